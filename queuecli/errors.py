@@ -1,0 +1,56 @@
+"""The errors that users see, and the wording they share."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class QueueError(Exception):
+    """Base of every error that queuecli raises on purpose."""
+
+
+class InputError(QueueError, ValueError):
+    """The input is at fault. The message names the cause and the way out."""
+
+    place: str | None = None
+
+    def __str__(self) -> str:
+        message = super().__str__()
+        return f"{self.place}: {message}" if self.place else message
+
+
+class UnstableError(InputError):
+    """Work arrives at least as fast as it is served, so there is no steady state."""
+
+
+class NoMethodError(InputError):
+    """No exact method answers this question for this queue; simulation does."""
+
+
+class ConvergenceError(QueueError, ArithmeticError):
+    """A method could not reach an answer that can be trusted."""
+
+
+@contextmanager
+def located(place: str | None) -> Iterator[None]:
+    """Give an InputError raised inside a place, unless it has a closer one already."""
+    try:
+        yield
+    except InputError as error:
+        error.place = error.place or place
+        raise
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+    """The error for a name that is not one of `valid`, with the nearest spelling."""
+    from difflib import get_close_matches
+
+    names = list(valid)
+    nearest = get_close_matches(str(name).lower()[:80], names, n=1)
+    hint = f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."
+    return InputError(f"unknown {kind} '{shorten(name)}'. {hint}")
+
+
+def shorten(value: object, width: int = 60) -> str:
+    """A user's text, cut to a length that fits in a message."""
+    text = str(value)
+    return text if len(text) <= width else text[: width - 3] + "..."
