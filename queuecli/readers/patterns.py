@@ -1,0 +1,80 @@
+"""How numbers, dates, clock times and units are written."""
+
+import re
+
+MINUTE, HOUR, DAY = 60, 3600, 86_400
+
+UNIT_SECONDS: dict[str, float] = {
+    spelling: seconds
+    for seconds, spellings in (
+        (1e-9, "ns nanoseconds"),
+        (1e-6, "us usec micros microseconds"),
+        (1e-3, "ms msec msecs millis millisecond milliseconds"),
+        (1, "s sec secs second seconds sek sekunden secondes segundos"),
+        (MINUTE, "m min mins minute minutes minuten minutos"),
+        (HOUR, "h hr hrs hour hours std stunden heures horas"),
+        (DAY, "d days"),
+    )
+    for spelling in spellings.split()
+}
+MISSING = ("", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+_FLAGS = re.ASCII | re.IGNORECASE
+
+
+def _number(mark: str, grouping: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"[+-]?(?=[{mark}]?\d)"
+        rf"(?P<whole>\d{{1,3}}(?P<grouping>[ '{grouping}])\d{{3}}(?:(?P=grouping)\d{{3}})*|\d*+)"
+        rf"(?:(?P<mark>[{mark}])(?P<fraction>\d*+))?"
+        r"(?:e(?P<exponent_sign>[+-]?)(?P<exponent>\d{1,3}))?"
+        rf"(?: ?(?P<unit>{'|'.join(UNIT_SECONDS)}))?",
+        _FLAGS,
+    )
+
+
+NUMBER = {"point": _number(".", ","), "comma": _number(",", ".")}
+
+_MONTH_NAME = rf"(?P<month_name>{'|'.join(MONTHS)})[a-z]{{0,6}}\.?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_DATES = (
+    r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+    rf"(?P<first>\d\d?)(?P<divider>[-/.]) ?(?P<second>\d\d?)(?P=divider) ?{_YEAR}",
+    rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?{_MONTH_NAME}[-/ ,]{{0,2}}{_YEAR}",
+    rf"{_MONTH_NAME} +(?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}[.,]? +)?"
+_FRACTION = r"(?:[.,](?P<fraction>\d{1,18}))?"
+_ZONE = (
+    r"(?: ?(?P<utc>z|utc|gmt))?"
+    r"(?: ?(?P<zone_sign>[+-])(?P<zone_hours>\d\d?)(?::?(?P<zone_minutes>\d\d))?)?"
+    r"(?: (?P<zone_name>[a-z]{2,3}t))?"
+)
+_CLOCK = (
+    rf"(?P<hours>\d{{1,6}}):(?P<minutes>\d\d?)(?::(?P<seconds>\d\d?))?{_FRACTION}"
+    rf"(?: ?(?P<half>[ap])\.? ?m\.?)?{_ZONE}"
+)
+_TIMES = [
+    re.compile(pattern, _FLAGS)
+    for pattern in (
+        rf"(?:(?P<days>\d{{1,5}}) days?,? )?{_CLOCK}",
+        *(rf"{_WEEKDAY}{date}(?:(?:[T_:]|,? +(?:at )?){_CLOCK})?" for date in _DATES),
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)T"
+        rf"(?P<hours>\d\d)(?P<minutes>\d\d)(?P<seconds>\d\d)?{_FRACTION}{_ZONE}",
+    )
+]
+
+
+def match_time(text: str) -> re.Match[str] | None:
+    """The fields of a date, a clock time, or both."""
+    return next(filter(None, (pattern.fullmatch(text) for pattern in _TIMES)), None)
+
+
+def is_number(text: str) -> bool:
+    return any(pattern.fullmatch(text) for pattern in NUMBER.values())
+
+
+def is_value(text: str) -> bool:
+    """Whether a cell holds a number or a time, as opposed to a name or a remark."""
+    return is_number(text) or match_time(text) is not None

@@ -1,0 +1,65 @@
+"""One unit of time for all the columns of a log."""
+
+import numpy as np
+
+from queuecli.errors import InputError
+from queuecli.readers.patterns import MINUTE
+from queuecli.readers.values import CLOCK, DATED, PLAIN, Values
+
+_NAMES = {1e-9: "nanoseconds", 1e-6: "microseconds", 1e-3: "milliseconds", 1: "seconds"}
+_NAMES |= {60: "minutes", 3600: "hours", 86_400: "days"}
+
+
+def unit_factors(
+    values: dict[str, Values], given: float | None, notes: list[str]
+) -> tuple[dict[str, float], bool]:
+    """What to multiply each column by, and whether that gives seconds."""
+    units = {role: column.unit or given for role, column in values.items()}
+    instants: list[str] = [role for role in ("arrival", "start", "end") if role in values]
+    if any(units.values()):
+        for role in instants:
+            units[role] = units[role] or _unix_unit(values[role])
+        stated = next(filter(None, (units[role] for role in instants)), None)
+        units |= {role: units[role] or stated for role in instants}
+    known = {unit for unit in units.values() if unit}
+    if not known:
+        return dict.fromkeys(values, 1.0), False
+
+    all_plain = all(column.kind == PLAIN for column in values.values())
+    common = known.pop() if all_plain and len(known) == 1 else 1
+    for role, unit in units.items():
+        column = values[role].column
+        if unit is None:
+            if role == "service" and not all_plain:
+                _check_seconds_are_likely(values)
+            notes.append(
+                f"No unit is stated for {column}, so it was read as {_NAMES[common]}. "
+                "If that is wrong, give --time-unit."
+            )
+        elif unit != common:
+            notes.append(f"Turned {column} from {_NAMES[unit]} into seconds.")
+    if common != 1:
+        notes.append(f"Times are in {_NAMES[common]}.")
+    return {role: (unit or common) / common for role, unit in units.items()}, common == 1
+
+
+def _unix_unit(values: Values) -> float | None:
+    """The unit in which the numbers are Unix times of this century, if there is one."""
+    latest = float(values.whole.max())
+    return next((unit for unit in (1, 1e-3, 1e-6, 1e-9) if 9e8 < latest * unit < 4e9), None)
+
+
+def _check_seconds_are_likely(values: dict[str, Values]) -> None:
+    """Beside 9:05 and 9:12, a service time of 4 is more likely minutes than seconds."""
+    arrival, service = values.get("arrival"), values["service"]
+    if arrival is None or arrival.kind not in (CLOCK, DATED) or service.missing.all():
+        return
+    times = np.sort(arrival.since()[~arrival.missing])
+    if len(times) < 2 or (times % MINUTE).any():
+        return
+    usual_gap = np.median(np.diff(np.unique(times))) if times[0] < times[-1] else 0
+    if np.nanmean(service.since()) < usual_gap / 20:
+        raise InputError(
+            f"the arrivals are in whole minutes, so {service.column} could be in minutes or "
+            "seconds. Give --time-unit minutes or --time-unit seconds."
+        )
