@@ -32,7 +32,7 @@ def split_cells(text: str, decimal: str | None) -> tuple[Grid, bool]:
     """The grid of a text, and whether its two columns might be one with decimal commas."""
     if declared := _DECLARED.match(text):
         return Grid(text[declared.end() :], declared[1]), False
-    sample = text[:_SAMPLE_CHARACTERS]
+    sample = _sample(text)
     trials = {mark: _try(sample, mark) for mark in ("\t", ";", "|", ",", BLANKS, UNDIVIDED)}
 
     def merit(mark: str) -> float:
@@ -63,6 +63,12 @@ def split_cells(text: str, decimal: str | None) -> tuple[Grid, bool]:
     return Grid(text, delimiter), False
 
 
+def _sample(text: str) -> str:
+    first = re.search(r"[^\s,;]", text)
+    start = text.rfind("\n", 0, first.start()) + 1 if first else 0
+    return text[start : start + _SAMPLE_CHARACTERS]
+
+
 def _try(sample: str, delimiter: str) -> _Trial:
     grid = Grid(sample, delimiter)
     digits, header, above = 0, "", ""
@@ -90,9 +96,9 @@ def _glue_names(header: str) -> str:
 
 def _glue_cells(text: str, header: str) -> str:
     """Keep stamps and names of several words whole, in the way that fits the header."""
-    if ":" in text[:_SAMPLE_CHARACTERS]:
+    if ":" in _sample(text):
         text = _BLANK_AFTER_CLOCK.sub(GLUE, text)
-    sample = text[:_SAMPLE_CHARACTERS]
+    sample = _sample(text)
     names = re.sub(r"^\s*[#%] ", "  ", header)
     spellings = (names, re.sub(r"(?<=\S) (?=\S)", GLUE, names), _glue_names(names))
     stamps = bool(_DATE_AND_CLOCK.search(sample))

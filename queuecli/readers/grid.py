@@ -19,6 +19,7 @@ GLUE = "\x01"  # a blank inside a cell of a blank-separated file
 BLOCK_ROWS = 2**16
 
 _PADDING = " \t\n\"'="  # spreadsheets write '12 and ="12" to keep a number as text
+_MOST_COLUMNS = 2**14  # as in a spreadsheet
 _WIDEST_CELL = 256
 _BLOCK_BYTES = 2**22
 _NEWLINE = ord("\n")
@@ -90,7 +91,7 @@ class Grid:
 
     def row(self, row: int) -> list[str]:
         """The cells of one row, without padding or quotes."""
-        cuts = self._cuts[self._first[row] : self._first[row + 1] + 1].tolist()
+        cuts = self._cuts[self._first[row] : self._first[row + 1] + 1][: _MOST_COLUMNS + 1].tolist()
         cells = (self.data[cuts[k] + 1 : cuts[k + 1]].decode() for k in range(len(cuts) - 1))
         return [cell.strip(_PADDING).replace(GLUE, " ") for cell in cells]
 

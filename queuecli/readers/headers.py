@@ -28,7 +28,7 @@ _EXACT_NAMES = {
     "start": f"{_SERVICE}?(?:time)?{_START}{_OF_SERVICE}",
     "end": f"{_SERVICE}?(?:time)?{_END}{_OF_SERVICE}",
     "service": f"(?:durationof|in)?{_SERVICE}s?(?:duration|length|dauer)?",
-    "date": f"(?:{_ARRIVAL}|{_SERVICE}|visit)?(?:date|day|datum|tag|fecha|jour)(?:of{_ARRIVAL})?",
+    "date": f"(?:{_ARRIVAL}|{_SERVICE}|visit)?(?:date|datum|fecha)(?:of{_ARRIVAL})?",
     "start date": f"{_SERVICE}?{_START}date",
     "end date": f"{_SERVICE}?{_END}date",
 }
@@ -36,13 +36,14 @@ _VAGUE_NAMES = {
     "arrival": "(?:date)?time(?:s|stamp)?|ts|clock|uhrzeit|zeit|"
     f"(?:created|received|submit(?:ted)?|enter(?:ed)?|entry|joined|(?:en)?queued){_AFTER}",
     "service": "durations?|dauer|duree",
+    "date": f"{_ARRIVAL}?day|jour",
 }
 _LOOSE_NAMES = {
     "gap": "interarriv|betweenarriv",
     "arrival": "arriv",
     "start": "serv.*(?:start|begin)|(?:start|begin).*serv",
     "end": "serv.*(?:end|finish)|depart(?!ment)",
-    "service": "service.*(?:time|duration)",
+    "service": "service.*(?:time|duration|minutes|seconds)",
 }
 _NOT_TIMES = {"id", "no", "nr", "number", "count", "rate", "type", "code", "name", "order", "mode"}
 _NOT_TIMES |= {"mean", "avg", "average", "total", "wait", "waiting", "delay", "date", "day", "per"}
@@ -61,13 +62,12 @@ def role_of(name: str) -> tuple[str, int] | None:
         if len(words) > 1 and words[-1] == "in" and words[-2] not in ("time", "check"):
             words.pop()
     joined = "".join(words)
-    if re.fullmatch(_VAGUE_NAMES["arrival"], joined):
-        return "arrival", VAGUE
+    for role, pattern in _VAGUE_NAMES.items():
+        if re.fullmatch(pattern, joined):
+            return role, VAGUE
     for role, pattern in _EXACT_NAMES.items():
         if re.fullmatch(f"{_BEFORE}(?:{pattern}){_AFTER}{_UNIT}?", joined):
             return role, EXACT
-    if re.fullmatch(_VAGUE_NAMES["service"], joined):
-        return "service", VAGUE
     if len(words) <= 5 and _NOT_TIMES.isdisjoint(words):
         for role, pattern in _LOOSE_NAMES.items():
             if re.search(pattern, joined):

@@ -14,7 +14,7 @@ from queuecli.readers.stamps import DateOrder, DateOrderError
 from queuecli.readers.table import Column, Wording, read_table
 from queuecli.readers.text import name_of
 from queuecli.readers.timeline import lay_out
-from queuecli.readers.units import unit_factors
+from queuecli.readers.units import serials_as_stamps, unit_factors
 from queuecli.readers.values import CLOCK, Values, check_durations, ends_in_total, read_values
 
 __all__ = ["Log", "LogOptions", "read_log"]
@@ -34,7 +34,7 @@ def read_log(path: str | Path, options: LogOptions = _DEFAULTS) -> Log:
         raise unknown("date order", options.date_order, ("dmy", "mdy"))
     unit = UNIT_SECONDS.get((options.time_unit or "").lower())
     if options.time_unit and unit is None:
-        raise unknown("time unit", options.time_unit, ("ms", "seconds", "minutes", "hours"))
+        raise unknown("time unit", options.time_unit, ("ms", "seconds", "minutes", "hours", "days"))
     with located(name_of(path)):
         named = options.columns()
         table = read_table(
@@ -103,6 +103,7 @@ def _read(columns: dict[str, Column], unit: float | None, order: DateOrder) -> L
     for role in ("gap", "service"):
         if role in values:
             check_durations(values[role])
+    serials_as_stamps(values, unit, notes)
     factors, in_seconds = unit_factors(values, unit, notes)
     rows = values[lead].column.rows
     beside = {role: replace(column, rows=rows) for role, column in columns.items()}

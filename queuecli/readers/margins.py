@@ -13,13 +13,13 @@ from queuecli.readers.patterns import MISSING, is_value
 
 _TOP_ROWS = 100
 _BOTTOM_ROWS = 20
-_TOTAL = r"(?:grand |sub-?)?totals?|sum|summe|gesamt|totale"
+_TOTAL = r"(?:grand |sub-?)?total[es]?|summe|gesamt"
 _SUMMARY = re.compile(
-    rf"({_TOTAL})\b.*|(?:mean|average|avg|median|count|min|max|minimum|maximum|std|stdev|mittelwert)\W*",
+    rf"(?:({_TOTAL})|sum|mean|average|avg|median|count|min(?:imum)?|max(?:imum)?|std(?:ev)?)\b",
     re.IGNORECASE,
 )
 _COMMENT = r"(?:#|//|%)[ #\n]|#[a-z][^\n,;\t]*\n"
-_RULE = r"[-=+|:_ \t]*[-=_]{3}[-=+|:_ \t]*\n"
+_RULE = r"[+|: \t]*+[-=_]{3}[-=+|:_ \t]*+\n|```\w*\n"
 
 
 def describe_rows(grid: Grid, rows: IntArray) -> str:
@@ -50,7 +50,7 @@ def find_records(
     padding = re.escape(grid.delimiter.strip("\n")) + ' "'
     extras = {
         "comments": comments,
-        "totals": grid.rows_matching(rf"[{padding}]*+(?i:{_TOTAL}):?[{padding}]"),
+        "totals": grid.rows_matching(rf"[{padding}]*+(?i:{_TOTAL}|sum(?! [a-z])):?[{padding}]"),
     }
     if header is not None:
         extras["the header again"] = grid.rows_matching(re.escape(grid.raw(rows[header])) + r"\n")
@@ -128,22 +128,21 @@ def _footer_length(grid: Grid, rows: IntArray) -> int:
 
 
 def _is_footer(cells: list[str], model: list[str], delimiter: str) -> bool:
+    """Whether a row near the end sums up or remarks on records like `model`."""
     filled = list(filter(None, cells))
-    for cell, usual in zip(cells, model + [""] * len(cells), strict=False):
-        if label := _SUMMARY.fullmatch(cell):
-            # In a column of names, Max is a customer.
-            among_values = is_value(usual) or (not usual and cell == filled[0])
-            is_short = len(filled) < len(list(filter(None, model)))
-            if among_values or (cell == filled[0] and (label[1] or is_short)):
-                return True
+    if not filled:
+        return False
+    first = filled[0]
+    if label := _SUMMARY.match(first):
+        place = cells.index(first)
+        among_text = place < len(model) and model[place] and not is_value(model[place])
+        is_short = len(filled) < len(list(filter(None, model)))
+        # In a column of names, Max is a customer.
+        return bool(label[1]) or is_short or not among_text
     if delimiter == BLANKS:
         return len(filled) > 2 and not any(map(is_value, filled[:2])) and is_value(model[0])
-    return (
-        bool(filled)
-        and " " in filled[0]
-        and not _holds_value(filled)
-        and not filled[0][0].isdigit()
-    )
+    is_sentence = " " in first and not first[0].isdigit()
+    return is_sentence and not _holds_value(filled) and not re.search(r"\d", "".join(filled[1:]))
 
 
 def _fit_names(grid: Grid, names: list[str], rows: IntArray) -> list[str]:

@@ -20,7 +20,7 @@ class LogOptions:
     decimal: str | None = None  # "point" or "comma"
     sheet: str | None = None
     encoding: str | None = None
-    time_unit: str | None = None  # of numbers that state none: "ms", "seconds", "minutes", "hours"
+    time_unit: str | None = None  # of numbers that state none: "ms", "seconds", ..., "days"
 
     def columns(self) -> dict[str, str]:
         """The columns that were named, by role."""

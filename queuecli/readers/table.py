@@ -19,7 +19,6 @@ from queuecli.readers.text import decode, read_bytes
 from queuecli.readers.workbook import is_workbook, read_sheets
 
 _SAMPLE_ROWS = 200
-_MOST_COLUMNS = 2**14
 _LOOKALIKES = {
     "\u00a0": " ",
     "\u202f": " ",
@@ -27,7 +26,7 @@ _LOOKALIKES = {
     "\u200b": "",
     "\u2212": "-",
     "\u2019": "'",
-}
+} | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,:/-"}  # full-width forms
 
 
 class Wording(NamedTuple):
@@ -51,11 +50,11 @@ class Table:
 
     def columns(self) -> list["Column"]:
         """Every column that has a name, or a cell near the top."""
-        sample = (self.grid.row(row)[:_MOST_COLUMNS] for row in self.rows[:_SAMPLE_ROWS])
+        sample = (self.grid.row(row) for row in self.rows[:_SAMPLE_ROWS])
         used = {
             index for cells in (self.names, *sample) for index, cell in enumerate(cells) if cell
         }
-        return [Column(self, index, self.rows) for index in sorted(used)[:_MOST_COLUMNS]]
+        return [Column(self, index, self.rows) for index in sorted(used)]
 
     def column(self, wanted: str) -> "Column":
         """The column with this name or, failing that, at this position from 1."""

@@ -1,13 +1,53 @@
 """One unit of time for all the columns of a log."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
 from queuecli.errors import InputError
-from queuecli.readers.patterns import MINUTE
+from queuecli.readers.patterns import DAY, HOUR, MINUTE
 from queuecli.readers.values import CLOCK, DATED, PLAIN, Values
 
 _NAMES = {1e-9: "nanoseconds", 1e-6: "microseconds", 1e-3: "milliseconds", 1: "seconds"}
 _NAMES |= {60: "minutes", 3600: "hours", 86_400: "days"}
+
+_ODD_UNIT = re.compile(r"weeks|months|years|ticks|tenths|hundredths|[(\[]\D{0,2}\d", re.IGNORECASE)
+_SERIAL_OF_1970 = 25_569
+_SERIALS = (36_526, 54_789)  # the years 2000 to 2049
+
+
+def serials_as_stamps(values: dict[str, Values], given: float | None, notes: list[str]) -> None:
+    """Turn 46094.375, a spreadsheet's date and time without its format, back into a stamp."""
+    arrival = values.get("arrival")
+    if arrival is None or arrival.kind != PLAIN or arrival.unit or arrival.decimals < 4:
+        return
+    days = arrival.since()
+    if len(days) < 2 or not _SERIALS[0] < days.min() <= days.max() < _SERIALS[1]:
+        return
+    ticks = days * DAY
+    slack = max(DAY * 10.0**-arrival.decimals, 1e-4)
+    on_seconds = slack < 0.01 and bool((np.abs(ticks - np.round(ticks)) <= slack).all())
+    if not on_seconds and given is None and np.median(np.diff(np.sort(days))) < HOUR / DAY:
+        raise arrival.column.error(
+            0,
+            "could be a spreadsheet's date, counted in days. Format the cells as dates, or give "
+            "--time-unit days; if it is not a date, give --time-unit seconds.",
+        )
+    if not on_seconds and given != DAY:
+        return
+    for role in values.keys() & {"arrival", "start", "end"}:
+        event = values[role]
+        if event.kind == PLAIN:
+            serials = np.clip(event.since(), 0, 1e6)
+            seconds = np.round(
+                (serials - _SERIAL_OF_1970 * (serials > 0)) * DAY, 0 if on_seconds else 3
+            )
+            whole = np.nan_to_num(seconds).astype(np.int64)
+            values[role] = replace(
+                event, kind=DATED, whole=whole, rest=seconds - whole, unit=1, decimals=3
+            )
+    notes.append(f"Read {arrival.column} as a spreadsheet's dates, counted in days.")
 
 
 def unit_factors(
@@ -29,6 +69,8 @@ def unit_factors(
     common = known.pop() if all_plain and len(known) == 1 else 1
     for role, unit in units.items():
         column = values[role].column
+        if values[role].kind == PLAIN and _ODD_UNIT.search(column.name):
+            raise InputError(f"the unit of {column} is not one that can be converted. Use seconds.")
         if unit is None:
             if role == "service" and not all_plain:
                 _check_seconds_are_likely(values)
