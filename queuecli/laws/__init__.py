@@ -1,0 +1,1 @@
+"""Probability laws on the non-negative reals, and their text form."""

@@ -1,0 +1,198 @@
+"""The laws that users can name, and the parameters that each accepts.
+
+A law has one builder for each way to give it. The builder's signature is that way: its parameter
+names are what users write, and their annotations say how the text is read.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from queuecli import limits
+from queuecli.errors import InputError
+from queuecli.laws import discrete
+from queuecli.laws.base import Law
+from queuecli.laws.densities import (
+    Gamma,
+    Lognormal,
+    Lomax,
+    Pareto,
+    PositiveNormal,
+    Uniform,
+    Weibull,
+)
+from queuecli.laws.discrete import Discrete
+from queuecli.laws.domains import (
+    Count,
+    Matrix,
+    NonNegative,
+    NonNegatives,
+    Positive,
+    Positives,
+    Probabilities,
+    Real,
+    Stages,
+    Whole,
+    demand,
+)
+from queuecli.laws.phase_type import PhaseType
+from queuecli.numerics.matrices import reachable
+from queuecli.numerics.roots import root_between
+
+
+def _with_mean(law: Law, mean: float) -> Law:
+    demand(law.mean < math.inf, "the shape is too small for its mean to be computed.")
+    return law.scaled(mean / law.mean)
+
+
+def _exp_by_rate(rate: Positive) -> Law:
+    return Gamma(1.0, scale=1 / rate)
+
+
+def _exp_by_mean(mean: Positive) -> Law:
+    return Gamma(1.0, scale=mean)
+
+
+def _erlang(k: Stages, mean: Positive) -> Law:
+    return _det(mean) if k == math.inf else Gamma(k, scale=mean / k)
+
+
+def _det(value: NonNegative) -> Law:
+    return Discrete(np.array([value]), np.ones(1))
+
+
+def _by_scale(family: Callable[..., Law]) -> Callable[..., Law]:
+    def build(shape: Positive, scale: Positive) -> Law:
+        return family(shape, scale=scale)
+
+    return build
+
+
+def _by_mean(family: Callable[..., Law]) -> Callable[..., Law]:
+    def build(shape: Positive, mean: Positive) -> Law:
+        return _with_mean(family(shape), mean)
+
+    return build
+
+
+def _gamma_by_scv(mean: Positive, scv: Positive) -> Law:
+    return Gamma(1 / scv, scale=mean * scv)
+
+
+def _weibull_by_scv(mean: Positive, scv: Positive) -> Law:
+    demand(1e-6 <= scv <= 1e6, "scv must lie between 1e-6 and 1e6.")
+    return _with_mean(Weibull(root_between(lambda k: scv - Weibull(k).scv, 0.05, 2000)), mean)
+
+
+def _lognormal_by_scv(mean: Positive, scv: Positive) -> Law:
+    return Lognormal(math.sqrt(math.log1p(scv)), scale=mean / math.sqrt(1 + scv))
+
+
+def _lognormal(mu: Real, sigma: Positive) -> Law:
+    demand(abs(mu) < 100 and sigma < 10, "mu must lie within 100 of 0, and sigma below 10.")
+    return Lognormal(sigma, scale=math.exp(mu))
+
+
+def _uniform(low: NonNegative, high: Positive) -> Law:
+    demand(low < high, "low must be below high. For a constant, write det(value=...).")
+    return Uniform(low, high)
+
+
+def _normal(mu: Real, sigma: Positive) -> Law:
+    demand(mu > -3 * sigma, "mu is so far below 0 that almost none of the law is left.")
+    return PositiveNormal(mu / sigma, scale=sigma)
+
+
+def _hyperexp(probs: Probabilities, rates: Positives) -> Law:
+    demand(probs.size == rates.size, f"{probs.size} probs do not match {rates.size} rates.")
+    limits.PHASES.check(probs.size)
+    return PhaseType.of(probs, -np.diag(rates))
+
+
+def _balanced_hyperexp(mean: Positive, scv: Positive) -> Law:
+    demand(scv >= 1, "its scv cannot be below 1. For less, write gamma(mean=..., scv=...).")
+    rare = 1 / ((scv + 1) * (1 + math.sqrt((scv - 1) / (scv + 1))))
+    probs = np.array([1 - rare, rare])
+    return _hyperexp(probs, 2 * probs / mean)
+
+
+def _ph(alpha: Probabilities, generator: Matrix) -> Law:
+    size = alpha.size
+    limits.PHASES.check(size)
+    demand(generator.shape == (size, size), f"generator must be {size} by {size}, like alpha.")
+    rates, exits = -generator.diagonal(), -generator.sum(axis=1)
+    demand(
+        bool(np.all(rates > 0) and np.all(generator + np.diag(rates) >= 0)),
+        "generator needs a negative diagonal, and no other negative entry.",
+    )
+    demand(bool(np.all(exits >= -1e-12 * rates)), "no row of generator may sum to more than 0.")
+    can_end = reachable(generator)[:, exits > 1e-12 * rates].any(axis=1)
+    demand(bool(can_end.all()), f"the chain can never end from phase {np.argmin(can_end) + 1}.")
+    return PhaseType.of(alpha, generator)
+
+
+def _duniform(low: Whole, high: Whole) -> Law:
+    demand(low <= high, "low must not be above high.")
+    limits.LATTICE.check(count := high - low + 1)
+    return Discrete(low + np.arange(count, dtype=float), np.full(count, 1 / count))
+
+
+def _geometric(p: Positive, max: Count | None = None) -> Law:
+    demand(p <= 1, "p is a probability, so at most 1.")
+    return discrete.geometric(p, max)
+
+
+def _geometric_by_mean(mean: Positive, max: Count | None = None) -> Law:
+    demand(mean >= 1, "it starts at 1, so its mean is at least 1.")
+    return discrete.geometric(1 / mean, max)
+
+
+def _poisson(mean: Positive, shift: NonNegative = 0.0) -> Law:
+    return discrete.poisson(mean, shift)
+
+
+def _pmf(values: NonNegatives, probs: Probabilities | None = None) -> Law:
+    if probs is not None:
+        demand(probs.size == values.size, f"{probs.size} probs do not match {values.size} values.")
+    return Discrete.of(values, probs)
+
+
+def _data(
+    file: Annotated[Path, Path],
+    column: Annotated[str, str] | None = None,
+    decimal: Annotated[str, str] | None = None,
+) -> Law:
+    from queuecli.readers.columns import read_durations
+
+    values, notes = read_durations(file, column, decimal)
+    return replace(Discrete.of(values), notes=notes)
+
+
+class Entry(NamedTuple):
+    summary: str
+    builders: tuple[Callable[..., Law], ...]
+
+
+LAWS = {
+    "exp": Entry("exponential", (_exp_by_rate, _exp_by_mean)),
+    "erlang": Entry("sum of k exponentials; k=inf is constant", (_erlang,)),
+    "det": Entry("constant", (_det,)),
+    "gamma": Entry("gamma", (_by_scale(Gamma), _by_mean(Gamma), _gamma_by_scv)),
+    "weibull": Entry("Weibull", (_by_scale(Weibull), _by_mean(Weibull), _weibull_by_scv)),
+    "lognormal": Entry("mu and sigma are those of the log", (_lognormal_by_scv, _lognormal)),
+    "uniform": Entry("continuous uniform", (_uniform,)),
+    "pareto": Entry("power tail, from scale up", (_by_scale(Pareto),)),
+    "lomax": Entry("power tail, from 0 up", (_by_scale(Lomax),)),
+    "normal": Entry("normal, given that it is above 0", (_normal,)),
+    "hyperexp": Entry("mixture of exponentials", (_hyperexp, _balanced_hyperexp)),
+    "ph": Entry("phase type", (_ph,)),
+    "duniform": Entry("integers, both ends included", (_duniform,)),
+    "geometric": Entry("on 1, 2, ...; max truncates", (_geometric, _geometric_by_mean)),
+    "poisson": Entry("a Poisson count of that mean, plus shift", (_poisson,)),
+    "pmf": Entry("listed values, equally likely by default", (_pmf,)),
+    "data": Entry("the values in a column of a file", (_data,)),
+}

@@ -1,0 +1,126 @@
+"""The machinery that laws with a density share: scaling, quadrature and transforms."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from queuecli.arrays import FloatArray, NumberArray
+from queuecli.errors import ConvergenceError
+from queuecli.laws.base import Law, Nodes
+
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_PANEL_RATIO = 1.1
+_NEGLIGIBLE = 1e-40
+
+
+@dataclass(frozen=True)
+class Continuous(Law):
+    """`scale` times a standard law. A subclass gives that law's density, tail, moments and draws."""
+
+    scale: float = field(default=1.0, kw_only=True)
+
+    @abstractmethod
+    def _density(self, z: NumberArray) -> NumberArray: ...
+
+    @abstractmethod
+    def _tail(self, z: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
+    def _moment(self, order: int) -> float: ...
+
+    @abstractmethod
+    def _sample(self, random: np.random.Generator, count: int) -> FloatArray: ...
+
+    @property
+    def _ray_angle(self) -> float:
+        """How far `_density` may be continued off the real axis and still decay."""
+        return np.pi / 4
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, scale=self.scale * factor)
+
+    def moment(self, order: int) -> float:
+        with np.errstate(over="ignore"):
+            return float(self._moment(order) * np.float64(self.scale) ** order)
+
+    def tail(self, x: FloatArray) -> FloatArray:
+        with np.errstate(all="ignore"):
+            return np.where(x > 0, self._tail(np.maximum(x, 0) / self.scale), 1.0)
+
+    def density(self, x: FloatArray) -> FloatArray:
+        with np.errstate(all="ignore"):
+            inside = self._density(np.maximum(x / self.scale, 1e-300)) / self.scale
+        return np.where(x >= 0, np.nan_to_num(inside, nan=0.0), 0.0)
+
+    def sample(self, random: np.random.Generator, count: int) -> FloatArray:
+        draws = self._sample(random, count)
+        draws *= self.scale
+        return draws
+
+    @cached_property
+    def _tail_table(self) -> tuple[FloatArray, FloatArray]:
+        near = self.mean * 1.02 ** np.arange(250)
+        points = np.r_[near, near[-1] * 1.2 ** np.arange(1, 600)]
+        return points, self.tail(points)
+
+    def reach(self, mass: float) -> float:
+        points, tails = self._tail_table
+        index = min(np.count_nonzero(tails > mass), points.size - 1)
+        return min(float(points[index]), self.bounds[1])
+
+    @cached_property
+    def _mesh(self) -> FloatArray:
+        """Panels that shrink towards 0 and are short against the law's spread and decay."""
+        first, last = 1e-20 * self.mean, self.reach(_NEGLIGIBLE)
+        spread = min(np.sqrt(self.variance), self.mean)
+        pieces = [
+            np.geomspace(first, last, int(np.log(last / first) / np.log(_PANEL_RATIO))),
+            np.linspace(first, last, 200),
+            self.mean + spread * np.arange(-30, 30, 0.2),
+            self.edges,
+        ]
+        return np.unique(np.clip(np.concatenate(pieces), first, last))
+
+    def nodes(self, cuts: FloatArray | None = None) -> Nodes:
+        mesh = self._mesh if cuts is None else np.union1d(self._mesh, cuts[cuts > self._mesh[0]])
+        half = np.diff(mesh)[:, None] / 2
+        values = (mesh[:-1, None] + half * (1 + _POINTS)).ravel()
+        weights = self.density(values) * (half * _WEIGHTS).ravel()
+        # What the panels miss at either end: mass under a spike at 0, mean in a very heavy tail.
+        start, far = 1 - float(self.tail(mesh[:1])[0]), 2 * mesh[-1]
+        missing = self.mean - values @ weights
+        far_weight = missing / far if missing > 1e-12 * self.mean else 0.0
+        if not abs(start + weights.sum() + far_weight - 1) < 1e-9:
+            raise ConvergenceError("a law's density is too irregular to integrate accurately.")
+        weights = np.r_[start, weights, far_weight]
+        return Nodes(np.r_[0.0, values, far], weights / weights.sum())
+
+    @cached_property
+    def _real_nodes(self) -> Nodes:
+        return self.nodes()
+
+    @cached_property
+    def _ray_nodes(self) -> Nodes:
+        """The trapezoid rule in log z along a ray, where exp(-s z) decays for imaginary s too."""
+        step = self._ray_angle / 7.5
+        reach = min(230.0, 20_000 * step)
+        z = np.exp(np.arange(-reach, reach, step) - 1j * self._ray_angle)
+        with np.errstate(all="ignore"):
+            weights = np.nan_to_num(self._density(z) * z * step, nan=0.0, posinf=0.0, neginf=0.0)
+        kept = np.abs(weights) * (1 + np.abs(z) / self._moment(1)) > 1e-19
+        return Nodes(z[kept] * self.scale, weights[kept])
+
+    def _expect(self, function: np.ufunc, s: NumberArray) -> NumberArray:
+        if not np.iscomplexobj(s):
+            return self._real_nodes.expect(function, s)
+        upper = self._ray_nodes.expect(function, s.real + 1j * np.abs(s.imag))
+        return np.where(s.imag < 0, upper.conj(), upper)
+
+    def transform(self, s: NumberArray) -> NumberArray:
+        return self._expect(np.exp, s)
+
+    def complement(self, s: NumberArray) -> NumberArray:
+        return -self._expect(np.expm1, s)

@@ -1,0 +1,87 @@
+"""The kinds of value that a law's parameter can take, each with the function that reads it."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.errors import InputError, shorten
+from queuecli.readers.numbers import parse_finite, parse_integer, parse_number
+
+LARGEST = 1e30  # cubes of times, and their ratios, must stay inside double precision
+
+
+def demand(condition: bool, message: str) -> None:
+    if not condition:
+        raise InputError(message)
+
+
+def real(text: object) -> float:
+    demand(not isinstance(text, list), "it must be one number, not a list.")
+    value = parse_finite(text)
+    demand(value == 0 or 1 / LARGEST <= abs(value) <= LARGEST, "its size must be 1e-30 to 1e30.")
+    return value
+
+
+def positive(text: object) -> float:
+    demand((value := real(text)) > 0, f"it must be above 0, not {shorten(text)}.")
+    return value
+
+
+def non_negative(text: object) -> float:
+    demand((value := real(text)) >= 0, f"it must be 0 or more, not {shorten(text)}.")
+    return value
+
+
+def whole(text: object) -> int:
+    non_negative(text)
+    return parse_integer(text)
+
+
+def count(text: object) -> int:
+    positive(text)
+    return parse_integer(text)
+
+
+def stages(text: object) -> float:
+    return math.inf if parse_number(text) == math.inf else float(count(text))
+
+
+def list_of(read: Callable[[object], float]) -> Callable[[object], FloatArray]:
+    def read_list(items: object) -> FloatArray:
+        if not isinstance(items, list) or not items:
+            raise InputError("it must be a list of numbers, such as [1, 2].")
+        return np.array([read(item) for item in items])
+
+    return read_list
+
+
+def probabilities(items: object) -> FloatArray:
+    probs = list_of(parse_finite)(items)
+    demand(bool(np.all(probs >= 0)), "a probability cannot be negative.")
+    demand(
+        abs(probs.sum() - 1) <= 1e-9,
+        f"they sum to {probs.sum():.10g}, and must sum to 1. Fractions such as 1/3 are exact.",
+    )
+    return np.asarray(probs / probs.sum())
+
+
+def matrix(rows: object) -> FloatArray:
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+        raise InputError("it must be a list of rows, such as [[-2, 2], [0, -3]].")
+    demand(len({len(row) for row in rows}) == 1, "its rows must all have the same length.")
+    return np.array([list_of(real)(row) for row in rows])
+
+
+Real = Annotated[float, real]
+Positive = Annotated[float, positive]
+NonNegative = Annotated[float, non_negative]
+Whole = Annotated[int, whole]
+Count = Annotated[int, count]
+Stages = Annotated[float, stages]
+Positives = Annotated[FloatArray, list_of(positive)]
+NonNegatives = Annotated[FloatArray, list_of(non_negative)]
+Probabilities = Annotated[FloatArray, probabilities]
+Matrix = Annotated[FloatArray, matrix]

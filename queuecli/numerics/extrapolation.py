@@ -1,0 +1,62 @@
+"""Richardson extrapolation over steps that halve, and interpolation between grid points."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from queuecli.arrays import FloatArray, IntArray
+from queuecli.numerics.estimates import Estimates
+
+SAFETY = 2.0
+
+
+def extrapolate(levels: Sequence[Estimates], powers: Sequence[float]) -> Estimates:
+    """The limit of at least three levels whose errors are sums of step**power.
+
+    Each column of the tableau removes one power. A column is judged by its last two changes, so
+    that one lucky agreement cannot pass for convergence, and each entry takes its best column.
+    """
+    column = np.array([level.values for level in levels])
+    infinite = ~np.isfinite(column[-1])
+    limit, column = column[-1], np.where(infinite, 0.0, column)
+    best = Estimates(column[-1], np.full(column[-1].shape, np.inf))
+    slowest = max(1.0, 1 / (2 ** powers[0] - 1))
+    for power in powers[: len(levels) - 2]:
+        earlier, last = np.abs(np.diff(column[-3:], axis=0))
+        change = np.maximum(last, earlier / 2 ** min(power, 4))
+        best = best.or_better(Estimates(column[-1], SAFETY * slowest * change))
+        column = column[1:] + np.diff(column, axis=0) / (2**power - 1)
+    return Estimates(np.where(infinite, limit, best.values), best.errors + 4 * levels[-1].errors)
+
+
+@cache
+def _monomials(points: int) -> FloatArray:
+    return np.linalg.inv(np.vander(np.linspace(-1, 1, points), increasing=True))
+
+
+def interpolate_cells(
+    averages: Callable[[IntArray], FloatArray],
+    position: FloatArray,
+    piece: int | None,
+    points: int = 8,
+    slope: bool = False,
+) -> FloatArray:
+    """A function (or its slope) at `position`, from its values at the cell centres i + 1/2.
+
+    The function may have kinks or jumps at 0 and at multiples of `piece` cells, so no stencil
+    crosses one. A position exactly on one belongs to the piece on its right.
+    """
+    first = np.maximum(np.rint(position).astype(np.int64) - points // 2, 0)
+    if piece is not None and piece >= points:
+        start = np.floor(position / piece * (1 + 1e-14)).astype(np.int64) * piece
+        first = np.clip(first, start, start + piece - points)
+    values = averages((first[:, None] + np.arange(points)).ravel()).reshape(-1, points)
+    coefficients = _monomials(points) @ (values - values[:, :1]).T
+    half_width = (points - 1) / 2
+    local = (position - first - 0.5) / half_width - 1
+    polynomial = np.polynomial.polynomial
+    if slope:
+        derivative = polynomial.polyder(coefficients)
+        return np.asarray(polynomial.polyval(local, derivative, tensor=False) / half_width)
+    return np.asarray(values[:, 0] + polynomial.polyval(local, coefficients, tensor=False))

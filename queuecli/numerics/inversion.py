@@ -1,0 +1,62 @@
+"""Numerical inversion of Laplace transforms and of generating functions."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from queuecli.arrays import FloatArray, NumberArray
+from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.numerics.extrapolation import extrapolate
+from queuecli.numerics.series import fast_length
+
+Transform = Callable[[NumberArray], NumberArray]
+
+DAMPING = 28.0  # aliasing is exp(-28), and rounding is amplified by exp(28 / 4)
+FIRST_TERMS = 112
+MOST_TERMS = 2**7 * FIRST_TERMS
+SETTLED = 1e-11
+
+
+def invert(
+    transform: Transform,
+    x: float,
+    noise: float,
+    most_terms: int = MOST_TERMS,
+    on_kink: bool = False,
+) -> Estimate:
+    """f(x) for x > 0 from its Laplace transform, by a filtered Fourier series on a Bromwich line.
+
+    `noise` is the absolute error of s * transform(s). Where f is smooth the series settles at
+    once. Near a kink it needs more terms, and exactly on one it is extrapolated in 1 / terms.
+    """
+    from scipy.special import erfc
+
+    def evaluate(first: int, last: int) -> FloatArray:
+        # Half-integer frequencies keep off the real axis, where formulas are often 0 / 0.
+        exponent = DAMPING / 4 + 0.5j * np.pi * (np.arange(first, last) + 0.5)
+        return np.asarray((transform(exponent / x) * np.exp(exponent)).real / (2 * x))
+
+    def filtered(count: int) -> Estimates:
+        weights = erfc(12 * ((np.arange(count) + 0.5) / count - 0.5)) / 2
+        rounding = 300 * noise + 2e-16 * np.abs(terms[:count]).sum()
+        return Estimates(np.array([weights @ terms[:count]]), np.array([rounding]))
+
+    terms = evaluate(0, FIRST_TERMS)
+    levels = [filtered(FIRST_TERMS)]
+    change = abs(levels[0].values - filtered(FIRST_TERMS * 6 // 7).values)
+    best = Estimates(levels[0].values, 20 * change + levels[0].errors)
+    while best.errors[0] > SETTLED + 10 * levels[-1].errors[0] and terms.size < most_terms:
+        terms = np.concatenate([terms, evaluate(terms.size, 2 * terms.size)])
+        levels.append(filtered(terms.size))
+        if len(levels) >= 3:
+            best = extrapolate(levels, (1, 2, 3, 4, 5) if on_kink else (1,))
+    value, error = best.at(0)
+    return Estimate(value, error + np.exp(-DAMPING) * max(abs(value), 1.0))
+
+
+def lattice_coefficients(transform: Transform, unit: float, count: int) -> FloatArray:
+    """The masses at 0, unit, 2 * unit, ... of a measure on that lattice, to about 1e-12."""
+    size = 2 * fast_length(2 * count)
+    s = (DAMPING + 2j * np.pi * np.arange(size // 2 + 1)) / (size * unit)
+    damped = np.fft.irfft(transform(s), size)[:count]
+    return np.asarray(damped * np.exp(DAMPING * np.arange(count) / size))

@@ -1,0 +1,139 @@
+"""Power series, held as coefficient arrays along the last axis, in O(n log n)."""
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+
+DIRECT_PRODUCTS = 250_000  # below this many products a direct sum is as quick, and more accurate
+FEW_TERMS = 12
+LARGEST_EXPONENT = 600.0
+
+
+def fast_length(least: int) -> int:
+    """A length of at least `least` whose only prime factors are 2, 3 and 5."""
+    power = 1 << max(int(least - 1).bit_length() - 4, 0)
+    return next(factor * power for factor in (8, 9, 10, 12, 15, 16) if factor * power >= least)
+
+
+def padded(series: FloatArray, length: int) -> FloatArray:
+    """The first `length` coefficients, with zeros for those that are missing."""
+    result = np.zeros((*series.shape[:-1], length))
+    kept = min(length, series.shape[-1])
+    result[..., :kept] = series[..., :kept]
+    return result
+
+
+def running_sum(terms: FloatArray) -> FloatArray:
+    """Cumulative sums whose rounding does not build up over millions of terms."""
+    return np.cumsum(terms, axis=-1, dtype=np.longdouble).astype(float)
+
+
+def tail_sums(terms: FloatArray) -> FloatArray:
+    """Entry i is the sum of the terms after i."""
+    return padded(running_sum(terms[..., :0:-1])[..., ::-1], terms.shape[-1])
+
+
+def is_direct(a: FloatArray, b: FloatArray) -> bool:
+    """Whether `convolve` sums directly, so that small terms keep their relative accuracy."""
+    few = min(np.count_nonzero(a), np.count_nonzero(b)) <= FEW_TERMS
+    return a.ndim == b.ndim == 1 and (a.size * b.size <= DIRECT_PRODUCTS or bool(few))
+
+
+def convolve(a: FloatArray, b: FloatArray) -> FloatArray:
+    length = a.shape[-1] + b.shape[-1] - 1
+    if not is_direct(a, b):
+        size = fast_length(length)
+        return np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size), size)[..., :length]
+    if a.size * b.size <= DIRECT_PRODUCTS:
+        return np.convolve(a, b)
+    sparse, dense = sorted((a, b), key=np.count_nonzero)
+    result = np.zeros(length)
+    for shift in np.flatnonzero(sparse):
+        result[shift : shift + dense.size] += sparse[shift] * dense
+    return result
+
+
+def correlate(a: FloatArray, b: FloatArray, decay: float = 0.0) -> FloatArray:
+    """Entry i is sum_k a[i + k] * b[k], for each i of `a`. See `convolve_tails` for `decay`."""
+    b = b[: a.size]
+    full = convolve_tails(a, b[::-1], decay) if decay else convolve(a, b[::-1])
+    return full[b.size - 1 :]
+
+
+def tilted(terms: FloatArray, rate: float) -> tuple[FloatArray, float]:
+    """terms[i] * exp(rate * i), scaled so that the largest is 1, and the log of that scale."""
+    with np.errstate(divide="ignore"):
+        logs = np.log(np.maximum(terms, 0.0)) + rate * np.arange(terms.size)
+    scale = float(logs.max())
+    return np.exp(logs - scale), scale
+
+
+def convolve_tails(a: FloatArray, b: FloatArray, decay: float) -> FloatArray:
+    """Convolve non-negative terms, keeping relative accuracy where they fall like exp(-decay*i).
+
+    An FFT leaves noise in proportion to the largest term. Tilting both inputs by exp(decay*i)
+    makes the far terms the large ones, and each entry is taken from the quieter of the two.
+    """
+    result = np.maximum(convolve(a, b), 0.0)
+    if decay * result.size < 4 or is_direct(a, b) or not result.any():
+        return result
+    (tilted_a, scale_a), (tilted_b, scale_b) = tilted(a, decay), tilted(b, decay)
+    log_gain = scale_a + scale_b - np.log(a.max()) - np.log(b.max())
+    first = max(int(np.ceil(log_gain / decay)), 0)
+    untilt = np.exp(scale_a + scale_b - decay * np.arange(first, result.size))
+    result[first:] = np.maximum(convolve(tilted_a, tilted_b)[first:], 0.0) * untilt
+    return result
+
+
+def reciprocal(series: FloatArray, length: int) -> FloatArray:
+    """The first `length` coefficients of 1 / series, by Newton's doubling."""
+    if length <= 1:
+        return 1 / series[..., :1]
+    known = (length + 1) // 2
+    half = reciprocal(series, known)
+    if series.ndim == 1 and length * known <= DIRECT_PRODUCTS:
+        residual = np.convolve(padded(series, length), half)[known:length]
+        return np.concatenate([half, -np.convolve(half, residual)[: length - known]])
+    # The product wraps round only onto the low terms, which are known to be 1, 0, 0, ...
+    size = fast_length(length)
+    spectrum = np.fft.rfft(half, size)
+    residual = np.fft.irfft(np.fft.rfft(series[..., :length], size) * spectrum, size)
+    update = np.fft.irfft(np.fft.rfft(residual[..., known:length], size) * spectrum, size)
+    return np.concatenate([half, -update[..., : length - known]], axis=-1)
+
+
+def divide(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
+    """As many coefficients of the quotient as the numerator has."""
+    length = numerator.shape[-1]
+    return convolve(numerator, reciprocal(denominator, length))[..., :length]
+
+
+def exponential(series: FloatArray) -> FloatArray:
+    """exp of a series, by Newton's doubling."""
+    if series.size == 1:
+        return np.exp(series)
+    guess = padded(exponential(series[: (series.size + 1) // 2]), series.size)
+    orders = np.arange(1, series.size)
+    gap = np.concatenate([[0.0], series[1:] - divide(guess[1:] * orders, guess) / orders])
+    return guess + convolve(guess, gap)[: series.size]
+
+
+def renewal_sums(forcing: FloatArray, steps: FloatArray) -> FloatArray:
+    """forcing / (1 - steps), term by term: O(n^2), but every term keeps its relative accuracy."""
+    result = np.array(forcing, dtype=float)
+    for n in range(result.size):
+        result[n] = (result[n] + steps[n:0:-1] @ result[:n]) / (1 - steps[0])
+    return result
+
+
+def discounted_sums(terms: FloatArray, rate: float) -> FloatArray:
+    """Entry i is sum_{j<=i} terms[j] * exp(rate * (i - j)), for non-negative terms."""
+    if abs(rate) * terms.size < LARGEST_EXPONENT:
+        growth = np.exp(rate * np.arange(terms.size))
+        return running_sum(terms / growth) * growth
+    with np.errstate(divide="ignore"):
+        logs, shift = np.log(terms), 1
+    while shift < terms.size:
+        logs[shift:] = np.logaddexp(logs[shift:], logs[:-shift] + rate * shift)
+        shift *= 2
+    return np.asarray(np.exp(logs))

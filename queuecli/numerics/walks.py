@@ -1,0 +1,96 @@
+"""Random walks on the integers with a negative drift."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.numerics import series
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """Steps X = -g..h with probabilities `probs`, in multiples of `period`, and E[X] = -drift."""
+
+    probs: FloatArray
+    g: int
+    drift: float
+    period: int = 1
+
+    @classmethod
+    def of_differences(cls, parts: Sequence[tuple[float, FloatArray, FloatArray]]) -> "Walk":
+        """X = up - down, with the two laws of each part taken with its weight."""
+        supports = [(np.flatnonzero(up), np.flatnonzero(down)) for _, up, down in parts]
+        g = max(0, *(int(down[-1] - up[0]) for up, down in supports))
+        h = max(0, *(int(up[-1] - down[0]) for up, down in supports))
+        offsets = (np.r_[up - down[0], down - down[0]] for up, down in supports)
+        period = max(int(np.gcd.reduce([np.gcd.reduce(each) for each in offsets])), 1)
+        probs = np.zeros(g + h + 1)
+        for (weight, up, down), (ups, downs) in zip(parts, supports, strict=True):
+            up, down = up[ups[0] : ups[-1] + 1], down[downs[0] : downs[-1] + 1]
+            steps = series.convolve_tails(up, down[::-1], _tail_rate(up, down, ups[0] - downs[0]))
+            first = g + ups[0] - downs[-1]
+            probs[first : first + steps.size] += weight * steps
+        drift = sum(weight * (mean_index(down) - mean_index(up)) for weight, up, down in parts)
+        return cls(probs[::period], g // period, float(drift) / period, period)
+
+    @property
+    def h(self) -> int:
+        return self.probs.size - 1 - self.g
+
+    @cached_property
+    def rises(self) -> FloatArray:
+        """P(X > k) for k = 0..h-1."""
+        return series.tail_sums(self.probs[self.g :])[:-1]
+
+    @cached_property
+    def falls(self) -> FloatArray:
+        """P(X < -k) for k = 0..g-1."""
+        return series.tail_sums(self.probs[self.g :: -1])[:-1]
+
+    @cached_property
+    def decay(self) -> float:
+        """The positive root of E[exp(decay * X)] = 1, with the root at 0 divided out.
+
+        The equation is then a sum of positive terms, which does not cancel in heavy traffic.
+        """
+        up = np.flatnonzero(self.rises) + 1.0
+        if up.size == 0:
+            return 0.0
+        rises, down = self.rises[: up.size], np.arange(self.g, dtype=float)
+        low, high = 0.0, min(float(np.min(-np.log(rises) / up)), series.LARGEST_EXPONENT / up[-1])
+        rate = min(self.drift / float(rises @ up + self.falls @ down), high)
+        for _ in range(200):
+            grown, shrunk = rises * np.expm1(rate * up), self.falls * np.expm1(-rate * down)
+            total = float(grown.sum() - shrunk.sum())
+            slope = float((grown + rises) @ up + (shrunk + self.falls) @ down)
+            low, high = (rate, high) if total < self.drift else (low, rate)
+            step = float(np.log(total / self.drift)) * total / slope
+            if abs(step) < 1e-9 * rate:
+                return rate - step
+            rate = rate - step if low < rate - step < high else (low + high) / 2
+        return rate
+
+
+def mean_index(masses: FloatArray) -> np.longdouble:
+    """The mean of a law on 0, 1, 2, ..., with spare digits for the difference of two means."""
+    weights = masses.astype(np.longdouble)
+    return np.longdouble((weights * np.arange(masses.size)).sum() / weights.sum())
+
+
+def _tail_rate(up: FloatArray, down: FloatArray, offset: int) -> float:
+    """A tilt that brings the far tail of up - down above the noise of an FFT, or 0 if needless."""
+    if series.is_direct(up, down) or up[-1] * down[0] > 1e-6 * up.max() * down.max():
+        return 0.0
+
+    def log_transform(rate: float) -> float:
+        (rising, top), (falling, bottom) = series.tilted(up, rate), series.tilted(down, -rate)
+        return float(np.log(rising.sum() * falling.sum()) + top + bottom + rate * offset)
+
+    low, high = 0.0, 100.0 / max(up.size + offset, 1)
+    for _ in range(5):
+        middle = (low + high) / 2
+        low, high = (middle, high) if log_transform(middle) < 0 else (low, middle)
+    return low

@@ -1,0 +1,125 @@
+"""The Wiener-Hopf factorisation 1 - U(z) = (1 - A(z)) (1 - B(1/z)) of a walk on the integers.
+
+A is the law of strict ascending ladder heights, B that of weak descending ones. Each method
+returns B, from which `ladders` derives the rest by sums of positive terms.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from queuecli.arrays import EPSILON, FloatArray
+from queuecli.errors import ConvergenceError
+from queuecli.numerics import series
+from queuecli.numerics.walks import Walk
+
+LONGEST_TRANSFORM = 2**25
+LARGEST_DENSE = 4000
+LARGEST_FOR_ROOTS = 600
+
+
+class Descent(NamedTuple):
+    """P(B > j) for j = 0..g-1, and its error relative to the sum."""
+
+    tail: FloatArray
+    error: float
+
+
+def by_fft(walk: Walk) -> Descent:
+    """Split the logarithm of 1 - U by FFT, after dividing out its zeros at 1 and exp(decay).
+
+    Those two close in on the unit circle in heavy traffic. Without them the length of the
+    transform depends on the laws and not on the load.
+    """
+    width = walk.g + walk.h
+    # A circle a little outside |z| = 1 keeps clear of the zeros of a nearly periodic walk.
+    tilt = min(walk.decay / 2, 2 / width)
+    below = series.discounted_sums(walk.falls[::-1], -walk.decay)
+    above = series.discounted_sums(walk.rises[::-1], walk.decay)[::-1] * np.exp(walk.decay)
+    deflated = np.concatenate([below, above[1:]]) * np.exp(tilt * np.arange(1 - walk.g, walk.h))
+    longest = LONGEST_TRANSFORM if width > LARGEST_DENSE else max(2**16, 2048 * width)
+    size = series.fast_length(max(4 * width, 128))
+    while size <= longest:
+        cepstrum = _cepstrum(deflated, walk.g - 1, size)
+        # Aliasing brings in the terms a whole length away: about the square of the middle ones.
+        middle = float(np.abs(cepstrum[size * 7 // 16 : size * 9 // 16]).max()) * size / 2
+        aliasing = middle**2 * width / size
+        if aliasing < 1e-14:
+            cepstrum[1 : size // 2] = 0
+            spectrum = np.fft.rfft(cepstrum)
+            del cepstrum
+            factor = np.fft.irfft(np.exp(spectrum, out=spectrum), size)
+            tail = np.r_[factor[0], factor[: -walk.g : -1]] * np.exp(tilt * np.arange(walk.g))
+            return Descent(np.maximum(tail, 0.0), 10 * aliasing + 400 * EPSILON)
+        del cepstrum
+        growth = np.log(1e-8) / np.log(middle) if middle < 0.1 else 4.0
+        wanted = series.fast_length(int(size * np.clip(growth, 1.4, 4.0)))
+        size = min(wanted, longest) if size < longest else wanted
+    return by_newton(walk)
+
+
+def _cepstrum(coefficients: FloatArray, centre: int, size: int) -> FloatArray:
+    """The Fourier coefficients of the logarithm. The phase stays inside (-pi, pi) by itself."""
+    wrapped = np.zeros(size)
+    wrapped[: coefficients.size - centre] = coefficients[centre:]
+    wrapped[size - centre :] = coefficients[:centre]
+    values = np.fft.rfft(wrapped)
+    del wrapped
+    real, imaginary = values.real.copy(), values.imag.copy()
+    values.imag = np.arctan2(imaginary, real)
+    real *= real
+    real += imaginary * imaginary
+    values.real = np.log(real, out=real) / 2
+    del real, imaginary
+    return np.fft.irfft(values, size)
+
+
+def by_newton(walk: Walk) -> Descent:
+    """Newton's method on the coefficients of both factors, for walks too periodic for the FFT."""
+    from scipy.linalg import convolution_matrix
+
+    g, h = walk.g, walk.h
+    if g + h > LARGEST_DENSE:
+        raise ConvergenceError(
+            "the laws are so nearly periodic, at so high a load, that the factorisation needs "
+            f"a transform of more than {LONGEST_TRANSFORM:,} points."
+        )
+    # With z = 1 divided out: (1 - A(z)) * sum_j P(B > j) z^-j has the coefficients `target`.
+    target = np.r_[walk.falls[::-1], -walk.rises]
+    ascent, tail = np.eye(1, h + 1)[0], walk.falls[::-1].copy()
+    previous = np.inf
+    for _ in range(100):
+        jacobian = np.hstack([convolution_matrix(tail, h + 1)[:, 1:], convolution_matrix(ascent, g)])
+        change = np.linalg.solve(jacobian, target - np.convolve(ascent, tail))
+        ascent[1:] += change[:h]
+        tail += change[h:]
+        size = float(np.abs(change[h:]).sum() / tail.sum())
+        if size < 1e-14 or previous <= size < 1e-9:
+            return checked(walk, Descent(np.maximum(tail[::-1], 0.0), 10 * size + 1e-13))
+        previous = size
+    raise ConvergenceError("Newton's method did not settle on a factorisation.")
+
+
+def by_roots(walk: Walk) -> Descent:
+    """Konheim's method: 1 - B(1/z) has the g zeros of 1 - U(z) in the closed unit disc."""
+    deflated = np.r_[walk.falls[::-1], -walk.rises]
+    zeros = np.roots(deflated[::-1])
+    inside = zeros[np.argsort(np.abs(zeros))[: walk.g - 1]]
+    # Multiplying values on the circle is stable; multiplying out the coefficients is not.
+    circle = np.exp(2j * np.pi * np.arange(walk.g) / walk.g)
+    monic = np.fft.fft(np.exp(np.log(1 - inside * circle[:, None]).sum(axis=1))).real / walk.g
+    renewal = series.reciprocal(monic, walk.h)
+    # The constant term of (1 - U) / (1 - 1/z) fixes the scale.
+    ascent = series.correlate(walk.rises, renewal)
+    scale = walk.falls[0] + ascent[: walk.g - 1] @ monic[1 : walk.h + 1]
+    return checked(walk, Descent(np.maximum(scale * monic, 0.0), 400 * EPSILON))
+
+
+def checked(walk: Walk, descent: Descent) -> Descent:
+    """The same factor, its error raised to what multiplying the factors back together shows."""
+    ascent = series.correlate(walk.rises, series.reciprocal(descent.tail, walk.h))
+    product = series.convolve(np.r_[1.0, -ascent], descent.tail[::-1])
+    residual = np.abs(product - np.r_[walk.falls[::-1], -walk.rises]).sum() / descent.tail.sum()
+    if not residual < 1e-7:
+        raise ConvergenceError(f"the factors multiply back with an error of {residual:.1e}.")
+    return Descent(descent.tail, max(descent.error, 10 * float(residual)))

@@ -1,0 +1,88 @@
+"""Numbers and ranges as users type them. Nothing is evaluated as code."""
+
+import math
+import re
+from fractions import Fraction
+
+from queuecli import limits
+from queuecli.errors import InputError, shorten
+
+_DECIMAL = r"[+-]?(?:[0-9]{1,400}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:[eE][+-]?[0-9]{1,3})?"
+_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+_INFINITY = {"inf", "+inf", ".inf", "infinity", "\N{INFINITY}"}
+_RANGE_HELP = "Write a number, 2..7, 0.1..0.9:0.05, or a comma list of these."
+
+
+def _exact(text: str) -> Fraction:
+    match = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+    if not match:
+        hint = " Use a decimal point." if re.fullmatch(r"\s*\d+,\d+\s*", text) else ""
+        raise InputError(f"'{shorten(text)}' is not a number.{hint}")
+    divisor = Fraction(match[2] or 1)
+    if divisor == 0:
+        raise InputError(f"'{shorten(text)}' divides by zero.")
+    value = Fraction(match[1]) / divisor
+    if value and not Fraction(1, 10**300) <= abs(value) <= 10**300:
+        raise InputError(f"'{shorten(text)}' is outside the range of double precision.")
+    return value
+
+
+def parse_number(value: object) -> float:
+    """A decimal, a fraction such as 1/3, or inf."""
+    text = str(value)
+    return math.inf if text.strip().lower() in _INFINITY else float(_exact(text))
+
+
+def parse_finite(value: object) -> float:
+    return float(_exact(str(value)))
+
+
+def parse_integer(value: object) -> int:
+    number = _exact(str(value).replace("_", ""))
+    if number.denominator != 1:
+        raise InputError(f"'{shorten(value)}' is not a whole number.")
+    return int(number)
+
+
+def parse_range(value: object) -> tuple[float, ...]:
+    """The numbers of `0.8`, `2..7`, `0.1..0.9:0.05`, or a list of these, in the order given."""
+    if isinstance(value, str) or not hasattr(value, "__iter__"):
+        parts = str(value).split(",")
+    else:
+        parts = [part for item in value for part in str(item).split(",")]
+    numbers: list[float] = []
+    for part in parts:
+        if not part.strip():
+            raise InputError(f"the range '{shorten(value)}' has an empty part. {_RANGE_HELP}")
+        numbers += _span(part) if ".." in part else [_single(part)]
+        limits.SWEEP.check(len(numbers))
+    if not numbers:
+        raise InputError(f"the range is empty. {_RANGE_HELP}")
+    return tuple(numbers)
+
+
+def _single(text: str) -> float:
+    try:
+        return parse_number(text)
+    except InputError as error:
+        raise InputError(f"{error} {_RANGE_HELP}") from None
+
+
+def _span(text: str) -> list[float]:
+    ends, colon, step_text = text.partition(":")
+    first_text, _, last_text = ends.partition("..")
+    try:
+        # 1...5 could end at 5 or at .5
+        first, last = _exact(first_text), _exact("" if "..." in ends else last_text)
+        step = _exact(step_text) if colon else Fraction(1)
+    except InputError:
+        raise InputError(f"'{shorten(text)}' is not a range. {_RANGE_HELP}") from None
+    if last < first:
+        raise InputError(f"the range '{shorten(text)}' runs backwards. Put the smaller end first.")
+    if step <= 0:
+        raise InputError(f"the step of '{shorten(text)}' must be above 0.")
+    if not colon and (last - first).denominator != 1:
+        raise InputError(f"the range '{shorten(text)}' needs a step, as in 0.1..0.9:0.05.")
+    count = (last - first) // step + 1
+    limits.SWEEP.check(min(count, 10**18))
+    return [float(first + index * step) for index in range(count)]

@@ -1,0 +1,1 @@
+"""The methods, one a file. `methods` is the table of which answers what, for which queue."""

@@ -1,0 +1,1 @@
+"""Methods for the law and the autocorrelation of the gaps between departures."""

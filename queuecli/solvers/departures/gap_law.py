@@ -1,0 +1,128 @@
+"""The law of the gap between departures, an idle time and then a service, by Castle's methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from queuecli.arrays import FloatArray, NumberArray
+from queuecli.errors import InputError
+from queuecli.numerics import series
+from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS
+from queuecli.numerics.roots import root_between
+from queuecli.queues import Queue
+from queuecli.solvers import traits
+from queuecli.solvers.answers import Distribution, Waits
+from queuecli.solvers.discretised.grid_laws import general_distribution
+from queuecli.solvers.distributions import (
+    Formula,
+    Inverse,
+    Moments,
+    WeightedLaws,
+    mixed_atom,
+    mixed_density,
+    mixed_tail,
+)
+from queuecli.solvers.waiting.closed_forms import load_rounding
+
+
+def integral(queue: Queue) -> Distribution:
+    """Solve the equation (2-13) of the service load; its negative part goes into (2-17)."""
+    return general_distribution(queue, "departure")
+
+
+def _variance(queue: Queue, waits: Waits) -> Estimate:
+    """Var(S) + Var(I), where W - I = W + S - A gives E[I^2] from the mean wait."""
+    if np.inf in (queue.gap_variance, queue.service_variance):
+        return Estimate(np.inf, 0.0)
+    covariance = sum(t.prob * t.arrival.mean * (t.service.mean - queue.mean_service) for t in queue.types)
+    total = queue.gap_variance + 2 * queue.service_variance - 2 * covariance
+    mean, error = waits.wait.mean()
+    return Estimate(total - 2 * queue.drift * mean, 2 * queue.drift * error + 1e-15 * total)
+
+
+@dataclass
+class _Inverted(Formula):
+    rest_density: Callable[[FloatArray], Estimates] = Estimates.within
+
+    def density(self, x: FloatArray) -> Estimates:
+        values, errors = self.rest_density(x)
+        return Estimates(np.maximum(values, 0.0) + mixed_density(self.exact_parts, x), errors)
+
+    def atom(self, x: FloatArray) -> FloatArray:
+        return mixed_atom(self.exact_parts, x)
+
+
+def transform(waits_of: Callable[[Queue], Waits], queue: Queue) -> Distribution:
+    """Chang's method: the idle time's transform (2-8), times the service's (2-9), inverted."""
+    waits = waits_of(queue)
+    idle_tail, busy = waits.idle_transform, waits.wait.positive()
+    assert idle_tail is not None
+    falls_idle = Estimate(1 - busy.value, busy.error)
+    at_once: WeightedLaws = [(t.prob * busy.value, t.service) for t in queue.types]
+    smooth = traits.is_smooth(queue)
+    terms = FIRST_TERMS if smooth else MOST_TERMS
+    inverse = Inverse(idle_tail, falls_idle, busy.error / 10 + 2e-14, (), traits.unit_of(queue.laws), terms)
+
+    # An atom of service only shifts the idle time, so it is applied after the inversion.
+    shifts = [
+        (t.prob * prob, value)
+        for t in queue.types
+        if t.service.atoms
+        for value, prob in zip(*t.service.atoms, strict=True)
+    ]
+    spread = [t for t in queue.types if not t.service.atoms]
+
+    def after_idling(x: FloatArray, order: int) -> Estimates:
+        """The cdf (order 1) or density (order 0) of a positive idle time plus a service."""
+
+        def idle(s: NumberArray) -> NumberArray:
+            return np.asarray((falls_idle.value - s * idle_tail(s)) / s**order)
+
+        def with_service(s: NumberArray) -> NumberArray:
+            return np.asarray(idle(s) * sum(t.prob * t.service.transform(s) for t in spread))
+
+        def at(point: float) -> Estimate:
+            parts = [(1.0, with_service, point)] if spread and point else []
+            parts += [(prob, idle, point - value) for prob, value in shifts if point >= value * (1 - 1e-12)]
+            total = np.zeros(2)
+            for weight, function, where in parts:
+                where = max(where, 1e-9 * queue.mean_gap) if not order else where
+                if where > 1e-12 * point:
+                    value, error = inverse.invert(function, where)
+                    total += weight * np.array([value, error if order else 30 * error / where])
+            return Estimate(*total)
+
+        return Estimates.of(at(point) for point in x)
+
+    def tail(x: FloatArray) -> Estimates:
+        cdf, errors = after_idling(x, 1)
+        values = falls_idle.value - cdf + mixed_tail(at_once, x)
+        return Estimates(np.clip(values, 0.0, 1.0), errors + 2 * busy.error)
+
+    moments = Moments(lambda: Estimate.within(queue.mean_gap), lambda: _variance(queue, waits))
+    return _Inverted(tail, moments, at_once, lambda x: after_idling(x, 0))
+
+
+def mgf(queue: Queue) -> Distribution:
+    """Makino's moment generating functions, expanded to second order."""
+    service, gap, load = queue.mean_service, queue.mean_gap, queue.load
+    if traits.is_mg1(queue):
+        idle = series.convolve(np.array([1, -service]), np.array([1, gap, gap**2]))[:3]
+    else:
+        k = queue.arrival.order
+        stage, left = gap / k, np.arange(k, 0, -1)
+        v = root_between(lambda v: float((v ** np.arange(1, k + 1)).sum()) - k * load, 0.0, 1.0)
+        # y^(-k) (1 - v) (1 - (yv)^k) / (1 - yv) + v^k, term by term, with y = 1 - theta * stage
+        weights = (1 - v) * v ** np.arange(k)
+        idle = np.array([1, weights @ left * stage, weights @ (left * (left + 1)) * stage**2 / 2])
+    mean = idle[1] + service
+    square = 2 * (idle[2] + idle[1] * service) + queue.service.moment(2)
+    error = 4 * load_rounding(queue) * (1 + queue.arrival.order)
+
+    def tail(_: FloatArray) -> Estimates:
+        raise InputError("the method mgf gives moments only. For --at, use transform or integral.")
+
+    variance = Estimate(float(square - mean**2), Estimate.within(square, error).error)
+    return Formula(tail, Moments.of(Estimate.within(mean, error), variance))

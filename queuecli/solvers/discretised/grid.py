@@ -1,0 +1,204 @@
+"""Any laws: solve on grids that halve, and extrapolate each answer to a step of zero."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
+
+import numpy as np
+
+from queuecli import limits
+from queuecli.arrays import FloatArray, IntArray
+from queuecli.errors import ConvergenceError
+from queuecli.laws.base import Law
+from queuecli.numerics.estimates import Estimates
+from queuecli.numerics.extrapolation import extrapolate, interpolate_cells
+from queuecli.numerics.lattices import common_unit
+from queuecli.queues import Queue
+from queuecli.solvers.discretised.lattice import Level, exact_level
+from queuecli.solvers.discretised.projection import NEGLIGIBLE, CutLaw
+from queuecli.solvers.discretised.solution import Tail
+
+AIM = 2e-9  # refinement stops at this relative error, or at the budget
+ACCEPTABLE = 2e-7  # once here, only cheap levels are added
+CHEAP_POINTS = 40_000
+MOST_POINTS = 700_000
+STENCIL = 8
+
+Scale = Callable[[FloatArray], FloatArray]
+
+
+class GridLevel(Level):
+    def __init__(self, grid: "Grid", window: float, step: float) -> None:
+        super().__init__(grid.queue, step)
+        self._grid, self._window = grid, window
+        self.piece = None if grid.unit is None or step > grid.unit else round(grid.unit / step)
+
+    def masses(self, law: Law, is_gap: bool = False) -> FloatArray:
+        return self._grid.cut(law, self._window, is_gap).masses(self.step)
+
+    def lost_moment(self, law: Law, order: int, is_gap: bool = False) -> float:
+        return self._grid.cut(law, self._window, is_gap).lost_moment(order)
+
+    def after(self, values: Callable[[int], FloatArray], x: FloatArray) -> FloatArray:
+        limits.LATTICE.check(count := int(x.max() / self.step) + 2 * STENCIL)
+        known = values(count)
+        return interpolate_cells(lambda i: known[i], x / self.step * (1 - 1e-12), self.piece)
+
+    def between(self, cells: Tail, x: FloatArray, slope: bool = False) -> Estimates:
+        """A smooth function at x from its cell averages, with an error for kinks it cannot avoid."""
+        stencils: list[Estimates] = []
+
+        def fetch(index: IntArray) -> FloatArray:
+            stencils.append(cells(index))
+            return stencils[0].values
+
+        position = np.minimum(x / self.step, 2.0**61)
+        values = interpolate_cells(fetch, position, self.piece, STENCIL, slope)
+        near, noise = (each.reshape(-1, STENCIL) for each in stencils[0])
+        errors = noise.max(axis=1)
+        if self._grid.has_edges and (self.piece or 0) < STENCIL:
+            errors = errors + np.abs(np.diff(near, 4)).max(axis=1) / 2
+        return Estimates(values / self.step, errors / self.step) if slope else Estimates(values, errors)
+
+
+class Grid:
+    """The lattices for one queue. `also` are further laws of service that must fit on them."""
+
+    def __init__(self, queue: Queue, also: Sequence[Law] = ()) -> None:
+        self.queue = queue
+        self._gaps = [t.arrival for t in queue.types]
+        self._services = [*(t.service for t in queue.types), *also]
+        self._cuts: dict[tuple[int, float, bool], CutLaw] = {}
+        self._levels: dict[tuple[float, float], GridLevel] = {}
+        laws = self._gaps + self._services
+        self._widest = max(law.reach(NEGLIGIBLE) for law in laws)
+        self.has_edges = any(law.edges.size for law in laws)
+        spread = math.sqrt(queue.gap_variance + queue.service_variance) or math.inf
+        self._time = min(queue.mean_service, spread, *(law.mean for law in also))
+        self.unit = self._unit_of(laws)
+        anchor = self.unit or self._unit_of([law for law in laws if law.atoms]) or self._time
+        self._step = anchor / 2 ** max(math.ceil(math.log2(8 * anchor / self._time)), 0)
+
+    def _unit_of(self, laws: list[Law]) -> float | None:
+        edges = np.concatenate([np.zeros(0), *(law.edges for law in laws)])
+        most = min(128 * edges.max(initial=0.0) / self._time, CHEAP_POINTS)
+        return common_unit(edges, max(int(most), 1))
+
+    def cut(self, law: Law, window: float, is_gap: bool) -> CutLaw:
+        key = (id(law), window, is_gap)
+        if key not in self._cuts:
+            self._cuts[key] = CutLaw(law, window, is_gap)
+        return self._cuts[key]
+
+    def _level(self, window: float, step: float) -> GridLevel:
+        if (window, step) not in self._levels:
+            self._levels[window, step] = GridLevel(self, window, step)
+        return self._levels[window, step]
+
+    def _extent(self, window: float) -> float:
+        gaps = max(self.cut(law, window, True).extent for law in self._gaps)
+        return gaps + max(self.cut(law, window, False).extent for law in self._services)
+
+    def _first_step(self, window: float, budget: float) -> float:
+        """The usual one, unless the window is so wide that four levels would not fit."""
+        excess = 8 * self._extent(window) / self._step / budget
+        return float(self._step * 2 ** max(math.ceil(math.log2(excess)), 0))
+
+    def _first_window(self, reach: float) -> float:
+        queue = self.queue
+        window = self._step * 64
+        while window < min(reach + 8 * queue.mean_service, self._widest):
+            window *= 2
+
+        def lost_drift() -> float:
+            return sum(t.prob * self.cut(t.arrival, window, True).lost_moment(1) for t in queue.types)
+
+        while window < self._widest and lost_drift() > 0.9 * queue.drift:
+            window *= 2
+        return window
+
+    @cached_property
+    def _powers(self) -> tuple[list[list[float]], list[float]]:
+        """The series in the step to try: for smooth answers, and for those with a threshold."""
+        singular = {law.edge_power for law in self.queue.laws if law.edge_power % 1}
+        singular = {power for power in singular if power < 2}
+        joint = {t.arrival.edge_power + t.service.edge_power for t in self.queue.types}
+        extra = {2 + power for power in singular} | {2 + 2 * power for power in singular}
+        smooth = sorted({2.0, 3.0, 4.0, 5.0, 6.0} | extra)
+        return [[2.0, 4.0, 6.0, 8.0], smooth], sorted(p for p in joint if singular and p < 2)
+
+    def estimate(
+        self,
+        functional: Callable[[GridLevel], Estimates],
+        scale: Scale = np.abs,
+        reach: float = 0.0,
+        threshold: bool = False,
+        cost: float = 1.0,
+    ) -> Estimates:
+        """The limit of `functional`, to within AIM * scale(values) if the budget allows.
+
+        `reach` is how far out it looks. `threshold` marks one that asks whether one time exceeds
+        another, so that ties on the grid leave an error of first order. `cost` is its work at
+        one level, in factorisations.
+        """
+        budget = max(MOST_POINTS / cost / math.sqrt(len(self.queue.types)), 4096)
+        window, cut_error = self._choose_window(functional, scale, reach, budget)
+        smooth, joint = self._powers
+        series = [sorted({1.0, *joint, *smooth[1]})] if threshold else smooth
+        if joint and not threshold:
+            series = [*smooth, sorted({*joint, *smooth[1]})]
+        step, levels = self._first_step(window, budget), []
+        while True:
+            levels.append(functional(self._level(window, step)))
+            points = self._extent(window) / step
+            if len(levels) >= 4:
+                best = reduce(Estimates.or_better, (extrapolate(levels, each) for each in series))
+                aim = AIM if points < CHEAP_POINTS / cost else ACCEPTABLE
+                wanted = np.maximum(aim * scale(best.values), 10 * np.minimum(levels[0].errors, levels[-1].errors) * (not self.has_edges))
+                if np.all(best.errors <= np.maximum(wanted, cut_error)) or 2 * points > budget:
+                    return Estimates(best.values, best.errors + cut_error)
+            step /= 2
+
+    def _choose_window(
+        self, functional: Callable[[GridLevel], Estimates], scale: Scale, reach: float, budget: float
+    ) -> tuple[float, FloatArray | float]:
+        """Double the window until the answer on the coarsest grid stops moving."""
+        window = self._first_window(reach)
+        while window < self._widest:
+            step = self._first_step(2 * window, budget)
+            if step > self.queue.mean_service * 4 or step > window / 32:
+                raise ConvergenceError("the laws span too many scales of time for the grid method.")
+            narrow, wide = (functional(self._level(w, step)).values for w in (window, 2 * window))
+            finite = np.isfinite(narrow)
+            change = np.abs(np.where(finite, narrow, 0) - np.where(finite, wide, 0))
+            points = 16 * self._extent(window) / self._step
+            aim = AIM if points < CHEAP_POINTS else ACCEPTABLE / 8
+            if np.all(change <= aim * scale(wide) + 1e-300):
+                return window, 3 * change
+            window *= 2
+            if self._first_step(2 * window, budget) > 2 * self._step:
+                return window, 3 * change
+        if self._first_step(window, budget) > self.queue.mean_service * 4:
+            raise ConvergenceError("the laws span too many scales of time for the grid method.")
+        return window, 0.0
+
+
+def evaluate(
+    queue: Queue,
+    functional: Callable[[Level], Estimates],
+    scale: Scale = np.abs,
+    reach: float = 0.0,
+    threshold: bool = False,
+    cost: float = 1.0,
+    also: Sequence[Law] = (),
+) -> Estimates:
+    """`functional` exactly on the queue's own lattice if it has one, and otherwise on the grid."""
+    if level := exact_level(queue, also):
+        return functional(level)
+    grid = Grid(queue, also)
+    values, errors = grid.estimate(functional, scale, reach, threshold, cost)
+    if threshold and grid.unit is None and any(t.arrival.atoms and t.service.atoms for t in queue.types):
+        # Exact ties between atoms are blurred on a grid. They show as roughness in P(W > 0).
+        ties = grid.estimate(lambda level: level.between(level.solution.wait.at, np.zeros(1)))
+        errors = errors + 4 * scale(values) * ties.errors[0] / max(1 - ties.values[0], 1e-12)
+    return Estimates(values, errors)

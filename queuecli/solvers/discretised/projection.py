@@ -1,0 +1,71 @@
+"""Putting any law on a grid so that its mean is kept, and the error is a series in the step."""
+
+from functools import cached_property
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.laws.base import Law
+
+NEGLIGIBLE = 1e-22
+FARTHEST_GAP = 8  # in windows: by then the queue has long been empty
+
+
+class CutLaw:
+    """A law as far as `window`, with the mass beyond it gathered at that mass's own mean.
+
+    After a service that long the queue comes back down from afar, in the same state whatever the
+    exact length was. So near 0 nothing changes, and the moments can be put right afterwards.
+    """
+
+    def __init__(self, law: Law, window: float, is_gap: bool) -> None:
+        self.law = law
+        self.end = min(window, law.reach(NEGLIGIBLE))
+        self._lump_points: FloatArray = np.zeros(0)
+        self._lump_masses: FloatArray = np.zeros(0)
+        if self.end < law.reach(NEGLIGIBLE):
+            values, weights = self._nodes
+            mass = weights[values > window].sum()
+            centre = weights[values > window] @ values[values > window] / mass
+            centre = min(centre, FARTHEST_GAP * window) if is_gap else centre
+            # Two points that lie on the grid at every level, with the right mean between them.
+            share, below = np.modf(centre / (window / 32))
+            self._lump_points = (below + np.arange(2)) * (window / 32)
+            self._lump_masses = mass * np.array([1 - share, share])
+
+    @cached_property
+    def _nodes(self) -> tuple[FloatArray, FloatArray]:
+        return self.law.nodes(np.array([self.end]))
+
+    @property
+    def extent(self) -> float:
+        return float(self._lump_points.max(initial=self.end))
+
+    def lost_moment(self, order: int) -> float:
+        if not self._lump_points.size:
+            return 0.0
+        values, weights = self._nodes
+        kept = weights[values <= self.end] @ values[values <= self.end] ** order
+        return float(self.law.moment(order) - kept - self._lump_masses @ self._lump_points**order)
+
+    def masses(self, step: float) -> FloatArray:
+        values, weights = self.law.nodes(np.append(np.arange(0, self.end, step), self.end))
+        inside = values <= self.end
+        position, weights = values[inside] / step, weights[inside]
+        size = int(self.extent / step) + 3
+        nearest = np.rint(position).astype(np.int64)
+        offset = position - nearest
+        if self.law.atoms and np.abs(offset).max(initial=0.0) < 1e-9:
+            up = down = np.zeros_like(offset)
+        else:
+            up, down = np.maximum(offset, 0.0), np.maximum(-offset, 0.0)
+            if self.law.atoms:
+                # Three points add the same variance wherever an atom falls; two would not.
+                up = np.where(nearest > 0, (0.5 + offset) ** 2 / 2, up)
+                down = np.where(nearest > 0, (0.5 - offset) ** 2 / 2, down)
+        masses = np.zeros(size)
+        masses += np.bincount(nearest, weights * (1 - up - down), size)
+        masses += np.bincount(nearest + 1, weights * up, size)
+        masses[:-1] += np.bincount(nearest, weights * down, size)[1:]
+        np.add.at(masses, np.rint(self._lump_points / step).astype(np.int64), self._lump_masses)
+        return np.asarray(masses[: np.flatnonzero(masses)[-1] + 1] / masses.sum())

@@ -1,0 +1,222 @@
+"""Computed laws given by a formula, by phases or by a transform."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.errors import ConvergenceError
+from queuecli.laws.base import Law, Phases
+from queuecli.numerics.estimates import ROUNDING, Estimate, Estimates
+from queuecli.numerics.inversion import MOST_TERMS, Transform, invert
+from queuecli.numerics.lattices import on_lattice, tidy
+from queuecli.numerics.matrices import MatrixExponential
+from queuecli.numerics.roots import positive_root
+from queuecli.solvers.answers import Distribution
+
+WeightedLaws = Sequence[tuple[float, Law]]
+
+GOOD_ENOUGH = 1e-7
+
+
+class Moments(NamedTuple):
+    mean: Callable[[], Estimate]
+    variance: Callable[[], Estimate]
+
+    @classmethod
+    def of(cls, mean: Estimate, variance: Estimate) -> "Moments":
+        return cls(lambda: mean, lambda: variance)
+
+    def plus(self, mean: float, variance: float) -> "Moments":
+        """The moments of this time with an independent one added."""
+        return Moments(lambda: self.mean().plus(mean), lambda: self.variance().plus(variance))
+
+
+def mixed_tail(laws: WeightedLaws, x: FloatArray) -> FloatArray:
+    return sum((weight * law.tail(x) for weight, law in laws), np.zeros_like(x))
+
+
+def mixed_density(laws: WeightedLaws, x: FloatArray) -> FloatArray:
+    return sum((weight * law.density(x) for weight, law in laws), np.zeros_like(x))
+
+
+def mixed_atom(laws: WeightedLaws, x: FloatArray) -> FloatArray:
+    discrete = [(weight, law) for weight, law in laws if law.atoms]
+    return mixed_tail(discrete, x * (1 - 1e-11) - 1e-300) - mixed_tail(discrete, x)
+
+
+def quantile_of(tail: Callable[[FloatArray], Estimates], level: float, guess: float) -> Estimate:
+    """Solve tail(x) = 1 - level. The error is how far x can move within the tail's own error."""
+    beyond = (1 - level) * (1 + 4e-16 / (1 - level))
+
+    def shortfall(x: float) -> float:
+        # Never exactly 0, so that the search finds the left end of a flat stretch.
+        return float(np.log(beyond / max(tail(np.array([x])).values[0], 1e-300))) or 1e-300
+
+    at_zero = tail(np.zeros(1)).at(0)
+    if at_zero.value + at_zero.error <= beyond:
+        return Estimate(0.0, 0.0)
+    x = positive_root(shortfall, guess, 1e-14) if at_zero.value > beyond else 0.0
+    near = 1e-4 * (x or guess)
+    values, errors = tail(np.array([max(x - near, 0.0), x, x + near]))
+    slope = max((values[0] - values[2]) / (2 * near), 1e-3 * beyond / (x + guess))
+    return Estimate(tidy(x), float(2 * (errors[1] + 1e-15) / slope) + 3e-14 * x)
+
+
+def snapped(quantile: Estimate, laws: WeightedLaws) -> Estimate:
+    """A quantile that a search left within rounding of an atom is that atom."""
+    for _, law in laws:
+        for edge in law.edges[np.abs(law.edges - quantile.value) < 1e-11 * quantile.value]:
+            return Estimate(float(edge), quantile.error + 1e-11 * quantile.value)
+    return quantile
+
+
+@dataclass
+class Formula(Distribution):
+    """A law whose tail is known as a function."""
+
+    formula: Callable[[FloatArray], Estimates]
+    moments: Moments
+    exact_parts: WeightedLaws = ()
+
+    def mean(self) -> Estimate:
+        return self.moments.mean()
+
+    def variance(self) -> Estimate:
+        return self.moments.variance()
+
+    def tail(self, x: FloatArray) -> Estimates:
+        return self.formula(x)
+
+    def quantile(self, level: float) -> Estimate:
+        mean = self.mean().value
+        guess = mean * max(-np.log1p(-level), 0.5) if 0 < mean < np.inf else 1.0
+        return snapped(quantile_of(self.tail, level, guess), self.exact_parts)
+
+
+class PhaseDistribution(Formula):
+    """P(X > x) = alpha @ expm(Q x) @ 1; what alpha lacks of 1 is an atom at 0."""
+
+    def __init__(self, alpha: FloatArray, generator: FloatArray, error: float = ROUNDING) -> None:
+        super().__init__(self._tail, Moments(lambda: self._moments[0], lambda: self._moments[1]))
+        self.phases, self.error = Phases(alpha, generator), error
+        self._exponential = MatrixExponential(alpha, generator, np.ones(alpha.size))
+
+    @cached_property
+    def _moments(self) -> tuple[Estimate, Estimate]:
+        mean, square = self.phases.moment(1), self.phases.moment(2)
+        return Estimate.within(mean, self.error), Estimate(square - mean**2, 4 * self.error * square)
+
+    def positive(self) -> Estimate:
+        return Estimate.within(self.phases.alpha.sum(), self.error)
+
+    def _tail(self, x: FloatArray) -> Estimates:
+        values = np.minimum(self._exponential(x), 1.0)
+        rounding = ROUNDING * (np.minimum(self._exponential.fastest * x, 1e12) + 50 * (x > 0))
+        return Estimates.within(values, self.error * (1 - np.log(values + 1e-300)) + rounding)
+
+
+@dataclass
+class Inverse:
+    """A tail from its Laplace transform, less `exact_parts`: laws it is known to be mixed from."""
+
+    transform: Transform
+    at_zero: Estimate
+    noise: float
+    exact_parts: WeightedLaws = ()
+    kinks: float | None = None  # the unit of a lattice that holds every kink
+    most_terms: int = MOST_TERMS
+
+    def __call__(self, x: FloatArray) -> Estimates:
+        known = mixed_tail(self.exact_parts, x)
+        values, errors = Estimates.of(
+            self.invert(self.transform, point) if point else self.at_zero for point in x
+        )
+        return Estimates(np.clip(values + np.where(x > 0, known, 0.0), 0.0, 1.0), errors)
+
+    def invert(self, transform: Transform, x: float) -> Estimate:
+        return invert(transform, x, self.noise, self.most_terms, on_lattice(x, self.kinks))
+
+    def distribution(self, moments: Moments) -> Distribution:
+        return Formula(self, moments, self.exact_parts)
+
+
+@dataclass
+class Preferring(Distribution):
+    """One computation of a law, with a second for whatever the first leaves too rough."""
+
+    first: Distribution
+    second: Distribution
+
+    def _better(self, ask: Callable[[Distribution], Estimate]) -> Estimate:
+        answer = ask(self.first)
+        if answer.meets(GOOD_ENOUGH):
+            return answer
+        try:
+            return min(answer, ask(self.second), key=lambda each: each.error)
+        except ConvergenceError:
+            return answer
+
+    def mean(self) -> Estimate:
+        return self._better(lambda law: law.mean())
+
+    def variance(self) -> Estimate:
+        return self._better(lambda law: law.variance())
+
+    def quantile(self, level: float) -> Estimate:
+        return self._better(lambda law: law.quantile(level))
+
+    def tail(self, x: FloatArray) -> Estimates:
+        values, errors = (np.array(each) for each in self.first.tail(x))
+        rough = errors > GOOD_ENOUGH * values
+        if rough.any():
+            try:
+                second = self.second.tail(x[rough])
+            except ConvergenceError:
+                return Estimates(values, errors)
+            values[rough], errors[rough] = Estimates(values[rough], errors[rough]).or_better(second)
+        return Estimates(values, errors)
+
+
+class Deferred(Distribution):
+    """A law that is costly even to set up, and seldom needed."""
+
+    def __init__(self, build: Callable[[], Distribution]) -> None:
+        self._build = build
+
+    @cached_property
+    def _law(self) -> Distribution:
+        return self._build()
+
+    def mean(self) -> Estimate:
+        return self._law.mean()
+
+    def variance(self) -> Estimate:
+        return self._law.variance()
+
+    def tail(self, x: FloatArray) -> Estimates:
+        return self._law.tail(x)
+
+    def quantile(self, level: float) -> Estimate:
+        return self._law.quantile(level)
+
+
+class Known(Deferred):
+    """A law whose moments and mass above 0 are known better than the rest of it."""
+
+    def __init__(self, moments: Moments, positive: Estimate, rest: Distribution) -> None:
+        super().__init__(lambda: rest)
+        self._known = Preferring(Formula(rest.tail, moments), rest)
+        self._positive = positive
+
+    def mean(self) -> Estimate:
+        return self._known.mean()
+
+    def variance(self) -> Estimate:
+        return self._known.variance()
+
+    def positive(self) -> Estimate:
+        return self._positive

@@ -1,0 +1,1 @@
+"""Queues whose gaps are made of exponential phases, with any laws of service."""

@@ -1,0 +1,171 @@
+"""Which method answers which question for which queue. In each table the best comes first."""
+
+# ruff: noqa: E501  (the tables read best with a method on each line)
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
+
+from queuecli.arrays import FloatArray, IntArray
+from queuecli.errors import InputError, NoMethodError, unknown
+from queuecli.numerics.estimates import Estimates
+from queuecli.queues import Queue
+from queuecli.solvers import length, traits
+from queuecli.solvers.answers import Autocorrelation, BusyMeans, Distribution, SeenBy, Waits
+from queuecli.solvers.busy import convolutions, from_waits, walks
+from queuecli.solvers.departures import daley, gap_law, recurrences, signed_measure, spitzer
+from queuecli.solvers.discretised.grid_laws import grid_waits
+from queuecli.solvers.markovian import busy as markovian_busy
+from queuecli.solvers.markovian import roots
+from queuecli.solvers.markovian import waits as markovian
+from queuecli.solvers.waiting import (
+    closed_forms,
+    factorisations,
+    moving_average,
+    pollaczek_khinchine,
+    rational_service,
+)
+from queuecli.solvers.waiting.contour import contour
+
+Solver = TypeVar("Solver")
+SIMULATE = "simulate"
+
+
+@dataclass(frozen=True)
+class Method(Generic[Solver]):
+    name: str
+    scope: str
+    applies: Callable[[Queue], bool]
+    solve: Solver
+    by_default: bool = True
+
+
+def candidates(table: list[Method[Solver]], queue: Queue, name: str | None) -> Iterator[Method[Solver]]:
+    """The method called `name`, or else all that apply, best first."""
+    usable = (m for m in table if (m.name == name if name else m.by_default) and m.applies(queue))
+    if (first := next(usable, None)) is not None:
+        yield first
+        yield from usable
+    elif name is None:
+        raise NoMethodError("no exact method answers this question for this queue.")
+    elif named := [m for m in table if m.name == name]:
+        others = [m.name for m in table if m.applies(queue)]
+        raise InputError(
+            f"the method {name} does not apply here: it is for {named[0].scope}. "
+            f"This queue can use: {', '.join([*others, SIMULATE])}."
+        )
+    else:
+        raise unknown("method", name, [*(m.name for m in table), SIMULATE])
+
+
+def _both(*tests: Callable[[Queue], bool]) -> Callable[[Queue], bool]:
+    return lambda queue: all(test(queue) for test in tests)
+
+
+def best_waits(queue: Queue) -> Waits:
+    return next(candidates(WAITS, queue, None)).solve(queue)
+
+
+def _has_idle_transform(queue: Queue) -> bool:
+    known = (traits.is_mg1, traits.has_rational_service, traits.has_rational_gaps, traits.is_smooth)
+    invertible = traits.is_invertible(queue.laws)
+    return traits.is_forward(queue) and invertible and any(test(queue) for test in known)
+
+
+def _has_mgf(queue: Queue) -> bool:
+    return traits.is_mg1(queue) or (traits.is_ekm1(queue) and 0 < queue.arrival.order <= 10**6)
+
+
+def _renewal(queue: Queue) -> bool:
+    return queue.is_renewal
+
+
+def _one_type(queue: Queue) -> bool:
+    return queue.is_renewal or traits.is_moving_average(queue)
+
+
+LATTICE = "laws on one lattice"
+GENERAL = "any laws not on one lattice"
+EXPONENTIAL_GAPS = "exponential gaps: M/G/1, backward types"
+PHASE_GAPS = "phase-type gaps, guiding chains"
+AVERAGE = "moving-average gaps, exponential service"
+
+# fmt: off
+WAITS: list[Method[Callable[[Queue], Waits]]] = [
+    Method("no-wait", "services that never outlast a gap", traits.never_waits, closed_forms.no_wait),
+    Method("mm1", "M/M/1", traits.is_mm1, closed_forms.mm1),
+    Method("md1", "M/D/1", traits.is_md1, pollaczek_khinchine.md1),
+    Method("mg1", "M/G/1", traits.is_mg1, pollaczek_khinchine.mg1),
+    Method("gim1", "GI/M/1", traits.is_gim1, closed_forms.gim1),
+    Method("finch-pearce", AVERAGE, traits.is_moving_average, moving_average.finch_pearce),
+    Method("geom-geom", "Geom/Geom/1", traits.is_geom_geom, closed_forms.geom_geom),
+    Method("wiener-hopf", LATTICE, traits.is_lattice, factorisations.by_fft),
+    Method("roots", f"{LATTICE}, up to 600 points", traits.is_lattice, factorisations.by_roots, False),
+    *(Method(name, LATTICE, traits.is_forward_lattice, partial(factorisations.by_iteration, name), False)
+      for name in factorisations.WEIGHTS),
+    Method("phase-type", "phase-type gaps and services", traits.is_phase_type, rational_service.phase_type),
+    Method("rational-service", "phase-type services", traits.has_rational_service, rational_service.rational_service),
+    Method("rational-gaps", "phase-type gaps, forward chains", traits.has_rational_gaps, markovian.rational_gaps),
+    Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, markovian.backward_roots),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian.matrix),
+    Method("contour", "densities without jumps", traits.is_smooth, contour),
+    Method("grid", GENERAL, traits.is_off_lattice, grid_waits),
+]
+
+LENGTH: list[Method[Callable[[Queue, SeenBy, int], Estimates]]] = [
+    Method("mm1", "M/M/1", traits.is_mm1, length.mm1),
+    Method("gim1", "GI/M/1", traits.is_gim1, length.gim1),
+    Method("mg1", "M/G/1", traits.is_mg1, length.mg1),
+    Method("finch-pearce", AVERAGE, traits.is_moving_average, length.finch_pearce),
+    Method("phase-type", "phase-type gaps and services", traits.is_phase_type, length.phase_type),
+    Method("wiener-hopf", LATTICE, traits.is_lattice, length.general),
+    Method("grid", GENERAL, traits.is_off_lattice, length.general),
+]
+
+DEPARTURES: list[Method[Callable[[Queue], Distribution]]] = [
+    Method("transform", "a phase-type law, or densities without jumps", _has_idle_transform, partial(gap_law.transform, best_waits)),
+    Method("mgf", "moments of M/G/1 and E_k/M/1", _has_mgf, gap_law.mgf, False),
+    Method("integral", "any laws", traits.is_independent, gap_law.integral),
+]
+
+AUTOCORR: list[Method[Callable[[Queue, IntArray], Autocorrelation]]] = [
+    Method("spitzer", "GI/M/1", traits.is_gim1, spitzer.spitzer),
+    Method("recurrence", "E_k/M/1 and D/M/1", traits.is_ekm1, recurrences.recurrence, False),
+    Method("daley", "M/G/1", traits.is_mg1, daley.daley),
+    Method("wiener-hopf", f"GI/G/1, {LATTICE}", traits.is_renewal_lattice, signed_measure.signed_measure),
+    Method("grid", f"GI/G/1, {GENERAL}", _both(_renewal, traits.is_off_lattice), signed_measure.signed_measure),
+]
+
+BUSY_MEANS: list[Method[Callable[[Queue], BusyMeans]]] = [
+    Method("regeneration", "one type of customer", _one_type, partial(from_waits.means, best_waits)),
+    Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_b),
+    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_a, False),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.means),
+    Method("wiener-hopf", LATTICE, traits.is_lattice, walks.means),
+    Method("grid", GENERAL, traits.is_off_lattice, walks.means),
+]
+
+Curve = Callable[[Queue, FloatArray], Estimates]
+
+BUSY_GIVEN_WORK: list[Method[Curve]] = [
+    Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_b_given_work),
+    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_a_given_work, False),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.given_work),
+    Method("wiener-hopf", LATTICE, traits.is_lattice, walks.given_work),
+    Method("grid", GENERAL, traits.is_off_lattice, walks.given_work),
+]
+
+BUSY_TRANSFORM: list[Method[Curve]] = [
+    Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.transform),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.transform),
+    Method("wiener-hopf", f"{LATTICE}, not backward", traits.is_forward_lattice, walks.transform),
+    Method("grid", f"{GENERAL}, not backward", _both(traits.is_forward, traits.is_off_lattice), walks.transform),
+]
+
+BUSY_TAIL: list[Method[Curve]] = [
+    Method("takacs", "M/G/1 with service on a lattice", traits.is_lattice_mg1, convolutions.takacs),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.tail),
+    Method("spitzer", f"GI/G/1, {LATTICE}", traits.is_renewal_lattice, convolutions.spitzer),
+]
+# fmt: on

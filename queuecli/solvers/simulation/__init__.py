@@ -1,0 +1,1 @@
+"""Simulation. It draws from the laws, and shares no mathematics with the exact methods."""

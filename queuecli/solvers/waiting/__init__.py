@@ -1,0 +1,1 @@
+"""Methods for the waiting time, with the sojourn and idle times that go with it."""

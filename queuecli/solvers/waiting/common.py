@@ -1,0 +1,89 @@
+"""Steps from the law of the wait to those of the sojourn and the idle time."""
+
+import numpy as np
+
+from queuecli.arrays import FloatArray, NumberArray
+from queuecli.laws.base import Law, Phases
+from queuecli.numerics.estimates import Estimate
+from queuecli.numerics.inversion import MOST_TERMS, Transform
+from queuecli.numerics.matrices import block_diagonal
+from queuecli.queues import Queue
+from queuecli.solvers import traits
+from queuecli.solvers.answers import Distribution, Waits
+from queuecli.solvers.discretised.grid_laws import general_distribution
+from queuecli.solvers.discretised.solution import Time
+from queuecli.solvers.distributions import (
+    Deferred,
+    Inverse,
+    Known,
+    Moments,
+    PhaseDistribution,
+    Preferring,
+    mixed_tail,
+)
+
+
+def general(queue: Queue, time: Time) -> Distribution:
+    return Deferred(lambda: general_distribution(queue, time))
+
+
+def step_complement(queue: Queue, s: NumberArray) -> NumberArray:
+    """1 - E[exp(-s (service - gap))], without the cancellation at small s."""
+    total = np.zeros_like(s)
+    for prob, arrival, service, _ in queue.types:
+        gap, served = arrival.complement(-s), service.complement(s)
+        total = total + prob * (gap + served - gap * served)
+    return total
+
+
+def mixed_phases(laws: list[tuple[float, Law]]) -> Phases:
+    alpha = np.concatenate([prob * law.phases.alpha for prob, law in laws])
+    return Phases(alpha, block_diagonal([law.phases.generator for _, law in laws]))
+
+
+def inverted(queue: Queue, time: Time, inverse: Inverse, moments: Moments) -> Distribution:
+    """A law by inversion, with the grid for far tails, kinks, and transforms too slow to invert."""
+    on_grid = general(queue, time)
+    if traits.is_invertible(queue.laws):
+        return Preferring(inverse.distribution(moments), on_grid)
+    return Known(moments, inverse.at_zero, on_grid)
+
+
+def from_transform(
+    queue: Queue,
+    tail_transform: Transform,
+    positive: Estimate,
+    moments: Moments,
+    noise: float,
+    most_terms: int = MOST_TERMS,
+) -> tuple[Distribution, Distribution]:
+    """The wait and the sojourn of a queue whose wait is independent of the customer's service."""
+    kinks = traits.unit_of(queue.laws)
+    inverse = Inverse(tail_transform, positive, noise, (), kinks, most_terms)
+    wait = inverted(queue, "wait", inverse, moments)
+
+    def after_waiting(s: NumberArray) -> NumberArray:
+        served = sum(t.prob * t.service.complement(s) for t in queue.types)
+        return np.asarray(tail_transform(s) * (1 - served) + positive.value * served / s)
+
+    at_once = [(t.prob * (1 - positive.value), t.service) for t in queue.types]
+    at_zero = positive.plus(float(mixed_tail(at_once, np.zeros(1))[0]))
+    rest = Inverse(after_waiting, at_zero, noise, at_once, kinks, most_terms)
+    sums = moments.plus(queue.mean_service, queue.service_variance)
+    return wait, inverted(queue, "sojourn", rest, sums)
+
+
+def from_phases(queue: Queue, alpha: FloatArray, error: float, **columns: float) -> Waits:
+    """The times of a queue with phase-type service, from the phase `alpha` of its first ascent."""
+    service = mixed_phases([(t.prob, t.service) for t in queue.types])
+    generator = service.generator + np.outer(service.exits, alpha)
+    wait = PhaseDistribution(alpha, generator, error)
+    # The service ends as each ascent does, so the wait can follow it in the same phases.
+    sojourn = PhaseDistribution(service.alpha, generator, error)
+
+    def idle_transform(s: NumberArray) -> NumberArray:
+        """From W - I = W + service - gap, continued to the right half-plane."""
+        wait_at_minus_s = 1 + s * wait.phases.tail_transform(-s)
+        return np.asarray(wait_at_minus_s * step_complement(queue, -s) / s)
+
+    return Waits(wait, sojourn, general(queue, "idle"), idle_transform, columns)
