@@ -35,8 +35,6 @@ class GuidingChain:
 
     def __post_init__(self) -> None:
         limits.TYPES.check(self.rates.size)
-        if np.isinf(self.rates[1:]).any():
-            raise InputError("only the first rate of a chain may be inf.")
         if np.isinf(self.rates[0]) and self.transitions[0, 0] > 0:
             raise InputError("with a first rate of inf, state 0 cannot move to itself.")
         if not (reach := reachable(self.transitions)).all():

@@ -141,7 +141,10 @@ class Law(ABC):
         means, orders = rate * values, np.arange(count)
         blocks = np.array_split(orders, 1 + count * means.size // 2**20)
         probs = np.concatenate(
-            [np.exp(xlogy(j[:, None], means) - means - gammaln(j + 1)[:, None]) @ weights for j in blocks]
+            [
+                np.exp(xlogy(j[:, None], means) - means - gammaln(j + 1)[:, None]) @ weights
+                for j in blocks
+            ]
         )
         beyond = gammainc(count, means) @ weights
         return probs, np.r_[np.cumsum(probs[:0:-1])[::-1], 0.0] + beyond

@@ -13,7 +13,6 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from queuecli import limits
-from queuecli.errors import InputError
 from queuecli.laws import discrete
 from queuecli.laws.base import Law
 from queuecli.laws.densities import (
@@ -151,6 +150,11 @@ def _geometric_by_mean(mean: Positive, max: Count | None = None) -> Law:
     return discrete.geometric(1 / mean, max)
 
 
+def _geometric_by_ratio(ratio: NonNegative, max: Count | None = None) -> Law:
+    demand(ratio < 1, "ratio is the chance of going on, 1 - p, so below 1.")
+    return discrete.geometric(1 - ratio, max)
+
+
 def _poisson(mean: Positive, shift: NonNegative = 0.0) -> Law:
     return discrete.poisson(mean, shift)
 
@@ -165,10 +169,11 @@ def _data(
     file: Annotated[Path, Path],
     column: Annotated[str, str] | None = None,
     decimal: Annotated[str, str] | None = None,
+    sheet: Annotated[str, str] | None = None,
 ) -> Law:
     from queuecli.readers.columns import read_durations
 
-    values, notes = read_durations(file, column, decimal)
+    values, notes = read_durations(file, column, decimal, sheet)
     return replace(Discrete.of(values), notes=notes)
 
 
@@ -191,7 +196,10 @@ LAWS = {
     "hyperexp": Entry("mixture of exponentials", (_hyperexp, _balanced_hyperexp)),
     "ph": Entry("phase type", (_ph,)),
     "duniform": Entry("integers, both ends included", (_duniform,)),
-    "geometric": Entry("on 1, 2, ...; max truncates", (_geometric, _geometric_by_mean)),
+    "geometric": Entry(
+        "on 1, 2, ...; ratio is 1 - p; max truncates",
+        (_geometric, _geometric_by_mean, _geometric_by_ratio),
+    ),
     "poisson": Entry("a Poisson count of that mean, plus shift", (_poisson,)),
     "pmf": Entry("listed values, equally likely by default", (_pmf,)),
     "data": Entry("the values in a column of a file", (_data,)),

@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-40
 
 @dataclass(frozen=True)
 class Continuous(Law):
-    """`scale` times a standard law. A subclass gives that law's density, tail, moments and draws."""
+    """`scale` times a standard law, whose density, tail, moments and draws a subclass gives."""
 
     scale: float = field(default=1.0, kw_only=True)
 
@@ -68,7 +68,7 @@ class Continuous(Law):
 
     def reach(self, mass: float) -> float:
         points, tails = self._tail_table
-        index = min(np.count_nonzero(tails > mass), points.size - 1)
+        index = min(int(np.count_nonzero(tails > mass)), points.size - 1)
         return min(float(points[index]), self.bounds[1])
 
     @cached_property

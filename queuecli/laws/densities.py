@@ -79,7 +79,7 @@ class Weibull(Continuous):
         return np.asarray(self.shape * np.exp((self.shape - 1) * np.log(z) - z**self.shape))
 
     def _tail(self, z: FloatArray) -> FloatArray:
-        return np.exp(-(z**self.shape))
+        return np.asarray(np.exp(-(z**self.shape)))
 
     def _moment(self, order: int) -> float:
         return float(np.exp(math.lgamma(1 + order / self.shape)))
@@ -233,7 +233,9 @@ class PositiveNormal(Continuous):
     def _sample(self, random: np.random.Generator, count: int) -> FloatArray:
         from scipy.special import ndtri
 
-        return np.asarray(np.maximum(self.centre - ndtri((1 - random.random(count)) * self._mass), 0))
+        return np.asarray(
+            np.maximum(self.centre - ndtri((1 - random.random(count)) * self._mass), 0)
+        )
 
     @property
     def _ray_angle(self) -> float:

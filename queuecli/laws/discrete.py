@@ -55,7 +55,7 @@ class Discrete(Law):
 
     @cached_property
     def _tails(self) -> FloatArray:
-        return np.r_[1.0, series.tail_sums(self.probs)]
+        return np.asarray(np.r_[1.0, series.tail_sums(self.probs)])
 
     def tail(self, x: FloatArray) -> FloatArray:
         return self._tails[np.searchsorted(self.values, x * (1 + SAME_POINT), side="right")]

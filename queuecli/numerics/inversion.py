@@ -14,7 +14,6 @@ Transform = Callable[[NumberArray], NumberArray]
 DAMPING = 28.0  # aliasing is exp(-28), and rounding is amplified by exp(28 / 4)
 FIRST_TERMS = 112
 MOST_TERMS = 2**7 * FIRST_TERMS
-SETTLED = 1e-11
 
 
 def invert(
@@ -23,6 +22,8 @@ def invert(
     noise: float,
     most_terms: int = MOST_TERMS,
     on_kink: bool = False,
+    enough: float = 1e-11,
+    damping: float = DAMPING,
 ) -> Estimate:
     """f(x) for x > 0 from its Laplace transform, by a filtered Fourier series on a Bromwich line.
 
@@ -33,7 +34,7 @@ def invert(
 
     def evaluate(first: int, last: int) -> FloatArray:
         # Half-integer frequencies keep off the real axis, where formulas are often 0 / 0.
-        exponent = DAMPING / 4 + 0.5j * np.pi * (np.arange(first, last) + 0.5)
+        exponent = damping / 4 + 0.5j * np.pi * (np.arange(first, last) + 0.5)
         return np.asarray((transform(exponent / x) * np.exp(exponent)).real / (2 * x))
 
     def filtered(count: int) -> Estimates:
@@ -45,13 +46,13 @@ def invert(
     levels = [filtered(FIRST_TERMS)]
     change = abs(levels[0].values - filtered(FIRST_TERMS * 6 // 7).values)
     best = Estimates(levels[0].values, 20 * change + levels[0].errors)
-    while best.errors[0] > SETTLED + 10 * levels[-1].errors[0] and terms.size < most_terms:
+    while best.errors[0] > enough + 10 * levels[-1].errors[0] and terms.size < most_terms:
         terms = np.concatenate([terms, evaluate(terms.size, 2 * terms.size)])
         levels.append(filtered(terms.size))
         if len(levels) >= 3:
             best = extrapolate(levels, (1, 2, 3, 4, 5) if on_kink else (1,))
     value, error = best.at(0)
-    return Estimate(value, error + np.exp(-DAMPING) * max(abs(value), 1.0))
+    return Estimate(value, error + np.exp(-damping) * max(abs(value), 1.0))
 
 
 def lattice_coefficients(transform: Transform, unit: float, count: int) -> FloatArray:

@@ -71,9 +71,16 @@ class Ladders:
         self.error = self.descent.error
         if rises:
             self.error += 4e-16 * float(walk.falls.sum() + walk.rises.sum()) / walk.drift
-        self.never_rises = walk.drift / float(self.descent.tail.sum()) if rises else 1.0
         self._falling: FloatArray = np.zeros(0)
         self._rising: FloatArray = np.zeros(0)
+        self.never_rises = 1.0
+        if rises:
+            # Rounding can move a constant from one factor to the other; total mass 1 puts it back.
+            self.never_rises = walk.drift / float(self.descent.tail.sum())
+            visits = self.falling(walk.h * walk.period)[:: walk.period]
+            total = self.never_rises + float((walk.rises * visits).sum())
+            self.descent = Descent(self.descent.tail * total, self.descent.error)
+            self.never_rises, self._falling = self.never_rises / total, self._falling / total
 
     @cached_property
     def rises(self) -> FloatArray:
@@ -86,7 +93,7 @@ class Ladders:
         return self.descend(self.rises) if self.walk.h else self.rises
 
     def falling(self, count: int) -> FloatArray:
-        """The first terms of 1 / (1 - B): expected visits of the descending ladder to each depth."""
+        """The first terms of 1 / (1 - B): the visits of the descending ladder to each depth."""
         terms = -(-count // self.walk.period)
         if self._falling.size < terms:
             self._falling = series.running_sum(series.reciprocal(self.descent.tail, terms))

@@ -57,7 +57,7 @@ class MatrixExponential:
             return np.concatenate([self._by_uniformisation(part) for part in parts])
         rates, weights = self._modes
         total = sum(weight * np.exp(rate * x) for rate, weight in zip(rates, weights, strict=True))
-        return np.maximum(np.real(total), 0.0)
+        return np.asarray(np.maximum(np.real(total), 0.0))
 
     def _by_uniformisation(self, x: FloatArray) -> FloatArray:
         """Non-negative terms only, so repeated eigenvalues do no harm."""
@@ -91,11 +91,10 @@ def rows_times_functions(
     def by_eigenvectors(stack: NumberArray) -> tuple[NumberArray, FloatArray]:
         values, vectors = np.linalg.eig(stack)
         values = np.maximum(values.real, 0) + 1j * values.imag
-        singular = np.linalg.cond(vectors, 1).real > 1e14
+        singular = np.linalg.cond(vectors, 1).real > 1e15
         inverses = np.linalg.inv(np.where(singular[:, None, None], np.eye(size), vectors))
         scaled = (rows @ vectors) * np.stack([function(values) for function in functions], axis=1)
         growth = (np.abs(scaled) @ np.abs(inverses)).max(axis=(1, 2))
-        growth /= np.maximum(np.abs(scaled).max(axis=(1, 2)), 1e-300)
         return scaled @ inverses, np.where(singular, np.inf, growth)
 
     size = matrices.shape[-1]

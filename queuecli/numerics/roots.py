@@ -35,11 +35,15 @@ def positive_root(
 
 
 def fixed_points(
-    step: Callable[[NumberArray, IntArray], NumberArray], start: NumberArray, most: int = 3000
+    step: Callable[[NumberArray, IntArray], NumberArray],
+    start: NumberArray,
+    floor: float = 1e-300,
+    most: int = 1000,
 ) -> tuple[NumberArray, FloatArray]:
     """Solve x = step(x) for each row of `start`, with Anderson's acceleration.
 
-    `step` gets the rows that are still moving and their numbers. Returns the fixed points and,
+    `step` gets the rows that are still moving and their numbers. Entries are at most 1, and
+    those below `floor` need no relative accuracy. Returns the fixed points and,
     for each, its distance from the true one as the last residual and rate of decline suggest.
     """
     memory = min(6, start.shape[1])
@@ -51,12 +55,12 @@ def fixed_points(
     for count in range(1, most + 1):
         image = step(point, active)
         residual = image - point
-        scale = np.maximum(np.abs(image).max(axis=1), 1e-300)
+        scale = np.maximum(np.abs(image).max(axis=1), floor)
         size = np.abs(residual).max(axis=1)
         improved = size < errors[active]
         result[active[improved]], errors[active[improved]] = image[improved], size[improved]
         stalled = np.where(improved, 0, stalled + 1)
-        at_noise = (stalled >= 4) & (errors[active] < 1e-11 * scale)
+        at_noise = (stalled >= 4) & (errors[active] < np.where(stalled < 20, 1e-12, 1e-8))
         moving = ~((size <= 4 * EPSILON * scale) | at_noise)
         if not moving.any():
             # Slow convergence means a flat residual, and an error that much larger than it.

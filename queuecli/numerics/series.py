@@ -92,8 +92,8 @@ def reciprocal(series: FloatArray, length: int) -> FloatArray:
     known = (length + 1) // 2
     half = reciprocal(series, known)
     if series.ndim == 1 and length * known <= DIRECT_PRODUCTS:
-        residual = np.convolve(padded(series, length), half)[known:length]
-        return np.concatenate([half, -np.convolve(half, residual)[: length - known]])
+        excess = np.convolve(padded(series, length), half)[known:length]
+        return np.concatenate([half, -np.convolve(half, excess)[: length - known]])
     # The product wraps round only onto the low terms, which are known to be 1, 0, 0, ...
     size = fast_length(length)
     spectrum = np.fft.rfft(half, size)
@@ -130,7 +130,7 @@ def discounted_sums(terms: FloatArray, rate: float) -> FloatArray:
     """Entry i is sum_{j<=i} terms[j] * exp(rate * (i - j)), for non-negative terms."""
     if abs(rate) * terms.size < LARGEST_EXPONENT:
         growth = np.exp(rate * np.arange(terms.size))
-        return running_sum(terms / growth) * growth
+        return np.asarray(running_sum(terms / growth) * growth)
     with np.errstate(divide="ignore"):
         logs, shift = np.log(terms), 1
     while shift < terms.size:

@@ -42,7 +42,9 @@ def weighted(
     probs: FloatArray, g: int, weights: FloatArray, eps: float, divide: Division = series.divide
 ) -> list[Factors]:
     """The weighted iteration for each weight t: Algorithm 3 is t = 1/2, Algorithm 2 is t = 1."""
-    batches = np.array_split(weights, min(1 + weights.size * probs.size // BATCH_TERMS, weights.size))
+    batches = np.array_split(
+        weights, min(1 + weights.size * probs.size // BATCH_TERMS, weights.size)
+    )
     return [factors for batch in batches for factors in _weighted(probs, g, batch, eps, divide)]
 
 

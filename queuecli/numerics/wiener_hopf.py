@@ -25,7 +25,7 @@ class Descent(NamedTuple):
     error: float
 
 
-def by_fft(walk: Walk) -> Descent:
+def by_fft(walk: Walk, longest: int = LONGEST_TRANSFORM) -> Descent:
     """Split the logarithm of 1 - U by FFT, after dividing out its zeros at 1 and exp(decay).
 
     Those two close in on the unit circle in heavy traffic. Without them the length of the
@@ -37,12 +37,14 @@ def by_fft(walk: Walk) -> Descent:
     below = series.discounted_sums(walk.falls[::-1], -walk.decay)
     above = series.discounted_sums(walk.rises[::-1], walk.decay)[::-1] * np.exp(walk.decay)
     deflated = np.concatenate([below, above[1:]]) * np.exp(tilt * np.arange(1 - walk.g, walk.h))
-    longest = LONGEST_TRANSFORM if width > LARGEST_DENSE else max(2**16, 2048 * width)
+    if width <= LARGEST_DENSE:
+        longest = min(longest, max(2**16, 2048 * width))
     size = series.fast_length(max(4 * width, 128))
     while size <= longest:
-        cepstrum = _cepstrum(deflated, walk.g - 1, size)
+        cepstrum, noise = _cepstrum(deflated, walk.g - 1, size)
         # Aliasing brings in the terms a whole length away: about the square of the middle ones.
-        middle = float(np.abs(cepstrum[size * 7 // 16 : size * 9 // 16]).max()) * size / 2
+        largest = float(np.abs(cepstrum[size * 7 // 16 : size * 9 // 16]).max())
+        middle = max(largest - noise, 0.0) * size / 2
         aliasing = middle**2 * width / size
         if aliasing < 1e-14:
             cepstrum[1 : size // 2] = 0
@@ -58,8 +60,11 @@ def by_fft(walk: Walk) -> Descent:
     return by_newton(walk)
 
 
-def _cepstrum(coefficients: FloatArray, centre: int, size: int) -> FloatArray:
-    """The Fourier coefficients of the logarithm. The phase stays inside (-pi, pi) by itself."""
+def _cepstrum(coefficients: FloatArray, centre: int, size: int) -> tuple[FloatArray, float]:
+    """The Fourier coefficients of the logarithm, and a bound on their rounding.
+
+    The phase stays inside (-pi, pi) by itself, so it needs no unwrapping.
+    """
     wrapped = np.zeros(size)
     wrapped[: coefficients.size - centre] = coefficients[centre:]
     wrapped[size - centre :] = coefficients[:centre]
@@ -69,9 +74,10 @@ def _cepstrum(coefficients: FloatArray, centre: int, size: int) -> FloatArray:
     values.imag = np.arctan2(imaginary, real)
     real *= real
     real += imaginary * imaginary
+    noise = 8 * EPSILON * np.sqrt(coefficients @ coefficients * np.mean(1 / real[::7]) / size)
     values.real = np.log(real, out=real) / 2
     del real, imaginary
-    return np.fft.irfft(values, size)
+    return np.fft.irfft(values, size), float(noise)
 
 
 def by_newton(walk: Walk) -> Descent:
@@ -82,14 +88,16 @@ def by_newton(walk: Walk) -> Descent:
     if g + h > LARGEST_DENSE:
         raise ConvergenceError(
             "the laws are so nearly periodic, at so high a load, that the factorisation needs "
-            f"a transform of more than {LONGEST_TRANSFORM:,} points."
+            "a longer transform than fits in memory."
         )
     # With z = 1 divided out: (1 - A(z)) * sum_j P(B > j) z^-j has the coefficients `target`.
     target = np.r_[walk.falls[::-1], -walk.rises]
     ascent, tail = np.eye(1, h + 1)[0], walk.falls[::-1].copy()
     previous = np.inf
     for _ in range(100):
-        jacobian = np.hstack([convolution_matrix(tail, h + 1)[:, 1:], convolution_matrix(ascent, g)])
+        jacobian = np.hstack(
+            [convolution_matrix(tail, h + 1)[:, 1:], convolution_matrix(ascent, g)]
+        )
         change = np.linalg.solve(jacobian, target - np.convolve(ascent, tail))
         ascent[1:] += change[:h]
         tail += change[h:]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -50,20 +50,27 @@ def mixed_atom(laws: WeightedLaws, x: FloatArray) -> FloatArray:
 
 def quantile_of(tail: Callable[[FloatArray], Estimates], level: float, guess: float) -> Estimate:
     """Solve tail(x) = 1 - level. The error is how far x can move within the tail's own error."""
-    beyond = (1 - level) * (1 + 4e-16 / (1 - level))
+    beyond = 1 - level + 4e-16
+
+    @cache
+    def tail_at(x: float) -> Estimate:
+        return tail(np.array([x])).at(0)
 
     def shortfall(x: float) -> float:
-        # Never exactly 0, so that the search finds the left end of a flat stretch.
-        return float(np.log(beyond / max(tail(np.array([x])).values[0], 1e-300))) or 1e-300
+        value, error = tail_at(x)
+        if 1e-13 < error < 1e-8 * value and abs(value - beyond) < error / 10:
+            return 0.0
+        # Otherwise never exactly 0, so that the search finds the left end of a flat stretch.
+        return float(np.log(beyond / max(value, 1e-300))) or 1e-300
 
-    at_zero = tail(np.zeros(1)).at(0)
+    at_zero = tail_at(0.0)
     if at_zero.value + at_zero.error <= beyond:
         return Estimate(0.0, 0.0)
     x = positive_root(shortfall, guess, 1e-14) if at_zero.value > beyond else 0.0
     near = 1e-4 * (x or guess)
-    values, errors = tail(np.array([max(x - near, 0.0), x, x + near]))
-    slope = max((values[0] - values[2]) / (2 * near), 1e-3 * beyond / (x + guess))
-    return Estimate(tidy(x), float(2 * (errors[1] + 1e-15) / slope) + 3e-14 * x)
+    before, after = tail(np.array([max(x - near, 0.0), x + near])).values
+    slope = max((before - after) / (2 * near), 1e-3 * beyond / (x + guess))
+    return Estimate(tidy(x), float(2 * (tail_at(x).error + 1e-15) / slope) + 3e-14 * x)
 
 
 def snapped(quantile: Estimate, laws: WeightedLaws) -> Estimate:
@@ -108,7 +115,9 @@ class PhaseDistribution(Formula):
     @cached_property
     def _moments(self) -> tuple[Estimate, Estimate]:
         mean, square = self.phases.moment(1), self.phases.moment(2)
-        return Estimate.within(mean, self.error), Estimate(square - mean**2, 4 * self.error * square)
+        return Estimate.within(mean, self.error), Estimate(
+            square - mean**2, 4 * self.error * square
+        )
 
     def positive(self) -> Estimate:
         return Estimate.within(self.phases.alpha.sum(), self.error)
@@ -129,6 +138,7 @@ class Inverse:
     exact_parts: WeightedLaws = ()
     kinks: float | None = None  # the unit of a lattice that holds every kink
     most_terms: int = MOST_TERMS
+    has_false_poles: bool = False  # complex points where the formula is 0 / 0
 
     def __call__(self, x: FloatArray) -> Estimates:
         known = mixed_tail(self.exact_parts, x)
@@ -138,7 +148,13 @@ class Inverse:
         return Estimates(np.clip(values + np.where(x > 0, known, 0.0), 0.0, 1.0), errors)
 
     def invert(self, transform: Transform, x: float) -> Estimate:
-        return invert(transform, x, self.noise, self.most_terms, on_lattice(x, self.kinks))
+        along = partial(
+            invert, transform, x, self.noise, self.most_terms, on_lattice(x, self.kinks)
+        )
+        value, error = along()
+        # A false pole close to the line magnifies rounding, and a second line shows it.
+        doubt = 2 * abs(value - along(damping=26.0).value) if self.has_false_poles else 0.0
+        return Estimate(value, error + doubt)
 
     def distribution(self, moments: Moments) -> Distribution:
         return Formula(self, moments, self.exact_parts)

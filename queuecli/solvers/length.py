@@ -60,16 +60,20 @@ def phase_type(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
     during = np.zeros_like(generator)
     for kind in queue.types:
         start, gap = kind.arrival.phases
-        for phase, row in enumerate(np.eye(alpha.size)):
-            right = -np.outer(np.ones(start.size), row)
+        for phase, unit in enumerate(np.eye(alpha.size)):
+            right = -np.outer(np.ones(start.size), unit)
             during[phase] += kind.prob * start @ solve_sylvester(gap, generator, right)
     across = np.maximum(np.eye(alpha.size) + generator @ during, 0.0)
-    row, tails = (alpha, []) if seen_by == "arrival" else (alpha @ during / queue.mean_gap, [queue.load])
+    row, tails = (
+        (alpha, []) if seen_by == "arrival" else (alpha @ during / queue.mean_gap, [queue.load])
+    )
     while len(tails) < count:
         tails.append(float(row.sum()))
         row = row @ across
     values = np.array(tails)
-    return Estimates(values, (wait.error * values + 1e-15 * np.r_[0, values[:-1]]) * (2 + np.arange(count)))
+    return Estimates(
+        values, (wait.error * values + 1e-15 * np.r_[0, values[:-1]]) * (2 + np.arange(count))
+    )
 
 
 def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:

@@ -5,7 +5,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import InputError, NoMethodError, unknown
@@ -38,12 +38,16 @@ class Method(Generic[Solver]):
     scope: str
     applies: Callable[[Queue], bool]
     solve: Solver
-    by_default: bool = True
+    by_default: Callable[[Queue], bool] = lambda _: True
 
 
-def candidates(table: list[Method[Solver]], queue: Queue, name: str | None) -> Iterator[Method[Solver]]:
+def candidates(
+    table: list[Method[Solver]], queue: Queue, name: str | None
+) -> Iterator[Method[Solver]]:
     """The method called `name`, or else all that apply, best first."""
-    usable = (m for m in table if (m.name == name if name else m.by_default) and m.applies(queue))
+    usable = (
+        m for m in table if (m.name == name if name else m.by_default(queue)) and m.applies(queue)
+    )
     if (first := next(usable, None)) is not None:
         yield first
         yield from usable
@@ -63,6 +67,15 @@ def _both(*tests: Callable[[Queue], bool]) -> Callable[[Queue], bool]:
     return lambda queue: all(test(queue) for test in tests)
 
 
+def _by_name_only(_: Queue) -> bool:
+    return False
+
+
+def _waits_with_idle_transform(queue: Queue) -> Waits:
+    solved = (m.solve(queue) for m in WAITS if m.applies(queue))
+    return next(waits for waits in solved if waits.idle_transform)
+
+
 def best_waits(queue: Queue) -> Waits:
     return next(candidates(WAITS, queue, None)).solve(queue)
 
@@ -77,12 +90,21 @@ def _has_mgf(queue: Queue) -> bool:
     return traits.is_mg1(queue) or (traits.is_ekm1(queue) and 0 < queue.arrival.order <= 10**6)
 
 
+def _has_beta(queue: Queue) -> bool:
+    return queue.beta is not None
+
+
 def _renewal(queue: Queue) -> bool:
     return queue.is_renewal
 
 
 def _one_type(queue: Queue) -> bool:
     return queue.is_renewal or traits.is_moving_average(queue)
+
+
+def _iteration(name: str) -> Method[Callable[[Queue], Waits]]:
+    solve = partial(factorisations.by_iteration, name)
+    return Method(name, f"{LATTICE}, not backward", traits.is_forward_lattice, solve, _by_name_only)
 
 
 LATTICE = "laws on one lattice"
@@ -94,23 +116,22 @@ AVERAGE = "moving-average gaps, exponential service"
 # fmt: off
 WAITS: list[Method[Callable[[Queue], Waits]]] = [
     Method("no-wait", "services that never outlast a gap", traits.never_waits, closed_forms.no_wait),
+    Method("finch-pearce", AVERAGE, traits.is_moving_average, moving_average.finch_pearce, _has_beta),
     Method("mm1", "M/M/1", traits.is_mm1, closed_forms.mm1),
     Method("md1", "M/D/1", traits.is_md1, pollaczek_khinchine.md1),
     Method("mg1", "M/G/1", traits.is_mg1, pollaczek_khinchine.mg1),
     Method("gim1", "GI/M/1", traits.is_gim1, closed_forms.gim1),
-    Method("finch-pearce", AVERAGE, traits.is_moving_average, moving_average.finch_pearce),
     Method("geom-geom", "Geom/Geom/1", traits.is_geom_geom, closed_forms.geom_geom),
     Method("wiener-hopf", LATTICE, traits.is_lattice, factorisations.by_fft),
-    Method("roots", f"{LATTICE}, up to 600 points", traits.is_lattice, factorisations.by_roots, False),
-    *(Method(name, LATTICE, traits.is_forward_lattice, partial(factorisations.by_iteration, name), False)
-      for name in factorisations.WEIGHTS),
+    Method("roots", f"{LATTICE}, up to 600 points", traits.is_lattice, factorisations.by_roots, _by_name_only),
+    *map(_iteration, factorisations.WEIGHTS),
     Method("phase-type", "phase-type gaps and services", traits.is_phase_type, rational_service.phase_type),
     Method("rational-service", "phase-type services", traits.has_rational_service, rational_service.rational_service),
     Method("rational-gaps", "phase-type gaps, forward chains", traits.has_rational_gaps, markovian.rational_gaps),
     Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, markovian.backward_roots),
     Method("matrix", PHASE_GAPS, traits.is_markovian, markovian.matrix),
-    Method("contour", "densities without jumps", traits.is_smooth, contour),
-    Method("grid", GENERAL, traits.is_off_lattice, grid_waits),
+    Method("contour", "densities without jumps", traits.is_smooth, contour, traits.has_spike),
+    Method("grid", "any laws", traits.is_independent, grid_waits),
 ]
 
 LENGTH: list[Method[Callable[[Queue, SeenBy, int], Estimates]]] = [
@@ -124,14 +145,14 @@ LENGTH: list[Method[Callable[[Queue, SeenBy, int], Estimates]]] = [
 ]
 
 DEPARTURES: list[Method[Callable[[Queue], Distribution]]] = [
-    Method("transform", "a phase-type law, or densities without jumps", _has_idle_transform, partial(gap_law.transform, best_waits)),
-    Method("mgf", "moments of M/G/1 and E_k/M/1", _has_mgf, gap_law.mgf, False),
+    Method("transform", "a phase-type law, or densities without jumps", _has_idle_transform, partial(gap_law.transform, _waits_with_idle_transform)),
+    Method("mgf", "moments of M/G/1 and E_k/M/1", _has_mgf, gap_law.mgf, _by_name_only),
     Method("integral", "any laws", traits.is_independent, gap_law.integral),
 ]
 
 AUTOCORR: list[Method[Callable[[Queue, IntArray], Autocorrelation]]] = [
     Method("spitzer", "GI/M/1", traits.is_gim1, spitzer.spitzer),
-    Method("recurrence", "E_k/M/1 and D/M/1", traits.is_ekm1, recurrences.recurrence, False),
+    Method("recurrence", "E_k/M/1 and D/M/1", traits.is_ekm1, recurrences.recurrence, _by_name_only),
     Method("daley", "M/G/1", traits.is_mg1, daley.daley),
     Method("wiener-hopf", f"GI/G/1, {LATTICE}", traits.is_renewal_lattice, signed_measure.signed_measure),
     Method("grid", f"GI/G/1, {GENERAL}", _both(_renewal, traits.is_off_lattice), signed_measure.signed_measure),
@@ -140,7 +161,7 @@ AUTOCORR: list[Method[Callable[[Queue, IntArray], Autocorrelation]]] = [
 BUSY_MEANS: list[Method[Callable[[Queue], BusyMeans]]] = [
     Method("regeneration", "one type of customer", _one_type, partial(from_waits.means, best_waits)),
     Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_b),
-    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_a, False),
+    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_a, _by_name_only),
     Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.means),
     Method("wiener-hopf", LATTICE, traits.is_lattice, walks.means),
     Method("grid", GENERAL, traits.is_off_lattice, walks.means),
@@ -150,7 +171,7 @@ Curve = Callable[[Queue, FloatArray], Estimates]
 
 BUSY_GIVEN_WORK: list[Method[Curve]] = [
     Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_b_given_work),
-    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_a_given_work, False),
+    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_a_given_work, _by_name_only),
     Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.given_work),
     Method("wiener-hopf", LATTICE, traits.is_lattice, walks.given_work),
     Method("grid", GENERAL, traits.is_off_lattice, walks.given_work),
@@ -169,3 +190,14 @@ BUSY_TAIL: list[Method[Curve]] = [
     Method("spitzer", f"GI/G/1, {LATTICE}", traits.is_renewal_lattice, convolutions.spitzer),
 ]
 # fmt: on
+
+TABLES: dict[str, list[Method[Any]]] = {
+    "waiting": WAITS,
+    "length": LENGTH,
+    "departures": DEPARTURES,
+    "autocorr": AUTOCORR,
+    "busy": BUSY_MEANS,
+    "busy --work": BUSY_GIVEN_WORK,
+    "busy --transform": BUSY_TRANSFORM,
+    "busy --at": BUSY_TAIL,
+}

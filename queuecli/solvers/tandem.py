@@ -23,7 +23,9 @@ def independent_wait(queue: Queue, service: Law) -> Estimate:
         lost = level.lost_moment(service, 2)
         restored = lost / (2 * (queue.mean_gap - service.mean)) if lost else 0.0
         mean = second.moments("wait")[0] * level.step + restored
-        relative = second.error + 10 * level.solution.error / max(1 - service.mean / queue.mean_gap, 1e-9)
+        relative = second.error + 10 * level.solution.error / max(
+            1 - service.mean / queue.mean_gap, 1e-9
+        )
         return Estimates(np.array([mean]), np.array([relative * (mean + service.mean)]))
 
     floor = 1e-6 * service.mean

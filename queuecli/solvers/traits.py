@@ -99,7 +99,9 @@ def is_geom_geom(queue: Queue) -> bool:
 
 
 def never_waits(queue: Queue) -> bool:
-    return is_forward(queue) and all(t.service.bounds[1] <= t.arrival.bounds[0] for t in queue.types)
+    return is_forward(queue) and all(
+        t.service.bounds[1] <= t.arrival.bounds[0] for t in queue.types
+    )
 
 
 def is_moving_average(queue: Queue) -> bool:
@@ -150,6 +152,11 @@ def is_smooth(queue: Queue) -> bool:
         law.has_complex_transform and not law.edges.size and law.scv > 0.01 and law.order <= 40
         for law in queue.laws
     )
+
+
+def has_spike(queue: Queue) -> bool:
+    """Whether a density is infinite at 0."""
+    return any(law.edge_power < 1 for law in queue.laws)
 
 
 def is_invertible(laws: list[Law]) -> bool:

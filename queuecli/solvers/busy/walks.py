@@ -16,19 +16,23 @@ from queuecli.solvers.discretised.solution import LatticeType, mixture, walk_of
 
 class Rewards:
     """What the rest of a busy period earns: `each` for a customer by type, `idle` for each step
-    of the idle period after it. The state is the next wait, or in the backward model the sojourn."""
+    of the idle period after it. The state is the next wait, or if backward, the sojourn."""
 
     def __init__(self, level: Level, each: FloatArray, idle: float = 0.0) -> None:
         self.level, self.each, self.idle = level, each, idle
         self.solution = solution = level.solution
         self.steady = float(solution.probs @ each)
         # Row j, entry r: the reward for the gap of type j, if it ends the period with r in hand.
-        self._ending = [idle * np.cumsum(series.tail_sums(t.gap)[::-1])[::-1] for t in solution.types]
-        self.extra = self._backward_forcing() if level.queue.is_backward else self._forward_forcing()
+        self._ending = [
+            idle * np.cumsum(series.tail_sums(t.gap)[::-1])[::-1] for t in solution.types
+        ]
+        self.extra = (
+            self._backward_forcing() if level.queue.is_backward else self._forward_forcing()
+        )
 
     def _values(self, extra: FloatArray, count: int, steady: float) -> FloatArray:
         """The value in the states 0, 1, ..., where state 0 has none."""
-        return np.r_[0.0, self.solution.ladders.until_exit(steady, extra, count)]
+        return np.asarray(np.r_[0.0, self.solution.ladders.until_exit(steady, extra, count)])
 
     def _forward_ending(self, kind: LatticeType, ending: FloatArray) -> FloatArray:
         return series.correlate(ending, kind.service)
@@ -47,13 +51,17 @@ class Rewards:
         constant = np.append(mixture(lost)[1:], 0.0)
 
         def carried_on(values: FloatArray) -> FloatArray:
-            parts = [(t.prob, series.correlate(t.gap, series.correlate(t.service, values))) for t in types]
+            parts = [
+                (t.prob, series.correlate(t.gap, series.correlate(t.service, values)))
+                for t in types
+            ]
             return np.append(mixture(parts)[1:], 0.0)
 
         values, _ = krylov_fixed_point(
-            lambda v: -self._values(carried_on(v), size, 0.0), self._values(constant, size, self.steady)
+            lambda v: -self._values(carried_on(v), size, 0.0),
+            self._values(constant, size, self.steady),
         )
-        return constant - carried_on(values)
+        return np.asarray(constant - carried_on(values))
 
     def _with_work(self, gap: FloatArray, ending: FloatArray, count: int) -> FloatArray:
         """The value with work 0..count in hand, and the next gap still to come."""
@@ -91,12 +99,16 @@ def means(queue: Queue) -> BusyMeans:
     def functional(level: Level) -> Estimates:
         rewards = [(services, 0.0), (0 * services, level.step), (np.ones_like(services), 0.0)]
         found = [Rewards(level, *each).by_type() for each in rewards]
-        return Estimates.within(np.concatenate([*found, level.solution.no_wait]), 50 * level.solution.error)
+        return Estimates.within(
+            np.concatenate([*found, level.solution.no_wait]), 50 * level.solution.error
+        )
 
-    values, errors = (each.reshape(4, -1) for each in evaluate(queue, functional, threshold=True, cost=3))
+    values, errors = (each.reshape(4, -1) for each in evaluate(queue, functional, threshold=True))
     # The overall mean also depends on which type opens a period.
     spread = np.ptp(values[0]) * errors[3].sum() / values[3].sum()
-    return BusyMeans.of_types(values[3], Estimates(values[0], errors[0] + spread), values[1], values[2])
+    return BusyMeans.of_types(
+        values[3], Estimates(values[0], errors[0] + spread), values[1], values[2]
+    )
 
 
 def given_work(queue: Queue, work: FloatArray) -> Estimates:
@@ -105,9 +117,7 @@ def given_work(queue: Queue, work: FloatArray) -> Estimates:
         rest = level.after(lambda count: rewards.with_work(count)[1:], work)
         return Estimates.within(work + rest, 50 * level.solution.error)
 
-    if queue.is_clockwork:
-        return Estimates.within(np.where(work <= min(t.arrival.mean for t in queue.types), work, np.inf))
-    return evaluate(queue, functional, reach=float(work.max()), threshold=True, cost=2)
+    return evaluate(queue, functional, reach=float(work.max()), threshold=True)
 
 
 def _transform_at(types: list[LatticeType], s: float) -> tuple[float, float]:
@@ -124,7 +134,9 @@ def _transform_at(types: list[LatticeType], s: float) -> tuple[float, float]:
 
     rate = positive_root(lambda r: float(np.logaddexp.reduce(tilt(r)[0])), s)
     logs, laws = tilt(rate)
-    ladders = Ladders(walk_of([LatticeType(np.exp(w), *law) for w, law in zip(logs, laws, strict=True)]))
+    ladders = Ladders(
+        walk_of([LatticeType(np.exp(w), *law) for w, law in zip(logs, laws, strict=True)])
+    )
     depths = ladders.descent.tail
     rate *= ladders.walk.period
     value = 1 + np.expm1(-rate) * (depths @ np.exp(-rate * np.arange(depths.size)))
@@ -136,7 +148,9 @@ def transform(queue: Queue, s: FloatArray) -> Estimates:
         return Estimates.within(sum((t.prob * t.service.transform(s) for t in queue.types), 0 * s))
 
     def functional(level: Level) -> Estimates:
-        found = [_transform_at(level.types, point * level.step) if point else (1.0, 0.0) for point in s]
+        found = [
+            _transform_at(level.types, point * level.step) if point else (1.0, 0.0) for point in s
+        ]
         return Estimates(*np.array(found).T)
 
     return evaluate(queue, functional, np.ones_like, threshold=True, cost=s.size)

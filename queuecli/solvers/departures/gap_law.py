@@ -19,6 +19,7 @@ from queuecli.solvers.distributions import (
     Formula,
     Inverse,
     Moments,
+    PhaseDistribution,
     WeightedLaws,
     mixed_atom,
     mixed_density,
@@ -36,7 +37,9 @@ def _variance(queue: Queue, waits: Waits) -> Estimate:
     """Var(S) + Var(I), where W - I = W + S - A gives E[I^2] from the mean wait."""
     if np.inf in (queue.gap_variance, queue.service_variance):
         return Estimate(np.inf, 0.0)
-    covariance = sum(t.prob * t.arrival.mean * (t.service.mean - queue.mean_service) for t in queue.types)
+    covariance = sum(
+        t.prob * t.arrival.mean * (t.service.mean - queue.mean_service) for t in queue.types
+    )
     total = queue.gap_variance + 2 * queue.service_variance - 2 * covariance
     mean, error = waits.wait.mean()
     return Estimate(total - 2 * queue.drift * mean, 2 * queue.drift * error + 1e-15 * total)
@@ -61,9 +64,10 @@ def transform(waits_of: Callable[[Queue], Waits], queue: Queue) -> Distribution:
     assert idle_tail is not None
     falls_idle = Estimate(1 - busy.value, busy.error)
     at_once: WeightedLaws = [(t.prob * busy.value, t.service) for t in queue.types]
-    smooth = traits.is_smooth(queue)
-    terms = FIRST_TERMS if smooth else MOST_TERMS
-    inverse = Inverse(idle_tail, falls_idle, busy.error / 10 + 2e-14, (), traits.unit_of(queue.laws), terms)
+    terms = FIRST_TERMS if traits.is_smooth(queue) else MOST_TERMS
+    inverse = Inverse(
+        idle_tail, falls_idle, busy.error / 10 + 2e-14, (), traits.unit_of(queue.laws), terms, True
+    )
 
     # An atom of service only shifts the idle time, so it is applied after the inversion.
     shifts = [
@@ -78,6 +82,10 @@ def transform(waits_of: Callable[[Queue], Waits], queue: Queue) -> Distribution:
         """The cdf (order 1) or density (order 0) of a positive idle time plus a service."""
 
         def idle(s: NumberArray) -> NumberArray:
+            if isinstance(waits.idle, PhaseDistribution):
+                return np.asarray(
+                    waits.idle.phases.resolvent(s, waits.idle.phases.exits) / s**order
+                )
             return np.asarray((falls_idle.value - s * idle_tail(s)) / s**order)
 
         def with_service(s: NumberArray) -> NumberArray:
@@ -85,13 +93,17 @@ def transform(waits_of: Callable[[Queue], Waits], queue: Queue) -> Distribution:
 
         def at(point: float) -> Estimate:
             parts = [(1.0, with_service, point)] if spread and point else []
-            parts += [(prob, idle, point - value) for prob, value in shifts if point >= value * (1 - 1e-12)]
+            parts += [
+                (prob, idle, point - value)
+                for prob, value in shifts
+                if point >= value * (1 - 1e-12)
+            ]
             total = np.zeros(2)
             for weight, function, where in parts:
-                where = max(where, 1e-9 * queue.mean_gap) if not order else where
-                if where > 1e-12 * point:
-                    value, error = inverse.invert(function, where)
-                    total += weight * np.array([value, error if order else 30 * error / where])
+                value, error = inverse.invert(function, max(where, 1e-14 * queue.mean_gap))
+                total += weight * np.array(
+                    [value, error if order else 30 * error / max(point, queue.mean_gap / 10)]
+                )
             return Estimate(*total)
 
         return Estimates.of(at(point) for point in x)

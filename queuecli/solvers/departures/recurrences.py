@@ -71,9 +71,11 @@ def recurrence(queue: Queue, lags: IntArray) -> Autocorrelation:
         relative = (rounding[lags - 1] + 2 * EPSILON / load) / excess
     if (lost := ~((relative > 0) & (relative < 10.0**-FEWEST_DIGITS))).any():
         raise ConvergenceError(
-            f"at load {load:.4g} and lag {lags[lost][0]}, cancellation leaves the recurrences fewer "
-            f"than {FEWEST_DIGITS} sure digits. Leave out --method for the stable form."
+            f"at load {load:.4g} and lag {lags[lost][0]}, cancellation leaves the recurrences "
+            f"fewer than {FEWEST_DIGITS} sure digits. Leave out --method for the stable form."
         )
-    (values, errors), variance = from_log_excess(k, np.array([load]), np.log(excess)[None], relative[None])
+    (values, errors), variance = from_log_excess(
+        k, np.array([load]), np.log(excess)[None], relative[None]
+    )
     scaled = float(np.ravel(variance)[0]) * queue.mean_service**2
     return Autocorrelation(Estimates(values[0], errors[0]), scaled)

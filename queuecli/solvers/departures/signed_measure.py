@@ -34,7 +34,10 @@ def _covariances(level: Level, lags: IntArray) -> Estimates:
     idle_after = series.padded(np.cumsum(series.tail_sums(gap)[::-1])[::-1], length)
     outlasts = series.padded(series.tail_sums(gap) + gap, length)
     size = series.fast_length(2 * length)
-    gap_spectrum, service_spectrum = np.fft.rfft(gap[:length], size).conj(), np.fft.rfft(service, size)
+    gap_spectrum, service_spectrum = (
+        np.fft.rfft(gap[:length], size).conj(),
+        np.fft.rfft(service, size),
+    )
     covariances, scale = np.zeros(most + 1), mean_gap * np.abs(measure).sum()
     for lag in range(1, most + 1):
         covariances[lag] = measure @ idle_after

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from queuecli.laws.base import Law
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.extrapolation import extrapolate, interpolate_cells
 from queuecli.numerics.lattices import common_unit
+from queuecli.numerics.wiener_hopf import by_fft
 from queuecli.queues import Queue
 from queuecli.solvers.discretised.lattice import Level, exact_level
 from queuecli.solvers.discretised.projection import NEGLIGIBLE, CutLaw
@@ -22,6 +23,7 @@ AIM = 2e-9  # refinement stops at this relative error, or at the budget
 ACCEPTABLE = 2e-7  # once here, only cheap levels are added
 CHEAP_POINTS = 40_000
 MOST_POINTS = 700_000
+LONGEST_TRANSFORM = 2**23
 STENCIL = 8
 
 Scale = Callable[[FloatArray], FloatArray]
@@ -29,7 +31,7 @@ Scale = Callable[[FloatArray], FloatArray]
 
 class GridLevel(Level):
     def __init__(self, grid: "Grid", window: float, step: float) -> None:
-        super().__init__(grid.queue, step)
+        super().__init__(grid.queue, step, partial(by_fft, longest=LONGEST_TRANSFORM))
         self._grid, self._window = grid, window
         self.piece = None if grid.unit is None or step > grid.unit else round(grid.unit / step)
 
@@ -45,7 +47,7 @@ class GridLevel(Level):
         return interpolate_cells(lambda i: known[i], x / self.step * (1 - 1e-12), self.piece)
 
     def between(self, cells: Tail, x: FloatArray, slope: bool = False) -> Estimates:
-        """A smooth function at x from its cell averages, with an error for kinks it cannot avoid."""
+        """A function at x from its cell averages, with an error for kinks it cannot avoid."""
         stencils: list[Estimates] = []
 
         def fetch(index: IntArray) -> FloatArray:
@@ -58,7 +60,11 @@ class GridLevel(Level):
         errors = noise.max(axis=1)
         if self._grid.has_edges and (self.piece or 0) < STENCIL:
             errors = errors + np.abs(np.diff(near, 4)).max(axis=1) / 2
-        return Estimates(values / self.step, errors / self.step) if slope else Estimates(values, errors)
+        return (
+            Estimates(values / self.step, errors / self.step)
+            if slope
+            else Estimates(values, errors)
+        )
 
 
 class Grid:
@@ -111,11 +117,13 @@ class Grid:
             window *= 2
 
         def lost_drift() -> float:
-            return sum(t.prob * self.cut(t.arrival, window, True).lost_moment(1) for t in queue.types)
+            return sum(
+                t.prob * self.cut(t.arrival, window, True).lost_moment(1) for t in queue.types
+            )
 
         while window < self._widest and lost_drift() > 0.9 * queue.drift:
             window *= 2
-        return window
+        return float(window)
 
     @cached_property
     def _powers(self) -> tuple[list[list[float]], list[float]]:
@@ -147,20 +155,31 @@ class Grid:
         series = [sorted({1.0, *joint, *smooth[1]})] if threshold else smooth
         if joint and not threshold:
             series = [*smooth, sorted({*joint, *smooth[1]})]
-        step, levels = self._first_step(window, budget), []
-        while True:
-            levels.append(functional(self._level(window, step)))
-            points = self._extent(window) / step
-            if len(levels) >= 4:
-                best = reduce(Estimates.or_better, (extrapolate(levels, each) for each in series))
-                aim = AIM if points < CHEAP_POINTS / cost else ACCEPTABLE
-                wanted = np.maximum(aim * scale(best.values), 10 * np.minimum(levels[0].errors, levels[-1].errors) * (not self.has_edges))
-                if np.all(best.errors <= np.maximum(wanted, cut_error)) or 2 * points > budget:
-                    return Estimates(best.values, best.errors + cut_error)
+        step, levels, best = self._first_step(window, budget), [], None
+        while (points := self._extent(window) / step) <= budget or best is None:
+            try:
+                levels.append(functional(self._level(window, step)))
+            except ConvergenceError:
+                if best is None:
+                    raise
+                break
             step /= 2
+            if len(levels) < 4:
+                continue
+            best = reduce(Estimates.or_better, (extrapolate(levels, each) for each in series))
+            aim = AIM if points < CHEAP_POINTS / cost else ACCEPTABLE
+            # Rounding, unlike the error at a kink, does not fall with the step.
+            rounding = np.minimum(levels[-1].errors, 1e-10 * np.abs(best.values) + 1e-15)
+            if np.all(best.errors <= aim * scale(best.values) + 10 * rounding + cut_error):
+                break
+        return Estimates(best.values, best.errors + cut_error)
 
     def _choose_window(
-        self, functional: Callable[[GridLevel], Estimates], scale: Scale, reach: float, budget: float
+        self,
+        functional: Callable[[GridLevel], Estimates],
+        scale: Scale,
+        reach: float,
+        budget: float,
     ) -> tuple[float, FloatArray | float]:
         """Double the window until the answer on the coarsest grid stops moving."""
         window = self._first_window(reach)
@@ -173,11 +192,9 @@ class Grid:
             change = np.abs(np.where(finite, narrow, 0) - np.where(finite, wide, 0))
             points = 16 * self._extent(window) / self._step
             aim = AIM if points < CHEAP_POINTS else ACCEPTABLE / 8
-            if np.all(change <= aim * scale(wide) + 1e-300):
+            if np.all(change <= aim * scale(wide) + 1e-300) or step > 2 * self._step:
                 return window, 3 * change
             window *= 2
-            if self._first_step(2 * window, budget) > 2 * self._step:
-                return window, 3 * change
         if self._first_step(window, budget) > self.queue.mean_service * 4:
             raise ConvergenceError("the laws span too many scales of time for the grid method.")
         return window, 0.0
@@ -197,7 +214,11 @@ def evaluate(
         return functional(level)
     grid = Grid(queue, also)
     values, errors = grid.estimate(functional, scale, reach, threshold, cost)
-    if threshold and grid.unit is None and any(t.arrival.atoms and t.service.atoms for t in queue.types):
+    if (
+        threshold
+        and grid.unit is None
+        and any(t.arrival.atoms and t.service.atoms for t in queue.types)
+    ):
         # Exact ties between atoms are blurred on a grid. They show as roughness in P(W > 0).
         ties = grid.estimate(lambda level: level.between(level.solution.wait.at, np.zeros(1)))
         errors = errors + 4 * scale(values) * ties.errors[0] / max(1 - ties.values[0], 1e-12)

@@ -113,9 +113,6 @@ class GridDistribution(Distribution):
 
         return [(w, t.service) for w, t in zip(weights, level.queue.types, strict=True)], rest
 
-    def _reach(self, x: FloatArray) -> float:
-        return float(x.max(initial=0.0))
-
     def tail(self, x: FloatArray) -> Estimates:
         def functional(level: GridLevel) -> Estimates:
             exact, rest = self._split(level)
@@ -127,7 +124,7 @@ class GridDistribution(Distribution):
                 return np.full_like(tails, 0.1)
             return np.maximum(np.minimum(tails, np.where(x > 0, 1, 1 - tails)), 1e-9)
 
-        values, errors = self.grid.estimate(functional, scale, self._reach(x))
+        values, errors = self.grid.estimate(functional, scale, float(x.max()))
         return Estimates(np.clip(values, 0.0, 1.0), errors)
 
     def quantile(self, level: float) -> Estimate:
@@ -153,7 +150,8 @@ class GridDistribution(Distribution):
 
     @cached_property
     def _at_zero(self) -> Estimate:
-        return super().positive()
+        takes_time = all(t.service.tail(np.zeros(1))[0] == 1 for t in self.grid.queue.types)
+        return Estimate(1.0, 0.0) if takes_time and self.time == "sojourn" else super().positive()
 
     def positive(self) -> Estimate:
         return self._at_zero
@@ -165,7 +163,7 @@ class GridDistribution(Distribution):
             return Estimates(mixed_density(exact, x) - slopes, errors)
 
         floor = 1 / self.grid.queue.mean_gap
-        values, errors = self.grid.estimate(functional, lambda v: np.abs(v) + floor, self._reach(x))
+        values, errors = self.grid.estimate(functional, lambda v: np.abs(v) + floor, float(x.max()))
         return Estimates(np.maximum(values, 0.0), errors)
 
     def atom(self, x: FloatArray) -> FloatArray:

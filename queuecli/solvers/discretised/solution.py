@@ -113,7 +113,9 @@ class Forward:
         parts = []
         for kind, idle in zip(self.types, self.idle_by_service, strict=True):
             total = np.maximum(series.convolve(idle, kind.service), 0.0)
-            parts.append((kind.prob, total + series.padded(series.tail_sums(kind.service), total.size)))
+            parts.append(
+                (kind.prob, total + series.padded(series.tail_sums(kind.service), total.size))
+            )
         return mixture(parts)
 
     def tail(self, time: Time) -> Tail:
@@ -239,7 +241,9 @@ class Backward(Forward):
         if head[-1] * size < 1e-17 * mean:
             far = far_square = 0.0
         cdf, partial = np.cumsum(self.gap), np.cumsum(self.gap * index)
-        wait_square = head @ ((2 * index + 1) * cdf - 2 * partial) + far_square - 2 * partial[-1] * far
+        wait_square = (
+            head @ ((2 * index + 1) * cdf - 2 * partial) + far_square - 2 * partial[-1] * far
+        )
         return float(head @ cdf) + far, float(wait_square)
 
     def moment_noise(self, time: Time) -> float:

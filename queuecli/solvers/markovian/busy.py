@@ -90,7 +90,7 @@ def tail(queue: Queue, x: FloatArray) -> Estimates:
     kinks, noise = traits.unit_of(services), 20 * EPSILON / (1 - queue.load)
     terms = FIRST_TERMS * 2 ** (6 if process.size < 12 else 2)
     smooth, errors = Estimates.of(
-        invert(smooth_cdf, point, noise, terms, on_lattice(point, kinks))
+        invert(smooth_cdf, point, noise, terms, on_lattice(point, kinks), enough=1e-9)
         if point and len(discrete) < len(services)
         else Estimate(0.0, 0.0)
         for point in x

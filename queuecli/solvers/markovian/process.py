@@ -43,7 +43,9 @@ class Process:
 
     def psi(self, s: NumberArray, returns: NumberArray) -> NumberArray:
         """Psi(s) = sI - D_0 - sum_j D_j B_j(Psi), given the rows restarts[j] @ B_j(Psi)."""
-        return np.asarray(s[:, None, None] * np.eye(self.size) - self.generator - self.exits @ returns)
+        return np.asarray(
+            s[:, None, None] * np.eye(self.size) - self.generator - self.exits @ returns
+        )
 
     def returns(
         self, s: NumberArray, transforms: Sequence[Callable[[NumberArray], NumberArray]] = ()
@@ -60,19 +62,21 @@ class Process:
             # The solution is the only one whose rows are defective, and at s = 0, proper.
             totals = np.abs(rows).sum(axis=2, keepdims=True)
             at_zero = s[which, None, None] == 0
-            rows = np.where(at_zero, np.abs(rows), rows) / np.where(at_zero, totals, np.maximum(totals, 1))
+            rows = np.where(at_zero, np.abs(rows), rows) / np.where(
+                at_zero, totals, np.maximum(totals, 1)
+            )
             image, error = rows_times_functions(self.restarts, transforms, self.psi(s[which], rows))
             rounding[0] = error
             return image.reshape(len(points), -1)
 
         start = np.outer(np.where(s == 0, 1.0, 0.5), (self.restarts + 1 / self.size).ravel() / 2)
-        solved, errors = fixed_points(step, start.astype(s.dtype))
+        solved, errors = fixed_points(step, start.astype(s.dtype), floor=0.1)
         return solved.reshape(-1, *shape), float(errors.max()) + rounding[0] + 10 * EPSILON
 
     @cached_property
     def at_zero(self) -> tuple[FloatArray, float]:
         returns, error = self.returns(np.zeros(1))
-        return returns[0], 4 * error
+        return returns[0], 4 * error + 1e-13
 
     @property
     def psi_at_zero(self) -> FloatArray:
@@ -88,7 +92,7 @@ class Process:
         return np.asarray(self.queue.mean_gap * empty @ self.exits)
 
     def zeros(self) -> NumberArray:
-        """The eigenvalues of Psi(0) but the one at 0: the zeros of 1 - H in the right half-plane."""
+        """The zeros of 1 - H in the right half-plane: the eigenvalues of Psi(0) other than 0."""
         values = np.linalg.eigvals(self.psi_at_zero)
         return np.sort(values[np.argsort(np.abs(values))[1:]])
 

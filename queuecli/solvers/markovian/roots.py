@@ -22,12 +22,15 @@ class Roots:
         self.queue, self.s = queue, s
         self.type_probs = np.array([t.prob for t in queue.types])
         self.type_means = np.array([t.service.mean for t in queue.types])
-        self.rates, self.group = np.unique([1 / t.arrival.mean for t in queue.types], return_inverse=True)
+        self.rates, self.group = np.unique(
+            [1 / t.arrival.mean for t in queue.types], return_inverse=True
+        )
         self.probs = np.bincount(self.group, self.type_probs)
         self._merge = (self.group == np.arange(self.rates.size)[:, None]) * self.type_probs
         self._merge /= self.probs[:, None]
         self.roots, self.terms = self._solve()
         self.error = EPSILON * (50 + 10 * self.rates.size) * float(np.linalg.cond(self._scaled, 1))
+        self.error += 1e-12  # of transforms by quadrature
 
     def _transforms(self, z: FloatArray) -> FloatArray:
         return np.array([t.service.transform(z) for t in self.queue.types])
@@ -118,7 +121,12 @@ def _limit_at_zero(queue: Queue, work: FloatArray | None) -> Estimates:
     """Procedure A: the mean is the limit of (1 - transform(s)) / s."""
     longest = max(t.service.mean * (1 + min(t.service.scv, 100)) for t in queue.types)
     levels = []
-    for s in 0.2 * (1 - queue.load) ** 2 / (longest + (0 if work is None else work.max())) / 2.0 ** np.arange(9):
+    for s in (
+        0.2
+        * (1 - queue.load) ** 2
+        / (longest + (0 if work is None else work.max()))
+        / 2.0 ** np.arange(9)
+    ):
         roots = Roots(queue, s)
         if work is None:
             transform = roots.transform_by_type()

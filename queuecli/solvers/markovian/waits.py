@@ -1,11 +1,13 @@
 """Waiting times when the gaps are of phase type."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, NumberArray
 from queuecli.numerics.estimates import Estimate
+from queuecli.numerics.inversion import FIRST_TERMS
 from queuecli.queues import Queue
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Waits
@@ -62,10 +64,10 @@ def _from_workload(process: Process, empty: FloatArray, error: float) -> Waits:
     positive = Estimate(max(1 - float(no_wait.sum()), 0.0), error)
     at_once = [(weight, t.service) for weight, t in zip(no_wait, queue.types, strict=True)]
     at_zero = positive.plus(float(mixed_tail(at_once, np.zeros(1))[0]))
-    kinks, terms = traits.unit_of(queue.laws), 112 * 2 ** (7 if process.size < 12 else 3)
+    kinks, terms = traits.unit_of(queue.laws), FIRST_TERMS * 2 ** (7 if process.size < 12 else 3)
     wait_moments, sojourn_moments = _moments(process, empty, error)
-    wait = Inverse(wait_transform, positive, error / 10, (), kinks, terms)
-    sojourn = Inverse(sojourn_transform, at_zero, error / 10, at_once, kinks, terms)
+    wait = Inverse(wait_transform, positive, error / 10, (), kinks, terms, process.size > 2)
+    sojourn = replace(wait, transform=sojourn_transform, at_zero=at_zero, exact_parts=at_once)
     idle = _idle(process, empty, error)
     return Waits(
         inverted(queue, "wait", wait, wait_moments),
@@ -79,10 +81,13 @@ def _moments(process: Process, empty: FloatArray, error: float) -> tuple[Moments
     """The same equations as power series in s, solved order by order."""
     queue, exits = process.queue, process.exits
     taylor = [
-        np.array([(-1) ** k * t.service.moment(k) / math.factorial(k) if k else 1.0 for t in queue.types])
+        np.array(
+            [(-1) ** k * t.service.moment(k) / math.factorial(k) if k else 1.0 for t in queue.types]
+        )
         for k in range(4)
     ]
-    systems, workload = [], []
+    systems: list[FloatArray] = []
+    workload: list[FloatArray] = []
     for k in range(3):
         if not np.isfinite(taylor[k + 1]).all():
             break
@@ -127,8 +132,11 @@ def rational_gaps(queue: Queue) -> Waits:
 
     def step_moment(order: int) -> float:
         terms = (
-            t.prob * math.comb(order, k) * (-1) ** k
-            * (t.arrival.moment(k) if k else 1) * (t.service.moment(order - k) if k < order else 1)
+            t.prob
+            * math.comb(order, k)
+            * (-1) ** k
+            * (t.arrival.moment(k) if k else 1)
+            * (t.service.moment(order - k) if k < order else 1)
             for t in queue.types
             for k in range(order + 1)
         )
@@ -141,7 +149,12 @@ def rational_gaps(queue: Queue) -> Waits:
     mean = max(ratio + power_sum(1), 0.0)
     variance = max(step_moment(3) / (3 * drift) + ratio**2 - power_sum(2), 0.0)
     no_wait = float((drift * poles[-1] * np.prod(poles[:-1] / zeros)).real)
-    positive, moments = Estimate(max(1 - no_wait, 0.0), error), _with_errors(queue, mean, variance, error)
-    wait, sojourn = from_transform(queue, tail_transform, positive, moments, error / 10, 112 * 2**5)
+    positive, moments = (
+        Estimate(max(1 - no_wait, 0.0), error),
+        _with_errors(queue, mean, variance, error),
+    )
+    wait, sojourn = from_transform(
+        queue, tail_transform, positive, moments, error / 4, 2**5 * FIRST_TERMS, process.size > 2
+    )
     idle = _idle(process, process.empty, error)
     return Waits(wait, sojourn, idle, idle.phases.tail_transform)

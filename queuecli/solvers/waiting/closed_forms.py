@@ -54,7 +54,7 @@ def gim1_root(arrival: Law, rate: float) -> tuple[float, float]:
 
 
 def root_error(queue: Queue, root: float) -> float:
-    return 20 * load_rounding(queue) * (1 - np.log(max(root, 1e-300)))
+    return float(20 * load_rounding(queue) * (1 - np.log(max(root, 1e-300))))
 
 
 def gim1(queue: Queue) -> Waits:

@@ -1,5 +1,7 @@
 """Steps from the law of the wait to those of the sojourn and the idle time."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from queuecli.arrays import FloatArray, NumberArray
@@ -56,10 +58,11 @@ def from_transform(
     moments: Moments,
     noise: float,
     most_terms: int = MOST_TERMS,
+    has_false_poles: bool = False,
 ) -> tuple[Distribution, Distribution]:
     """The wait and the sojourn of a queue whose wait is independent of the customer's service."""
     kinks = traits.unit_of(queue.laws)
-    inverse = Inverse(tail_transform, positive, noise, (), kinks, most_terms)
+    inverse = Inverse(tail_transform, positive, noise, (), kinks, most_terms, has_false_poles)
     wait = inverted(queue, "wait", inverse, moments)
 
     def after_waiting(s: NumberArray) -> NumberArray:
@@ -68,7 +71,7 @@ def from_transform(
 
     at_once = [(t.prob * (1 - positive.value), t.service) for t in queue.types]
     at_zero = positive.plus(float(mixed_tail(at_once, np.zeros(1))[0]))
-    rest = Inverse(after_waiting, at_zero, noise, at_once, kinks, most_terms)
+    rest = replace(inverse, transform=after_waiting, at_zero=at_zero, exact_parts=at_once)
     sums = moments.plus(queue.mean_service, queue.service_variance)
     return wait, inverted(queue, "sojourn", rest, sums)
 
@@ -79,7 +82,7 @@ def from_phases(queue: Queue, alpha: FloatArray, error: float, **columns: float)
     generator = service.generator + np.outer(service.exits, alpha)
     wait = PhaseDistribution(alpha, generator, error)
     # The service ends as each ascent does, so the wait can follow it in the same phases.
-    sojourn = PhaseDistribution(service.alpha, generator, error)
+    sojourn = PhaseDistribution(service.alpha, generator, error * min(10 * alpha.sum(), 1) + 1e-14)
 
     def idle_transform(s: NumberArray) -> NumberArray:
         """From W - I = W + service - gap, continued to the right half-plane."""

@@ -33,8 +33,12 @@ class Factorisation:
         first, last = max(wide[0] - 1, 0), min(wide[-1] + 1, probes.size - 1)
         self._coarse = np.arange(probes[first], probes[last], STEP * UPSAMPLING)
         self._values = self._logarithm(self._coarse)
-        fine, rough = (-self._values.imag[::k].sum() * k * STEP * UPSAMPLING / np.pi for k in (1, 2))
-        self.error = float(abs(fine - rough) + 10 * (sizes[first] + sizes[last]) + 5 * floor)
+        fine, rough = (
+            -self._values.imag[::k].sum() * k * STEP * UPSAMPLING / np.pi for k in (1, 2)
+        )
+        self.error = float(
+            abs(fine - rough) + 10 * (sizes[first] + sizes[last]) + 5 * floor + 1e-11
+        )
         self.positive = Estimate(float(-np.expm1(fine)), self.error * float(np.exp(fine)))
 
     def _logarithm(self, t: FloatArray) -> NumberArray:
@@ -53,10 +57,11 @@ class Factorisation:
     def _integral(self, s: NumberArray, sign: int) -> NumberArray:
         squares, real, imaginary = self._fine
         # 1 / (s^2 + y^2) in real arithmetic, which is several times quicker.
-        across, up = (s**2).real[:, None] + squares, (s**2).imag
-        weights = 1 / (across**2 + up[:, None] ** 2)
-        columns = np.stack([real, imaginary], axis=1)
-        sums = (across * weights) @ columns - 1j * up[:, None] * (weights @ columns)
+        rows, sums = np.stack([real, imaginary]), np.empty((s.size, 2), complex)
+        for index, square in enumerate(s**2):
+            across = squares + square.real
+            weights = 1 / (across * across + square.imag**2)
+            sums[index] = rows @ (across * weights) - 1j * square.imag * (rows @ weights)
         return np.asarray(s * (sums[:, 0] + sign * s * sums[:, 1]))
 
     def wait_transform(self, s: NumberArray) -> NumberArray:
@@ -70,10 +75,14 @@ class Factorisation:
 def contour(queue: Queue) -> Waits:
     """The distributions by inversion; the moments, which the grid finds easily, from the grid."""
     factors, on_grid = Factorisation(queue), grid_waits(queue)
-    positive, noise = factors.positive, factors.error / 10 + 2e-14
+    positive, noise = factors.positive, factors.error / 100 + 2e-14
     moments = Moments(on_grid.wait.mean, on_grid.wait.variance)
-    wait, sojourn = from_transform(queue, factors.wait_transform, positive, moments, noise, FIRST_TERMS)
+    wait, sojourn = from_transform(
+        queue, factors.wait_transform, positive, moments, noise, FIRST_TERMS
+    )
     falls_idle = Estimate(1 - positive.value, positive.error)
     inverse = Inverse(factors.idle_transform, falls_idle, noise, most_terms=FIRST_TERMS)
-    idle = inverted(queue, "idle", inverse, Moments(on_grid.of("idle").mean, on_grid.of("idle").variance))
+    idle = inverted(
+        queue, "idle", inverse, Moments(on_grid.of("idle").mean, on_grid.of("idle").variance)
+    )
     return Waits(wait, sojourn, idle, factors.idle_transform)

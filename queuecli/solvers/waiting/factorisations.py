@@ -48,7 +48,9 @@ def by_roots(queue: Queue) -> Waits:
 
 def _iterate(walk: Walk, weights: FloatArray | None, eps: float) -> list[Factors]:
     if walk.h == 0:
-        return [Factors(np.zeros(1), walk.probs[::-1], 1)] * (1 if weights is None else weights.size)
+        return [Factors(np.zeros(1), walk.probs[::-1], 1)] * (
+            1 if weights is None else weights.size
+        )
     if weights is None:
         results = [substitution.algorithm1(walk.probs, walk.g, eps)]
     else:

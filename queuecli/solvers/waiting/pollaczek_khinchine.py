@@ -53,7 +53,9 @@ def length_tails(queue: Queue, count: int) -> FloatArray:
     # E[(arrivals in a service - count - 1)^+] closes the sums of `more` beyond its end.
     values, weights = service.nodes(np.arange(0, np.sqrt(count) + 10, 0.2) ** 2 / rate)
     means = rate * values
-    beyond = (means * gammainc(count + 1, means) - (count + 1) * gammainc(count + 2, means)) @ weights
+    beyond = (
+        means * gammainc(count + 1, means) - (count + 1) * gammainc(count + 2, means)
+    ) @ weights
     ascent_tail = series.tail_sums(more) + max(beyond, 0.0)
     return series.renewal_sums(ascent_tail + (1 - queue.load) * more, more)[:count]
 

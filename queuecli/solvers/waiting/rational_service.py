@@ -68,7 +68,9 @@ def phase_type(queue: Queue) -> Waits:
         firsts = block_diagonal([t.service.phases.alpha[None] for t in queue.types])
         for first, kind in zip(firsts, queue.types, strict=True):
             start, gap = kind.arrival.phases
-            starts.append(kind.prob * first @ solve_sylvester(generator, gap, -np.outer(exits, start)))
+            starts.append(
+                kind.prob * first @ solve_sylvester(generator, gap, -np.outer(exits, start))
+            )
         return PhaseDistribution(np.maximum(np.concatenate(starts), 0), gaps.generator, 10 * error)
 
     return replace(waits, idle=Deferred(idle))

@@ -1,0 +1,73 @@
+publication: Castle (1972)
+citation: P. T. Castle, The output of a queue. MSc thesis, Wollongong University College, 1972.
+remarks:
+  - In (3-3), the second term should be (z w' - w) / ((1 - z) w w'), with w for omega.
+  - >-
+    Makino's formula for E_k/M/1 in section 2.2 should be
+    M(theta) = mu / (mu - theta) [y^(-k) (1 - v) (1 - (yv)^k) / (1 - yv) + v^k],
+    with y = 1 - theta / (k lambda).
+  - >-
+    The summary in section 4.4.1 misplaces the power in the equation for theta, and the factor j
+    in the conditional mean. (4-5) and (5-11) are right.
+  - The integral in (4-3) runs to infinity, not to x.
+  - The minimum for D/M/1 at lag 1 is a limit, at load 0.
+errata:
+  last-digit: The last printed digit is off; the true minimum differs by at most 0.00014.
+  rounded-load: The print is the value at the rounded load 0.50, not at the minimum.
+tables:
+  - name: Minima of the autocorrelation
+    spec: castle-minima
+    columns:
+      load: {column: load}
+      autocorrelation: {column: autocorr}
+    rows:
+      - {where: {k: 2, lag: 1}, printed: [0.45, -0.0568]}
+      - {where: {k: 3, lag: 1}, printed: [0.41, -0.0992]}
+      - {where: {k: 4, lag: 1}, printed: [0.38, -0.1317]}
+      - {where: {k: 5, lag: 1}, printed: [0.37, -0.1576]}
+      - {where: {k: 6, lag: 1}, printed: [0.35, -0.1789]}
+      - where: {k: 7, lag: 1}
+        printed: [0.34, -0.1968]
+        errata:
+          autocorrelation: {why: last-digit, gives: -0.196879}
+      - {where: {k: inf, lag: 1}, printed: [0.0, -0.5]}
+      - where: {k: 2, lag: 2}
+        printed: [0.56, -0.0288]
+        errata:
+          autocorrelation: {why: last-digit, gives: -0.028747}
+      - {where: {k: 3, lag: 2}, printed: [0.55, -0.0456]}
+      - {where: {k: 4, lag: 2}, printed: [0.54, -0.0565]}
+      - {where: {k: 5, lag: 2}, printed: [0.53, -0.0642]}
+      - where: {k: 6, lag: 2}
+        printed: [0.53, -0.0700]
+        errata:
+          autocorrelation: {why: last-digit, gives: -0.069870}
+      - {where: {k: 7, lag: 2}, printed: [0.52, -0.0742]}
+      - where: {k: inf, lag: 2}
+        printed: [0.50, -0.1077]
+        errata:
+          autocorrelation: {why: rounded-load, gives: -0.107755}
+      - {where: {k: 2, lag: 3}, printed: [0.63, -0.0190]}
+      - {where: {k: 3, lag: 3}, printed: [0.62, -0.0291]}
+      - {where: {k: 4, lag: 3}, printed: [0.61, -0.0352]}
+      - {where: {k: 5, lag: 3}, printed: [0.61, -0.0392]}
+      - {where: {k: 6, lag: 3}, printed: [0.61, -0.0422]}
+      - {where: {k: 7, lag: 3}, printed: [0.61, -0.0444]}
+      - {where: {k: inf, lag: 3}, printed: [0.60, -0.0597]}
+      - {where: {k: 2, lag: 4}, printed: [0.67, -0.0142]}
+      - {where: {k: 3, lag: 4}, printed: [0.66, -0.0212]}
+      - {where: {k: 4, lag: 4}, printed: [0.66, -0.0253]}
+      - {where: {k: 5, lag: 4}, printed: [0.66, -0.0280]}
+      - where: {k: 6, lag: 4}
+        printed: [0.66, -0.0300]
+        errata:
+          autocorrelation: {why: last-digit, gives: -0.029860}
+      - {where: {k: 7, lag: 4}, printed: [0.66, -0.0313]}
+      - {where: {k: inf, lag: 4}, printed: [0.66, -0.0407]}
+      - {where: {k: 2, lag: 5}, printed: [0.70, -0.0113]}
+      - {where: {k: 3, lag: 5}, printed: [0.70, -0.0166]}
+      - {where: {k: 4, lag: 5}, printed: [0.70, -0.0196]}
+      - {where: {k: 5, lag: 5}, printed: [0.70, -0.0216]}
+      - {where: {k: 6, lag: 5}, printed: [0.70, -0.0230]}
+      - {where: {k: 7, lag: 5}, printed: [0.70, -0.0240]}
+      - {where: {k: inf, lag: 5}, printed: [0.70, -0.0307]}

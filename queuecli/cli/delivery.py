@@ -1,0 +1,117 @@
+"""Running what was asked for, and putting the result where the flags say."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import click
+
+from queuecli.cli.messages import progress_bar, say
+from queuecli.errors import InputError, unknown
+from queuecli.experiments.charts import Chart
+from queuecli.experiments.executors import executor_for
+from queuecli.experiments.outcomes import Outcome, carry_out
+from queuecli.experiments.specs import Experiment
+from queuecli.experiments.tables import Table
+from queuecli.render.files import check_writable, write_inside, write_whole
+from queuecli.render.formats import FORMATS, SUFFIXES, as_csv
+
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def text_of(table: Table, format: str) -> str:
+    if format != "table":
+        return FORMATS[format](table)
+    from queuecli.render.console import as_text
+
+    return as_text(table)
+
+
+def show(table: Table, format: str | None) -> None:
+    if format in (None, "table"):
+        from queuecli.render.console import print_table
+
+        print_table(table)
+    else:
+        click.echo(text_of(table, str(format)), nl=False)
+
+
+@dataclass(frozen=True)
+class Delivery:
+    format: str | None = None
+    output: Path | None = None
+    plot: Path | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+    out: Path | None = None
+
+    def _file_format(self, path: Path) -> str:
+        by_suffix = SUFFIXES.get(path.suffix.lower())
+        if not by_suffix and not self.format:
+            raise InputError(f"-o {path}: {unknown('suffix', path.suffix, SUFFIXES)}")
+        return by_suffix or str(self.format)
+
+    def _check(self, experiments: list[Experiment]) -> None:
+        if self.output:
+            self._file_format(self.output)
+        if self.plot and self.plot.suffix.lower() not in FIGURE_SUFFIXES:
+            raise InputError(
+                f"--plot {self.plot}: {unknown('suffix', self.plot.suffix, FIGURE_SUFFIXES)}"
+            )
+        if self.plot and len(experiments) > 1:
+            raise InputError("--plot draws one spec. For the figures of several, give --out DIR.")
+        names = [each.name for each in experiments]
+        if self.out and len(set(names)) < len(names):
+            raise InputError(
+                "two specs have the same name, so their files would overwrite each other."
+            )
+        tables = [self.out / f"{name}.csv" for name in names] if self.out else []
+        inputs = {path for each in experiments for path in each.input_files()}
+        for path in filter(None, (self.output, self.plot, *tables)):
+            check_writable(path)
+            if path.resolve() in inputs:
+                raise InputError(f"{path} is an input of this command, and would be overwritten.")
+
+    def run(self, experiments: list[Experiment]) -> int:
+        self._check(experiments)
+        with executor_for(self.jobs, self.scheduler) as executor:
+            outcomes = [carry_out(each, executor, progress_bar) for each in experiments]
+        tables = [outcome.table for outcome in outcomes]
+        whole = tables[0] if len(tables) == 1 else _joined(outcomes)
+        if self.output:
+            write_whole(self.output, text_of(whole, self._file_format(self.output)))
+        if not self.output or (self.format and self.format != self._file_format(self.output)):
+            for table in [whole] if self.format in ("csv", "json") else tables:
+                show(table, self.format)
+        for outcome in outcomes:
+            self._finish(outcome)
+        return max(table.status for table in tables)
+
+    def _finish(self, outcome: Outcome) -> None:
+        table, experiment = outcome.table, outcome.experiment
+        if experiment.question == "log" and (self.output or self.format not in (None, "table")):
+            for line in table.understood:
+                say(f"Note: {line}")
+        for warning in table.warnings:
+            say(f"Warning: {warning}")
+        if self.plot:
+            write_whole(self.plot, _drawn(outcome.chart(), self.plot.suffix.lower()[1:]))
+        if self.out:
+            write_inside(self.out, f"{experiment.name}.csv", as_csv(table))
+            for chart in outcome.charts():
+                write_inside(self.out, f"{chart.name}.png", _drawn(chart, "png"))
+        elif experiment.figures and not self.plot and self.format in (None, "table"):
+            say("Note: to draw this spec's figures, add --out DIR or --plot FILE.")
+
+
+def _drawn(chart: Chart, kind: str) -> bytes:
+    from queuecli.render.figures import figure_bytes
+
+    return figure_bytes(chart, kind)
+
+
+def _joined(outcomes: list[Outcome]) -> Table:
+    columns = dict.fromkeys(["spec", *(name for each in outcomes for name in each.table.columns)])
+    rows = tuple(
+        {"spec": each.experiment.name} | row for each in outcomes for row in each.table.rows
+    )
+    return replace(outcomes[0].table, title="", columns=tuple(columns), rows=rows, understood=())

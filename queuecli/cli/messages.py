@@ -1,0 +1,35 @@
+"""What goes to standard error: errors, warnings and progress."""
+
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+PATIENCE = 0.5  # seconds before a progress bar appears
+
+
+def say(message: str) -> None:
+    click.echo("".join(char if char.isprintable() else " " for char in message), err=True)
+
+
+def complain(message: str) -> None:
+    say(f"Error: {message}")
+
+
+def progress_bar(items: Iterator[Any], total: int) -> Iterator[Any]:
+    started = time.monotonic()
+    for done, item in enumerate(items, 1):
+        yield item
+        if sys.stderr.isatty() and done < total and time.monotonic() - started > PATIENCE:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            with Progress(
+                console=Console(stderr=True), transient=True, redirect_stdout=False
+            ) as bar:
+                task = bar.add_task("Working", total=total, completed=done)
+                for later in items:
+                    yield later
+                    bar.advance(task)

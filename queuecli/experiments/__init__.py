@@ -1,0 +1,1 @@
+"""Experiments: specs, their sweeps, running them, and the tables and charts that result."""

@@ -1,0 +1,40 @@
+"""The specs and model files that ship with queuecli."""
+
+from pathlib import Path
+
+from queuecli.errors import unknown
+from queuecli.experiments.tables import Table
+from queuecli.readers.documents import read_document
+
+PUBLICATIONS = ("castle", "bhattacharja", "huang", "finch-pearce", "jeffcoat")
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# Inside the package in a wheel, and beside it in a checkout.
+CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+
+
+def shipped(folders: tuple[str, ...] = (*PUBLICATIONS, "models")) -> dict[str, Path]:
+    return {
+        path.stem: path for folder in folders for path in sorted((CONFIGS / folder).glob("*.yaml"))
+    }
+
+
+def find(name: str) -> Path:
+    if (path := shipped().get(name.removesuffix(".yaml"))) is None:
+        raise unknown("spec or model", name, shipped())
+    return path
+
+
+def select(names: tuple[str, ...]) -> list[Path]:
+    """The specs that these publications and spec names stand for; all of them for none."""
+    specs, wanted = shipped(PUBLICATIONS), {name.lower() for name in names}
+    for name in names:
+        if name.lower() not in (*PUBLICATIONS, *specs):
+            raise unknown("publication or spec", name, (*PUBLICATIONS, *specs))
+    return [path for path in specs.values() if not wanted or wanted & {path.stem, path.parent.name}]
+
+
+def listing(paths: list[Path]) -> Table:
+    rows = tuple({"name": path.stem, "title": str(read_document(path)["title"])} for path in paths)
+    footer = "To change one: queuecli copy NAME"
+    return Table("", ("name", "title"), rows, ("name",), (footer,))

@@ -1,0 +1,97 @@
+"""Bhattacharja's experiment: how many passes each weight takes, and the answer it leaves."""
+
+from dataclasses import replace
+from itertools import groupby
+
+from queuecli.errors import ConvergenceError, InputError
+from queuecli.questions import waiting
+from queuecli.questions.options import Options
+from queuecli.questions.reply import Reply, Row
+from queuecli.queues import Queue
+from queuecli.solvers import traits
+from queuecli.solvers.waiting.factorisations import THESIS_EPS, WEIGHTS, stopped_iterations
+
+ALL_WEIGHTS = tuple(step / 100 for step in range(101))
+NOT_A_QUEUE = (
+    "The iteration counts, and any not_a_queue column, come from the gaps' density sampled at "
+    "1, 2, ... and not normalised, as in the thesis. mean_wait is that of the true queue."
+)
+
+
+def _iterate(
+    queue: Queue, options: Options, weights: tuple[float, ...] | None
+) -> list[tuple[int, float]]:
+    if options.sampled_to:
+        whole = queue.is_renewal and queue.service.atoms and not (queue.service.edges % 1).any()
+        if not whole or queue.arrival.atoms:
+            raise InputError(
+                "sampled_to needs gaps with a density, and services that are whole numbers."
+            )
+    elif not traits.is_forward_lattice(queue):
+        raise InputError(
+            "the iterations need independent steps on one lattice, such as duniform laws."
+        )
+    results = stopped_iterations(queue, weights, options.eps or THESIS_EPS, options.sampled_to)
+    for weight, (_, _, is_right) in zip(weights or (None,), results, strict=True):
+        if not is_right and not options.sampled_to:
+            where = "" if weight is None else f" at t = {weight:g}"
+            raise ConvergenceError(
+                f"the iteration{where} stopped on factors that fail the conditions for the right "
+                "factorisation. Try a smaller --eps."
+            )
+    return [(count, mean) for count, mean, _ in results]
+
+
+def by_weight(queue: Queue, options: Options) -> Reply:
+    name = options.method or "weighted"
+    if name not in WEIGHTS or (options.t and name != "weighted"):
+        allowed = "weighted" if options.t else ", ".join(WEIGHTS)
+        raise InputError(
+            f"{'t' if options.t else 'eps'} goes with the method {allowed}, not {name}."
+        )
+    own = WEIGHTS[name]
+    weights = options.t or (None if own is None else (own,))
+    results = _iterate(queue, options, weights)
+    true = waiting.exact(queue, replace(options, method=None, quantiles=())).rows[0]
+    reply = Reply("mean_wait", method=name, notes=[NOT_A_QUEUE] if options.sampled_to else [])
+    for weight, (count, mean) in zip(weights or (None,), results, strict=True):
+        row: Row = {"t": weight, "iterations": count}
+        if options.sampled_to:
+            row |= {"not_a_queue_wait": mean, "not_a_queue_length": mean / queue.mean_gap}
+            mean = true["mean_wait"]
+        row |= {"mean_wait": mean, "mean_queue": mean / queue.mean_gap}
+        row |= {"converged_wait": true["mean_wait"], "converged_queue": true["mean_queue"]}
+        reply.rows.append(row | {"error": abs(mean - true["mean_wait"]) + true["error"]})
+    return reply
+
+
+def with_best_weight(queue: Queue, options: Options) -> Reply:
+    """The converged row, with what the sweep of all 101 weights finds."""
+    reply = waiting.exact(queue, options)
+    results = _iterate(queue, options, ALL_WEIGHTS)
+    fewest = min(count for count, _ in results)
+    best = [step for step, (count, _) in enumerate(results) if count == fewest]
+    runs = [
+        [step for _, step in run]
+        for _, run in groupby(enumerate(best), lambda pair: pair[1] - pair[0])
+    ]
+    middle = best[len(best) // 2]
+    prefix = "not_a_queue_" if options.sampled_to else ""
+    reply.rows[0] = (
+        {"iterations": results[50][0]}
+        | reply.rows[0]
+        | {
+            "arrival_rate": 1 / queue.mean_gap,
+            "service_rate": 1 / queue.mean_service,
+            f"{prefix}algorithm3_wait": results[50][1],
+            "best_t": middle / 100,
+            "best_iterations": fewest,
+            "best_range": ", ".join(
+                f"{run[0] / 100:.2f}..{run[-1] / 100:.2f}:0.01" for run in runs
+            ),
+            f"{prefix}best_wait": results[middle][1],
+            f"{prefix}best_queue": results[middle][1] / queue.mean_gap,
+        }
+    )
+    reply.notes += [NOT_A_QUEUE] if options.sampled_to else []
+    return reply

@@ -1,0 +1,79 @@
+"""A question's rows for one queue, and the choice of the method that supplies them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.errors import ConvergenceError
+from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.queues import Queue
+from queuecli.solvers.methods import Method, Solver, candidates
+
+Row = dict[str, Any]
+
+PROMISED = 1e-6  # an exact answer with a larger relative error than this says so
+
+
+@dataclass
+class Reply:
+    """`main` is the column that `error` belongs to."""
+
+    main: str
+    rows: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    method: str = ""
+    rough: dict[str, tuple[float, float]] = field(default_factory=dict)
+    failed_check: bool = False
+
+    def take(self, column: str, estimate: Estimate | Estimates, floor: float = 0.0) -> Any:
+        """The values, noting whether their errors keep the promise. Values below `floor` are
+        held to the absolute error that goes with it."""
+        values, errors = estimate
+        allowed = PROMISED * np.maximum(np.abs(values), max(floor, 1e-290))
+        if not np.all(errors <= allowed):
+            excess = np.ravel(np.minimum(errors, 1e10) / allowed)
+            self.rough[column] = float(excess.max()), float(np.ravel(errors)[excess.argmax()])
+        return values
+
+    def fill(self, **columns: FloatArray | list[Any] | tuple[Any, ...]) -> "Reply":
+        lists = [
+            each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()
+        ]
+        self.rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*lists, strict=True)]
+        return self
+
+    @property
+    def roughness(self) -> float:
+        return max((excess for excess, _ in self.rough.values()), default=0.0)
+
+
+def best_reply(
+    table: list[Method[Solver]], queue: Queue, name: str | None, ask: Callable[[Solver], Reply]
+) -> Reply:
+    """The reply of the first method that keeps the promise, or else the one that comes closest."""
+    replies, failures = [], []
+    for method in islice(candidates(table, queue, name), 5):
+        try:
+            replies.append(reply := ask(method.solve))
+        except ConvergenceError as failure:
+            failures.append(failure)
+            continue
+        except np.linalg.LinAlgError:
+            failures.append(ConvergenceError(f"the method {method.name} met a singular matrix."))
+            continue
+        reply.method = method.name
+        if not reply.rough or len(replies) == 2:
+            break
+    if not replies:
+        raise failures[0]
+    best = min(replies, key=lambda each: each.roughness)
+    if best.rough:
+        sizes = ", ".join(
+            f"{column} may be off by {error:.1g}" for column, (_, error) in best.rough.items()
+        )
+        best.notes.append(f"The usual accuracy of {PROMISED:g} was not reached: {sizes}.")
+    return best

@@ -1,0 +1,1 @@
+"""Tables and charts as console text, files and figures. Nothing here knows about queues."""

@@ -1,0 +1,143 @@
+"""Simulated busy periods."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from queuecli.arrays import FloatArray, IntArray
+from queuecli.errors import InputError
+from queuecli.numerics.estimates import Estimates
+from queuecli.queues import Queue
+from queuecli.solvers.answers import BusyMeans
+from queuecli.solvers.simulation.replications import (
+    BLOCK,
+    Plan,
+    Run,
+    jackknife,
+    replicate,
+    tie_of,
+)
+from queuecli.solvers.simulation.samples import Sampled, Tally
+
+
+def _periods(run: Run) -> Iterator[FloatArray]:
+    """Rows of type, length, customers and the idle time after, for each period that opens among
+    the measured customers. The last is followed to its end, or long ones would be missed."""
+    blocks, current = run.measured(), np.zeros((0, 4))
+    while (block := next(blocks, None)) or current.size:
+        overtime, block = block is None, block or run.next(BLOCK // 8)
+        opens = np.flatnonzero(block.waits == 0)
+        edges = np.r_[0, opens, block.waits.size]
+        work = np.diff(np.r_[0.0, np.cumsum(block.services)][edges])
+        parts = np.c_[
+            np.r_[0, block.types[opens]], work, np.diff(edges), np.r_[block.idles[opens], 0]
+        ]
+        parts = np.r_[current + parts[:1], parts[1:]]
+        if overtime and opens.size:
+            yield parts[:1]
+            return
+        yield parts[:-1]
+        current = parts[-1:]
+
+
+def _sums_by_type(run: Run) -> FloatArray:
+    sums = np.zeros((len(run.queue.types), 4))
+    for periods in _periods(run):
+        np.add.at(sums, periods[:, 0].astype(int), np.c_[np.ones(len(periods)), periods[:, 1:]])
+    return np.asarray(np.r_[sums, sums.sum(axis=0, keepdims=True)])
+
+
+def _too_few() -> InputError:
+    return InputError("the simulation saw too few busy periods of some type. Raise --customers.")
+
+
+def means(queue: Queue, plan: Plan) -> BusyMeans:
+    sums = np.array(replicate(_sums_by_type, queue, plan))
+    count, _, customers, idle = sums.sum(axis=0).T
+    if count.min() < 2:
+        raise _too_few()
+    busy = jackknife(sums, lambda total: total[:, 1] / total[:, 0])
+    return BusyMeans(count / customers[-1], busy, idle / count, customers / count)
+
+
+def _discounted(s: FloatArray, run: Run) -> FloatArray:
+    sums = np.zeros(s.size + 1)
+    for periods in _periods(run):
+        sums += [np.exp(-rate * periods[:, 1]).sum() for rate in (0.0, *s)]
+    return sums
+
+
+def _ratios(sums: list[FloatArray]) -> Estimates:
+    if sum(each[0] for each in sums) < 2:
+        raise _too_few()
+    return jackknife(np.array(sums), lambda total: total[1:] / total[0])
+
+
+def transform(queue: Queue, s: FloatArray, plan: Plan) -> Estimates:
+    sums = replicate(partial(_discounted, s), queue, plan)
+    values, errors = _ratios(sums)
+    # At a large s the value comes from the few shortest periods, which may not have been seen.
+    return Estimates(values, errors + 3 / sum(each[0] for each in sums))
+
+
+def _tally(x: FloatArray, run: Run) -> Tally:
+    tally = Tally(run.queue.mean_service, x, tie_of(run.queue), quantiles=False)
+    for periods in _periods(run):
+        tally.add(periods[:, 1])
+    return tally
+
+
+def tail(queue: Queue, x: FloatArray, plan: Plan) -> Estimates:
+    tallies = replicate(partial(_tally, x), queue, plan)
+    if (count := sum(tally.sums[0] for tally in tallies)) < 2:
+        raise _too_few()
+    return Sampled(tallies, 1 / count).tail(x)
+
+
+def _with_work(work: FloatArray, run: Run) -> FloatArray:
+    """Give every opener of a block each amount of work instead, and find where its period ends."""
+    sums = np.zeros(work.size + 1)
+    ahead = 4 * (BLOCK + int(work.max() / max(run.queue.drift, 1e-3 * run.queue.mean_gap)))
+    run.measured()
+    for _ in range(0, run.count, ahead):
+        blocks = [run.next(min(ahead, run.count))]
+        opens = np.flatnonzero(blocks[0].waits == 0)
+        while True:
+            blocks.append(run.next(sum(block.gaps.size for block in blocks)))
+            served = np.cumsum(np.concatenate([block.services for block in blocks]))
+            walk = np.r_[0.0, served[:-1]] - np.cumsum(
+                np.concatenate([block.gaps for block in blocks])
+            )
+            start = served[opens] - np.cumsum(blocks[0].gaps)[opens] + blocks[0].tie
+            if not opens.size or walk[blocks[0].gaps.size :].min() <= start.min() - work.max():
+                break
+            if walk.size > 2**23:
+                raise InputError("the busy periods with this much work are too long to simulate.")
+        lengths = [
+            w + served[_first_below(walk, opens + 1, start - w) - 1] - served[opens] for w in work
+        ]
+        sums += [opens.size, *(each.sum() for each in lengths)]
+    return sums
+
+
+def _first_below(walk: FloatArray, starts: IntArray, levels: FloatArray) -> IntArray:
+    """From each start, where the walk first falls to its level. Searched in a tree of minima."""
+    size = 1 << (walk.size - 1).bit_length()
+    tree = np.full(2 * size, np.inf)
+    tree[size : size + walk.size] = walk
+    for width in (size >> np.arange(1, size.bit_length())).tolist():
+        tree[width : 2 * width] = np.minimum(
+            tree[2 * width : 4 * width : 2], tree[2 * width + 1 : 4 * width : 2]
+        )
+    node = starts + size
+    while (higher := tree[node] > levels).any():
+        following = node[higher] + 1
+        node[higher] = following // (following & -following)
+    while (inner := node < size).any():
+        node[inner] = 2 * node[inner] + (tree[2 * node[inner]] > levels[inner])
+    return node - size
+
+
+def given_work(queue: Queue, work: FloatArray, plan: Plan) -> Estimates:
+    return _ratios(replicate(partial(_with_work, work), queue, plan))

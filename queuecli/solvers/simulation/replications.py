@@ -1,0 +1,105 @@
+"""Independent replications, and confidence intervals from the spread between them.
+
+Within a replication the customers are correlated; between replications they are not, so the
+intervals need no assumption about that correlation.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.numerics.estimates import Estimates
+from queuecli.queues import Queue
+from queuecli.solvers.simulation.arrivals import Source
+from queuecli.solvers.simulation.server import Block, Server
+
+REPLICATIONS = 32
+T_QUANTILE = 2.0395134464  # Student's t with 31 degrees of freedom, at 0.975
+BLOCK = 2**14
+LONGEST_WARMUP = 2_000_000
+
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class Plan:
+    customers: int = 1_000_000
+    seed: int = 1
+    warmup: int | None = None  # for each replication
+    stream: int = 0  # the point of a sweep, so that each has random numbers of its own
+    spread: Mapper = map
+
+    def random(self, replication: int) -> np.random.Generator:
+        sequence = np.random.SeedSequence(self.seed, spawn_key=(self.stream, replication))
+        return np.random.Generator(np.random.SFC64(sequence))
+
+
+def memory(queue: Queue) -> float:
+    """Roughly how many customers it takes the queue to forget its state."""
+    if queue.is_clockwork:
+        return 1.0
+    gaps = min(queue.gap_variance, 1e3 * queue.mean_gap**2)
+    services = min(queue.service_variance, 1e3 * queue.mean_service**2)
+    return 1 + 2 * (gaps * (2 if queue.beta else 1) + services) / queue.drift**2
+
+
+def tie_of(queue: Queue) -> float:
+    return 1e-9 * queue.mean_gap if any(law.atoms for law in queue.laws) else 0.0
+
+
+class Run:
+    """One replication, warmed up: `count` customers are to be measured."""
+
+    def __init__(self, queue: Queue, random: np.random.Generator, warmup: int, count: int) -> None:
+        self.queue, self.random, self.warmup, self.count = queue, random, warmup, count
+        self._source, self._server = Source(queue, random), Server(tie_of(queue))
+
+    def next(self, count: int) -> Block:
+        return self._server.serve(self._source.draw(count))
+
+    def blocks(self, count: int) -> Iterator[Block]:
+        for done in range(0, count, BLOCK):
+            yield self.next(min(BLOCK, count - done))
+
+    def measured(self) -> Iterator[Block]:
+        for _ in self.blocks(self.warmup):
+            pass
+        return self.blocks(self.count)
+
+
+def default_warmup(customers_to_forget: float) -> int:
+    return min(math.ceil(12 * customers_to_forget) + 100, LONGEST_WARMUP)
+
+
+def _one(collect: Callable[[Run], Any], queue: Queue, plan: Plan, index: int) -> Any:
+    warmup = default_warmup(memory(queue)) if plan.warmup is None else plan.warmup
+    count = (plan.customers + index) // REPLICATIONS
+    return collect(Run(queue, plan.random(index), warmup, count))
+
+
+def replicate(collect: Callable[[Run], Any], queue: Queue, plan: Plan) -> list[Any]:
+    alone = Plan(plan.customers, plan.seed, plan.warmup, plan.stream)
+    return list(plan.spread(partial(_one, collect, queue, alone), range(REPLICATIONS)))
+
+
+def jackknife(sums: FloatArray, statistic: Callable[[FloatArray], FloatArray]) -> Estimates:
+    """A function of the sums over all replications (rows), and its 95% half-width."""
+    total = sums.sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = statistic(total)
+        left_out = np.array([statistic(total - row) for row in sums])
+    errors = T_QUANTILE * np.sqrt(len(sums) - 1) * left_out.std(axis=0)
+    return Estimates(values, np.where(np.isnan(errors), np.inf, errors))
+
+
+def frequencies(counts: FloatArray, totals: FloatArray, clump: float) -> Estimates:
+    """Proportions with their half-widths. A rare event comes in clumps, too few for their spread
+    to be measured, so the width then gains the three clumps that could well have been missed."""
+    values, errors = jackknife(np.c_[totals, counts], lambda total: total[1:] / total[0])
+    rare = ((counts <= 0) | (counts >= totals[:, None] * (1 - 1e-12))).any(axis=0)
+    return Estimates(values, errors + rare * min(3 * clump, 1.0))
