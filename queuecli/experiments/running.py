@@ -185,10 +185,13 @@ def _table(
         (*read, *warnings),
         status,
     )
+    drawn = (
+        name for each in experiment.figures for name in (each.x, *each.y, *each.curve, each.each)
+    )
+    for name in filter(None, (*experiment.columns, *drawn)):
+        table.require(name)
     if not experiment.columns:
         return table
-    for name in experiment.columns:
-        table.column(name)
     hidden = set(columns) - {*keys, *experiment.columns, *LAST_COLUMNS}
     chosen = (*keys, *experiment.columns, *(name for name in columns if name not in hidden))
     return replace(table, columns=tuple(map(str, dict.fromkeys(chosen))))

@@ -19,10 +19,13 @@ class Table:
     warnings: tuple[str, ...] = ()
     status: int = 0  # 1 after a failed check or solver, 2 if some point's input was bad
 
-    def column(self, name: str) -> list[Any]:
+    def require(self, name: str) -> None:
         if name not in self.columns and not any(name in row for row in self.rows):
             with located(place_of(name)):
                 raise unknown("column", name, self.columns)
+
+    def column(self, name: str) -> list[Any]:
+        self.require(name)
         return [row.get(name) for row in self.rows]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from queuecli.arrays import FloatArray, NumberArray
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.extrapolation import extrapolate
-from queuecli.numerics.series import fast_length
+from queuecli.numerics.fourier import fast_length
 
 Transform = Callable[[NumberArray], NumberArray]
 

@@ -44,7 +44,7 @@ class TailSequence:
         return Estimates(values, values * relative + np.where(values > 0, noise, 0.0))
 
     def _cover(self, count: int) -> None:
-        while self._head.size < count and self._spread > 1e-11:
+        while self._head.size < count and self._spread > 1e-11 + 1e-15 * self._memory:
             if self._head.size >= max(self.LONGEST, 2 * self._memory):
                 return
             wanted = min(max(count, 2 * self._head.size), 4 * max(self._head.size, self._memory))
@@ -67,10 +67,11 @@ class Ladders:
         self.decay = walk.decay / walk.period
         rises = walk.h > 0 and walk.rises.any()
         self.descent = factorise(walk) if rises else Descent(walk.falls, 1e-15)
-        # A mean that is the small difference of two large ones inherits their rounding.
+        # The drift is a small difference, and feels the rounding of every step, far ones most.
         self.error = self.descent.error
         if rises:
-            self.error += 4e-16 * float(walk.falls.sum() + walk.rises.sum()) / walk.drift
+            size = walk.falls.sum() + walk.rises.sum() + walk.probs.max() * walk.g**2 / 8
+            self.error += 4e-16 * float(size) / walk.drift
         self._falling: FloatArray = np.zeros(0)
         self._rising: FloatArray = np.zeros(0)
         self.never_rises = 1.0

@@ -3,16 +3,12 @@
 import numpy as np
 
 from queuecli.arrays import FloatArray
+from queuecli.numerics.fourier import coefficients, fast_length, spectrum
 
 DIRECT_PRODUCTS = 250_000  # below this many products a direct sum is as quick, and more accurate
 FEW_TERMS = 12
+SHORT_SUM = 256
 LARGEST_EXPONENT = 600.0
-
-
-def fast_length(least: int) -> int:
-    """A length of at least `least` whose only prime factors are 2, 3 and 5."""
-    power = 1 << max(int(least - 1).bit_length() - 4, 0)
-    return next(factor * power for factor in (8, 9, 10, 12, 15, 16) if factor * power >= least)
 
 
 def padded(series: FloatArray, length: int) -> FloatArray:
@@ -25,7 +21,9 @@ def padded(series: FloatArray, length: int) -> FloatArray:
 
 def running_sum(terms: FloatArray) -> FloatArray:
     """Cumulative sums whose rounding does not build up over millions of terms."""
-    return np.cumsum(terms, axis=-1, dtype=np.longdouble).astype(float)
+    if terms.size <= SHORT_SUM:
+        return terms.cumsum(axis=-1)
+    return terms.cumsum(axis=-1, dtype=np.longdouble).astype(float)
 
 
 def tail_sums(terms: FloatArray) -> FloatArray:
@@ -35,15 +33,19 @@ def tail_sums(terms: FloatArray) -> FloatArray:
 
 def is_direct(a: FloatArray, b: FloatArray) -> bool:
     """Whether `convolve` sums directly, so that small terms keep their relative accuracy."""
-    few = min(np.count_nonzero(a), np.count_nonzero(b)) <= FEW_TERMS
-    return a.ndim == b.ndim == 1 and (a.size * b.size <= DIRECT_PRODUCTS or bool(few))
+    if a.ndim > 1 or b.ndim > 1:
+        return False
+    return a.size * b.size <= DIRECT_PRODUCTS or any(
+        np.count_nonzero(each != 0) <= FEW_TERMS for each in (a, b)
+    )
 
 
 def convolve(a: FloatArray, b: FloatArray) -> FloatArray:
     length = a.shape[-1] + b.shape[-1] - 1
     if not is_direct(a, b):
         size = fast_length(length)
-        return np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size), size)[..., :length]
+        a, b = (a, b) if a.ndim == b.ndim else np.atleast_2d(a, b)
+        return coefficients(spectrum(a, size) * spectrum(b, size), size)[..., :length]
     if a.size * b.size <= DIRECT_PRODUCTS:
         return np.convolve(a, b)
     sparse, dense = sorted((a, b), key=np.count_nonzero)
@@ -87,19 +89,28 @@ def convolve_tails(a: FloatArray, b: FloatArray, decay: float) -> FloatArray:
 
 def reciprocal(series: FloatArray, length: int) -> FloatArray:
     """The first `length` coefficients of 1 / series, by Newton's doubling."""
+    if series.ndim == 1 and length**2 <= DIRECT_PRODUCTS:
+        return _short_reciprocal(padded(series, max(length, 1)))
     if length <= 1:
         return 1 / series[..., :1]
     known = (length + 1) // 2
-    half = reciprocal(series, known)
-    if series.ndim == 1 and length * known <= DIRECT_PRODUCTS:
-        excess = np.convolve(padded(series, length), half)[known:length]
-        return np.concatenate([half, -np.convolve(half, excess)[: length - known]])
+    half, size = reciprocal(series, known), fast_length(length)
     # The product wraps round only onto the low terms, which are known to be 1, 0, 0, ...
-    size = fast_length(length)
-    spectrum = np.fft.rfft(half, size)
-    residual = np.fft.irfft(np.fft.rfft(series[..., :length], size) * spectrum, size)
-    update = np.fft.irfft(np.fft.rfft(residual[..., known:length], size) * spectrum, size)
+    values = spectrum(half, size)
+    residual = coefficients(spectrum(series[..., :length], size) * values, size)
+    update = coefficients(spectrum(residual[..., known:length], size) * values, size)
     return np.concatenate([half, -update[..., : length - known]], axis=-1)
+
+
+def _short_reciprocal(series: FloatArray) -> FloatArray:
+    result, known = np.empty(series.size), 1
+    result[0] = 1 / series[0]
+    while known < series.size:
+        reversed_half, wanted = result[known - 1 :: -1], min(2 * known, series.size)
+        residual = np.correlate(series[1:wanted], reversed_half)
+        result[known:wanted] = -np.correlate(residual, reversed_half, "full")[: wanted - known]
+        known = wanted
+    return result
 
 
 def divide(numerator: FloatArray, denominator: FloatArray) -> FloatArray:

@@ -10,10 +10,11 @@ import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray
 from queuecli.errors import ConvergenceError
-from queuecli.numerics import series
+from queuecli.numerics import fourier, series
 from queuecli.numerics.walks import Walk
 
-LONGEST_TRANSFORM = 2**25
+LONGEST_TRANSFORM = 2**26
+VANISHED = 1e-6
 LARGEST_DENSE = 4000
 LARGEST_FOR_ROOTS = 600
 
@@ -38,46 +39,55 @@ def by_fft(walk: Walk, longest: int = LONGEST_TRANSFORM) -> Descent:
     above = series.discounted_sums(walk.rises[::-1], walk.decay)[::-1] * np.exp(walk.decay)
     deflated = np.concatenate([below, above[1:]]) * np.exp(tilt * np.arange(1 - walk.g, walk.h))
     if width <= LARGEST_DENSE:
-        longest = min(longest, max(2**16, 2048 * width))
-    size = series.fast_length(max(4 * width, 128))
+        longest = min(longest, fourier.fast_length(max(2**16, 2048 * width)))
+    size = min(_likely_size(deflated, walk.g - 1), longest)
     while size <= longest:
         cepstrum, noise = _cepstrum(deflated, walk.g - 1, size)
         # Aliasing brings in the terms a whole length away: about the square of the middle ones.
         largest = float(np.abs(cepstrum[size * 7 // 16 : size * 9 // 16]).max())
         middle = max(largest - noise, 0.0) * size / 2
-        aliasing = middle**2 * width / size
-        if aliasing < 1e-14:
+        if middle < VANISHED:
             cepstrum[1 : size // 2] = 0
-            spectrum = np.fft.rfft(cepstrum)
+            values = fourier.spectrum(cepstrum, size)
             del cepstrum
-            factor = np.fft.irfft(np.exp(spectrum, out=spectrum), size)
-            tail = np.r_[factor[0], factor[: -walk.g : -1]] * np.exp(tilt * np.arange(walk.g))
-            return Descent(np.maximum(tail, 0.0), 10 * aliasing + 400 * EPSILON)
+            fourier.take_exponential(values)
+            factor = fourier.coefficients(values, size)
+            tail = np.append(factor[0], factor[: -walk.g : -1]) * np.exp(tilt * np.arange(walk.g))
+            return Descent(np.maximum(tail, 0.0), 10 * middle**2 * width / size + 400 * EPSILON)
         del cepstrum
-        growth = np.log(1e-8) / np.log(middle) if middle < 0.1 else 4.0
-        wanted = series.fast_length(int(size * np.clip(growth, 1.4, 4.0)))
+        growth = np.log(VANISHED / 10) / np.log(middle) if middle < 0.1 else 4.0
+        wanted = fourier.fast_length(int(size * min(max(growth, 1.4), 4.0)))
         size = min(wanted, longest) if size < longest else wanted
     return by_newton(walk)
 
 
-def _cepstrum(coefficients: FloatArray, centre: int, size: int) -> tuple[FloatArray, float]:
+def _likely_size(terms: FloatArray, centre: int) -> int:
+    """The length that the transform will need, foretold from the same terms in coarse blocks."""
+    least, block = fourier.fast_length(max(4 * terms.size, 128)), terms.size // 60
+    if block < 20:
+        return 2 * least
+    lead = (block // 2 - centre) % block
+    coarse = np.add.reduceat(
+        np.append(np.zeros(lead), terms), np.arange(0, lead + terms.size, block)
+    )
+    sizes = np.abs(_cepstrum(coarse, (centre + lead) // block, 2048)[0])
+    distance = np.minimum(np.arange(2048), np.arange(2048, 0, -1))
+    reach = int(distance[sizes * distance > VANISHED / 2].max(initial=0))
+    return max(fourier.fast_length(reach * block * 16 // 7 + 1), least) if reach < 1000 else least
+
+
+def _cepstrum(terms: FloatArray, centre: int, size: int) -> tuple[FloatArray, float]:
     """The Fourier coefficients of the logarithm, and a bound on their rounding.
 
     The phase stays inside (-pi, pi) by itself, so it needs no unwrapping.
     """
     wrapped = np.zeros(size)
-    wrapped[: coefficients.size - centre] = coefficients[centre:]
-    wrapped[size - centre :] = coefficients[:centre]
-    values = np.fft.rfft(wrapped)
+    wrapped[: terms.size - centre] = terms[centre:]
+    wrapped[size - centre :] = terms[:centre]
+    values = fourier.spectrum(wrapped, size)
     del wrapped
-    real, imaginary = values.real.copy(), values.imag.copy()
-    values.imag = np.arctan2(imaginary, real)
-    real *= real
-    real += imaginary * imaginary
-    noise = 8 * EPSILON * np.sqrt(coefficients @ coefficients * np.mean(1 / real[::7]) / size)
-    values.real = np.log(real, out=real) / 2
-    del real, imaginary
-    return np.fft.irfft(values, size), float(noise)
+    noise = 32 * EPSILON * np.sqrt(terms @ terms * fourier.take_logarithm(values) / size)
+    return fourier.coefficients(values, size), float(noise)
 
 
 def by_newton(walk: Walk) -> Descent:

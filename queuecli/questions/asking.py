@@ -23,7 +23,7 @@ from queuecli.queues import Queue
 from queuecli.solvers.methods import SIMULATE
 from queuecli.solvers.simulation.replications import REPLICATIONS, T_QUANTILE, Mapper, Plan, memory
 
-FALSE_ALARMS = 1e-4  # the chance that a check of one queue fails although the answer is right
+FALSE_ALARMS = 1e-5  # the chance that a check of one queue fails although the answer is right
 FEWEST_CUSTOMERS = 1000
 
 

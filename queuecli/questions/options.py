@@ -90,10 +90,15 @@ def _whole(least: int, limit: limits.Limit | None = None) -> Callable[[object], 
     return read
 
 
-def _numbers(valid: Callable[[float], bool], rule: str) -> Callable[[object], Numbers]:
+def _numbers(
+    valid: Callable[[float], bool], rule: str, may_be_empty: bool = False
+) -> Callable[[object], Numbers]:
     def read(value: object) -> Numbers:
+        if may_be_empty and isinstance(value, list | tuple) and not value:
+            return ()
         for number in (numbers := parse_range(value)):
-            demand(valid(number), f"{number:g} is not allowed: {rule}.")
+            if not valid(number):
+                raise InputError(f"{number:g} is not allowed: {rule}.")
         return numbers
 
     return read
@@ -130,7 +135,9 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "customers": _whole(1, limits.CUSTOMERS),
     "seed": _whole(0),
     "warmup": _whole(0, limits.CUSTOMERS),
-    "quantiles": _numbers(lambda p: 0 < p <= 1 - 1e-12, "a level lies between 0 and 1, as 0.95"),
+    "quantiles": _numbers(
+        lambda p: 0 < p <= 1 - 1e-12, "a level lies between 0 and 1, as 0.95", True
+    ),
     "at": _times,
     "of": _choice("wait", "sojourn", "idle"),
     "target": _target,

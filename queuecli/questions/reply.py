@@ -33,6 +33,8 @@ class Reply:
         """The values, noting whether their errors keep the promise. Values below `floor` are
         held to the absolute error that goes with it."""
         values, errors = estimate
+        if isinstance(estimate, Estimate) and estimate.meets(PROMISED, PROMISED * floor):
+            return values
         allowed = PROMISED * np.maximum(np.abs(values), max(floor, 1e-290))
         if not np.all(errors <= allowed):
             excess = np.ravel(np.minimum(errors, 1e10) / allowed)

@@ -46,16 +46,20 @@ def parse_integer(value: object) -> int:
 
 def parse_range(value: object) -> tuple[float, ...]:
     """The numbers of `0.8`, `2..7`, `0.1..0.9:0.05`, or a list of these, in the order given."""
-    if isinstance(value, str) or not hasattr(value, "__iter__"):
-        parts = str(value).split(",")
-    else:
-        parts = [part for item in value for part in str(item).split(",")]
+    items = [value] if isinstance(value, str) or not hasattr(value, "__iter__") else value
     numbers: list[float] = []
-    for part in parts:
-        if not part.strip():
-            raise InputError(f"the range '{shorten(value)}' has an empty part. {_RANGE_HELP}")
-        numbers += _span(part) if ".." in part else [_single(part)]
-        limits.SWEEP.check(len(numbers))
+    for item in items:
+        if isinstance(item, float) and math.isfinite(item):
+            numbers.append(float(item))
+        else:
+            for part in str(item).split(","):
+                if not part.strip():
+                    raise InputError(
+                        f"the range '{shorten(value)}' has an empty part. {_RANGE_HELP}"
+                    )
+                numbers += _span(part) if ".." in part else [_single(part)]
+                limits.SWEEP.check(len(numbers))
+    limits.SWEEP.check(len(numbers))
     if not numbers:
         raise InputError(f"the range is empty. {_RANGE_HELP}")
     return tuple(numbers)

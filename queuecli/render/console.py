@@ -36,11 +36,16 @@ def _layouts(table: Table, width: int) -> Iterator[list[Column]]:
         yield _wrapped(columns, width)
         return
     heads = [head for head, _, _ in columns]
-    turned = [(heads[0], False, heads[1:]), *((line[0], True, line[1:]) for line in lines)]
+    keys = [column for column in columns if column[0] in table.keys and len(set(column[2])) > 1]
+    top = keys[0] if keys else columns[0]
+    rest = [column for column in columns if column is not top]
+    turned = [(top[0], False, [head for head, _, _ in rest])]
+    turned += [
+        (cell, True, [body[row] for _, _, body in rest]) for row, cell in enumerate(top[2][:5])
+    ]
     if len(lines) <= 5 and (len(lines) == 1 or _width(turned) <= width):
         yield [("quantity", False, heads), ("value", True, lines[0])] if len(lines) == 1 else turned
         return
-    keys = [column for column in columns if column[0] in table.keys and len(set(column[2])) > 1]
     keys = keys if _width(keys) < width / 2 else keys[:1]
     part: list[Column] = []
     for column in columns:

@@ -149,7 +149,7 @@ class Inverse:
 
     def invert(self, transform: Transform, x: float) -> Estimate:
         along = partial(
-            invert, transform, x, self.noise, self.most_terms, on_lattice(x, self.kinks)
+            invert, transform, x, self.noise, self.most_terms, on_lattice(x, self.kinks), 1e-10
         )
         value, error = along()
         # A false pole close to the line magnifies rounding, and a second line shows it.

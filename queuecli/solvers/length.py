@@ -9,6 +9,7 @@ import numpy as np
 from queuecli import limits
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
+from queuecli.numerics.fourier import fast_length
 from queuecli.queues import Queue
 from queuecli.solvers.answers import SeenBy, Waits
 from queuecli.solvers.discretised.grid import evaluate
@@ -85,7 +86,7 @@ def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
     decay = solution.ladders.decay
     length = int(min(length, (40 / decay if decay else 0) + solution.service.size)) + 1
     limits.LATTICE.check(length / 4)
-    size, growth = series.fast_length(4 * length), OVERHANG ** (np.arange(length) / length)
+    size, growth = fast_length(4 * length), OVERHANG ** (np.arange(length) / length)
     terms = np.fft.rfft(solution.wait.first(length) * growth, size).conj() / size
     terms[1 : (size + 1) // 2] *= 2
     factor = np.fft.rfft(series.padded(gap, length) / growth, size)

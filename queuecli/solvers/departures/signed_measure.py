@@ -10,6 +10,7 @@ import numpy as np
 from queuecli.arrays import IntArray
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
+from queuecli.numerics.fourier import coefficients, fast_length, spectrum
 from queuecli.queues import Queue
 from queuecli.solvers.answers import Autocorrelation
 from queuecli.solvers.discretised.grid import evaluate
@@ -33,17 +34,17 @@ def _covariances(level: Level, lags: IntArray) -> Estimates:
     measure += walk.drift * walk.period * service
     idle_after = series.padded(np.cumsum(series.tail_sums(gap)[::-1])[::-1], length)
     outlasts = series.padded(series.tail_sums(gap) + gap, length)
-    size = series.fast_length(2 * length)
+    size = fast_length(2 * length)
     gap_spectrum, service_spectrum = (
-        np.fft.rfft(gap[:length], size).conj(),
-        np.fft.rfft(service, size),
+        spectrum(gap[:length], size).conj(),
+        spectrum(service, size),
     )
     covariances, scale = np.zeros(most + 1), mean_gap * np.abs(measure).sum()
     for lag in range(1, most + 1):
         covariances[lag] = measure @ idle_after
-        wait = np.fft.irfft(np.fft.rfft(measure, size) * gap_spectrum, size)[:length]
+        wait = coefficients(spectrum(measure, size) * gap_spectrum, size)[:length]
         wait[0] = measure @ outlasts
-        measure = np.fft.irfft(np.fft.rfft(wait, size) * service_spectrum, size)[:length]
+        measure = coefficients(spectrum(wait, size) * service_spectrum, size)[:length]
     errors = (4 * solution.error + 1e-15 * lags) * (scale + 0.01 * mean_gap**2)
     return Estimates(covariances[lags] * level.step**2, errors * level.step**2)
 

@@ -21,7 +21,7 @@ from queuecli.solvers.discretised.solution import Tail
 
 AIM = 2e-9  # refinement stops at this relative error, or at the budget
 ACCEPTABLE = 2e-7  # once here, only cheap levels are added
-CHEAP_POINTS = 40_000
+CHEAP_POINTS = 12_000
 MOST_POINTS = 700_000
 LONGEST_TRANSFORM = 2**23
 STENCIL = 8
@@ -87,7 +87,7 @@ class Grid:
 
     def _unit_of(self, laws: list[Law]) -> float | None:
         edges = np.concatenate([np.zeros(0), *(law.edges for law in laws)])
-        most = min(128 * edges.max(initial=0.0) / self._time, CHEAP_POINTS)
+        most = min(128 * edges.max(initial=0.0) / self._time, MOST_POINTS / 16)
         return common_unit(edges, max(int(most), 1))
 
     def cut(self, law: Law, window: float, is_gap: bool) -> CutLaw:

@@ -92,7 +92,9 @@ class LatticeDistribution(Distribution):
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (low, middle) if reached(middle) else (middle, high)
-        return Estimate.within(tidy(high * self.unit))
+        values, errors = self.tail_at(np.array([max(high - 1, 0), high]))
+        doubtful = 2 * errors[1] // (values[0] - values[1]) if values[0] > values[1] else 0
+        return Estimate(tidy(high * self.unit), float(doubtful + 4e-15 * high) * self.unit)
 
     def atom(self, x: FloatArray) -> FloatArray:
         index = floor_index(x, self.unit)

@@ -120,8 +120,14 @@ class Forward:
 
     def tail(self, time: Time) -> Tail:
         if time in ("wait", "sojourn"):
-            return (self.wait if time == "wait" else self.sojourn).at
+            return self._wait_at if time == "wait" else self.sojourn.at
         return self._idle_at if time == "idle" else self._lookup(self.departure)
+
+    def _wait_at(self, index: IntArray) -> Estimates:
+        if index.any():
+            return self.wait.at(index)
+        # P(W > 0) is the chance of any ascent at all, and needs no sequence.
+        return Estimates.within(np.full(index.size, self.ladders.ascent_tail[0]), 4 * self.error)
 
     def _lookup(self, tail: FloatArray) -> Tail:
         def at(index: IntArray) -> Estimates:
@@ -214,6 +220,9 @@ class Backward(Forward):
             return series.correlate(sojourn, self.gap, self.ladders.decay)[:count]
 
         return self._sequence(compute, self.service.size)
+
+    def _wait_at(self, index: IntArray) -> Estimates:
+        return self.wait.at(index)
 
     def _before_gap(self, kind: LatticeType) -> FloatArray:
         return masses_from(self.sojourn.first(kind.gap.size))

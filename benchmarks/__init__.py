@@ -1,0 +1,1 @@
+"""Benchmarks. `make bench` runs them in an environment of their own, with the peers."""
