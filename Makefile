@@ -14,7 +14,7 @@ $(PUBLICATIONS): .venv/installed
 	$(BIN)/queuecli reproduce --check $@
 
 test: .venv/dev-installed
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
@@ -34,7 +34,7 @@ oldest-check:
 	$(PYTHON) -m venv .venv-oldest
 	.venv-oldest/bin/pip install -q -e '.[dev]' \
 		$$(grep -v '^requires' pyproject.toml | grep -oE '[A-Za-z]+>=[0-9.]+' | sed 's/>=/==/')
-	.venv-oldest/bin/pytest -q -n auto
+	.venv-oldest/bin/pytest -q -n auto --dist loadgroup
 
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks

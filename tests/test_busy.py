@@ -1,0 +1,140 @@
+import numpy as np
+import pytest
+from references import BACKWARD_EXAMPLE, column, laws, near, typed, uniform_laws
+from scipy import integrate, special, stats
+
+import queuecli
+
+
+def ask(queue, name, **options):
+    return column(queuecli.run({"question": "busy", "queue": queue, **options}), name)
+
+
+@pytest.mark.parametrize(
+    ("method", "tolerance"),
+    [("procedure-b", 5e-9), ("procedure-a", 1e-8), ("matrix", 5e-9), ("grid", 1e-6)],
+)
+def test_the_backward_example(method, tolerance):
+    found = queuecli.busy(BACKWARD_EXAMPLE, method=method)
+    assert found.type == ("1", "2", "3", "all")
+    assert found.mean_busy == near([2.76032322, 1.00367175, 5.21952197, 2.3800533289], tolerance)
+    assert found.start_prob == near([0.35739703, 0.46504458, 0.17755838, 1], absolute=tolerance)
+    assert (found.mean_customers[-1], found.mean_idle[-1]) == near(
+        (2.3800533289 * 24 / 11, 2.3800533289 * 3 / 11), tolerance
+    )
+    work = np.array([0, 0.4, 3])
+    expected = 14 * work / 3 - np.exp(-np.outer(work, [0, 1.34274071949, 2.89351746345])) @ [
+        -0.79818501,
+        0.23719398,
+        0.56099103,
+    ]
+    assert ask(BACKWARD_EXAMPLE, "mean_busy", work=work, method=method) == near(
+        expected, tolerance, 2e-8
+    )
+
+
+@pytest.mark.parametrize("method", ["regeneration", "wiener-hopf"])
+def test_means_on_a_lattice(method):
+    found = queuecli.busy(**uniform_laws(50, 40), method=method)
+    assert (found.type, *found.mean_busy, *found.mean_idle) == (
+        ("all",),
+        near(62.2806201598),
+        near(15.1903951609),
+    )
+
+
+def test_at_load_one_each_constant_customer_opens_a_period():
+    found = queuecli.busy("D/D/1", load=1)
+    assert (found.mean_busy, found.mean_idle, found.mean_customers) == ((1,), (0,), (1,))
+
+
+@pytest.mark.parametrize("method", ["backward-roots", "matrix", "grid"])
+@pytest.mark.parametrize("load", [0.3, 0.99])
+def test_mm1_transform(method, load):
+    s = np.array([0, 1e-4, 0.1, 5])
+    exact = (1 + load + s - np.sqrt((1 + load + s) ** 2 - 4 * load)) / (2 * load)
+    found = ask("M/M/1", "transform", load=load, transform=s, method=method)
+    assert found == near(exact, absolute=1e-6 if method == "grid" else 1e-11)
+
+
+@pytest.mark.parametrize("load", [0.5, 0.98])
+def test_mm1_distribution_is_bessels(load):
+    def density(t):
+        root = np.sqrt(load)
+        return special.ive(1, 2 * t * root) * np.exp(-((1 - root) ** 2) * t) / (t * root)
+
+    x = [0.2, 3, 400]
+    exact = [integrate.quad(density, 0, end, epsabs=1e-12, limit=200)[0] for end in x]
+    assert queuecli.distribution("M/M/1", load=load, of="busy", at=x).cdf == near(
+        exact, absolute=1e-9
+    )
+
+
+@pytest.mark.parametrize("method", ["takacs", "matrix"])
+def test_md1_is_borels_lattice_law(method):
+    n = np.arange(1, 31)
+    borel = np.cumsum(stats.poisson.pmf(n - 1, 0.8 * n) / n)
+    found = queuecli.distribution(
+        "M/D/1", load=0.8, of="busy", at=[0.99, 1, 2.5, 30], method=method
+    )
+    assert found.cdf == near([0, borel[0], borel[1], borel[29]], absolute=1e-10)
+
+
+def test_atoms_mixed_with_a_density_against_takacs_formula():
+    # Equal rates make it M/G/1: of n services, k are exponential and the others take 1/2.
+    queue = typed(
+        "backward", (0.25, "exp(rate=1)", "exp(rate=2)"), (0.75, "exp(rate=1)", "det(value=1/2)")
+    )
+
+    def cdf(x):
+        total = 0.0
+        for n in range(1, 22):
+            for k in range(max(n - int(2 * x), 0), n + 1):
+                fixed = (n - k) / 2
+
+                def weight(y, n=n):
+                    return y ** (n - 1) * np.exp(-y) / special.factorial(n)
+
+                def spread(y, k=k, fixed=fixed):
+                    return (
+                        weight(fixed + y)
+                        * 2**k
+                        * y ** (k - 1)
+                        * np.exp(-2 * y)
+                        / special.factorial(k - 1)
+                    )
+
+                part = integrate.fixed_quad(spread, 0, x - fixed, n=40)[0] if k else weight(fixed)
+                total += stats.binom.pmf(k, n, 0.25) * part
+        return total
+
+    x = [0.3, 0.5, 0.6, 1, 1.7]
+    assert queuecli.distribution(queue, of="busy", at=x).cdf == near(
+        [cdf(each) for each in x], absolute=1e-8
+    )
+
+
+def test_a_lattice_distribution_by_enumeration():
+    gaps, services = {0: 0.25, 2: 0.25, 5: 0.5}, {1: 0.5, 3: 0.5}
+    lengths, open_periods = np.zeros(400), {(s, s): p for s, p in services.items()}
+    while open_periods:
+        following = {}
+        for (total, work), p in open_periods.items():
+            lengths[total] += p * sum(q for a, q in gaps.items() if a >= work)
+            for a, q in gaps.items():
+                for s, r in services.items():
+                    if a < work and total + s < 60:
+                        key = total + s, work - a + s
+                        following[key] = following.get(key, 0) + p * q * r
+        open_periods = following
+    queue = laws("pmf(values=[0, 2, 5, 5])", "pmf(values=[1, 3])")
+    assert ask(queue, "cdf", at="0..59") == near(np.cumsum(lengths[:60]), absolute=1e-12)
+    assert ask(queue, "transform", transform=[0.5, 2]) == near(
+        [lengths @ np.exp(-s * np.arange(400)) for s in (0.5, 2)], 1e-11
+    )
+
+
+def test_work_that_opens_a_period_in_mg1_and_in_dd1():
+    assert ask("M/E2/1", "mean_busy", load=0.75, work=[0, 2]) == near([0, 8])
+    # Gaps of 2 and services of 1: work 2 ends just as the next customer comes.
+    assert ask("D/D/1", "mean_busy", load=0.5, work=[1, 2, 2.5, 5]) == near([1, 2, 3.5, 8])
