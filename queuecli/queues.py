@@ -148,6 +148,20 @@ class Queue:
     def service_moment(self, order: int) -> float:
         return sum(t.prob * t.service.moment(order) for t in self.types)
 
+    def step_moment(self, order: int) -> float:
+        """E[(service - gap)^order], for a service and the gap that its type ties it to."""
+        if self.service_moment(order) == math.inf:
+            return math.inf
+
+        def moment(law: Law, power: int) -> float:
+            return law.moment(power) if power else 1.0
+
+        return math.fsum(
+            prob * math.comb(order, k) * (-1) ** k * moment(gap, k) * moment(service, order - k)
+            for prob, gap, service, _ in self.types
+            for k in range(order + 1)
+        )
+
     @property
     def load(self) -> float:
         return self.mean_service / self.mean_gap

@@ -291,6 +291,14 @@ def test_infinite_moments_are_reported_with_the_reason(gap):
     assert no_variance.mean_wait < no_variance.var_wait == math.inf
 
 
+@pytest.mark.parametrize("gap", ["uniform(low=45, high=155)", "det(value=60)"])
+def test_waits_caused_only_by_the_far_tail_of_service(gap):
+    queue = laws(gap, "hyperexp(mean=1, scv=6.9)")
+    exact, grid = (queuecli.waiting(**queue, method=m) for m in ("rational-service", "grid"))
+    assert 0 < exact.prob_wait < 1e-4
+    assert (grid.prob_wait, grid.mean_wait) == near((exact.prob_wait, exact.mean_wait), 1e-6)
+
+
 def test_a_shortfall_in_accuracy_is_announced():
     found = queuecli.waiting(**uniform_laws(50, 40), load=0.87654321)
     assert "accuracy" in found.warnings[0] and "p50" in found.warnings[0]

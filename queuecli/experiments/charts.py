@@ -20,6 +20,7 @@ LABELS = {
     "kingman": "Kingman's approximation",
     "kingman_queue": "Kingman's approximation",
     "mean_busy": "mean busy period",
+    "mean_idle": "mean idle period after it",
     "prob": "probability",
     "prob_wait": "P(wait > 0)",
     "cdf": "P(X \N{LESS-THAN OR EQUAL TO} x)",

@@ -220,7 +220,9 @@ class LogStudy:
             for s in samples
         ]
         if isinstance(reply := self._predict(load, Options(at=tuple(x.tolist()))), Reply):
-            tails.append(Series(x.tolist(), [row["tail"] for row in reply.rows], "predicted"))
+            # A tail far below anything a log can show would only squash the rest of the plot.
+            predicted = [row["tail"] * (row["tail"] > 1e-6) for row in reply.rows]
+            tails.append(Series(x.tolist(), predicted, "predicted"))
         panels = [Panel("time x", "P(wait > x)", tails, log=True)] if tails else []
         if samples:
             first, count = samples[0], log.arrivals.size

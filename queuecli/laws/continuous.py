@@ -106,8 +106,8 @@ class Continuous(Law):
     def _ray_nodes(self) -> Nodes:
         """The trapezoid rule in log z along a ray, where exp(-s z) decays for imaginary s too."""
         step = self._ray_angle / 7.5
-        reach = min(230.0, 20_000 * step)
-        z = np.exp(np.arange(-reach, reach, step) - 1j * self._ray_angle)
+        count = min(int(230 / step), 20_000)
+        z = np.exp(step * np.arange(-count, count) - 1j * self._ray_angle)
         with np.errstate(all="ignore"):
             weights = np.nan_to_num(self._density(z) * z * step, nan=0.0, posinf=0.0, neginf=0.0)
         kept = np.abs(weights) * (1 + np.abs(z) / self._moment(1)) > 1e-19

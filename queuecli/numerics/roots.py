@@ -29,7 +29,7 @@ def positive_root(
     else:
         while increasing(low := high / 4) >= 0:
             high = low
-            if low < guess * 1e-100:
+            if low < guess * 1e-60:
                 return 0.0
     return root_between(increasing, low, high, relative)
 

@@ -54,6 +54,10 @@ def _literal(text: str, width: int = 200) -> str:
 
 def _draw(axes: Axes, series: Series, index: int, panel: Panel) -> Any:
     colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
+    # Later markers are hollow, so that one on top of another hides nothing.
+    hollow: dict[str, Any] = (
+        {"markersize": 6.5, "fillstyle": "none"} if index else {"markersize": 4.5}
+    )
     y = np.array(series.y, dtype=float)
     y[np.isinf(y) | (panel.log & (y <= 0))] = np.nan
     if series.style == "bars":
@@ -87,8 +91,7 @@ def _draw(axes: Axes, series: Series, index: int, panel: Panel) -> Any:
         linestyle=":" if series.style == "dotted" else DASHES[index % len(DASHES)],
         drawstyle="steps-post" if series.style == "steps" else "default",
         marker=marker if series.style == "line" and x.size <= MARKED_POINTS else "",
-        markersize=6 if index else 4.5,
-        fillstyle="none" if index else "full",
+        **hollow,
     )
     return line
 
@@ -111,6 +114,9 @@ def _fill(axes: Axes, panel: Panel, legend_above: bool) -> None:
             axes.yaxis.set_minor_formatter(NullFormatter())
     elif all(isinstance(y, int) for each in panel.series for y in each.y):
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    low, high = axes.get_ylim()
+    if not panel.log and 0 < low < 0.6 * high:
+        axes.set_ylim(bottom=0)
     if panel.series and all(isinstance(x, int) for x in panel.series[0].x):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if labelled := [(handle, _literal(label, 50)) for handle, label in drawn if label]:

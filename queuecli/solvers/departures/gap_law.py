@@ -37,12 +37,12 @@ def _variance(queue: Queue, waits: Waits) -> Estimate:
     """Var(S) + Var(I), where W - I = W + S - A gives E[I^2] from the mean wait."""
     if np.inf in (queue.gap_variance, queue.service_variance):
         return Estimate(np.inf, 0.0)
-    covariance = sum(
-        t.prob * t.arrival.mean * (t.service.mean - queue.mean_service) for t in queue.types
-    )
-    total = queue.gap_variance + 2 * queue.service_variance - 2 * covariance
+    total = queue.service_variance + queue.step_moment(2) - queue.drift**2
     mean, error = waits.wait.mean()
-    return Estimate(total - 2 * queue.drift * mean, 2 * queue.drift * error + 1e-15 * total)
+    return Estimate(
+        total - 2 * queue.drift * mean,
+        2 * queue.drift * error + 2e-15 * (total + queue.mean_gap**2),
+    )
 
 
 @dataclass

@@ -111,9 +111,16 @@ class Grid:
         return float(self._step * 2 ** max(math.ceil(math.log2(excess)), 0))
 
     def _first_window(self, reach: float) -> float:
-        queue = self.queue
-        window = self._step * 64
-        while window < min(reach + 8 * queue.mean_service, self._widest):
+        """Wide enough that a service beyond it outlasts the usual gap. In a narrower one the cut
+        could hide all waiting, and doubling it would then change nothing."""
+        queue, window = self.queue, self._step * 64
+        longest_service = max(law.reach(NEGLIGIBLE) for law in self._services)
+        usual_gap = max(law.reach(0.01) for law in self._gaps)
+        reach += 8 * max(law.mean for law in self._services) + min(2 * usual_gap, longest_service)
+        if any(t.arrival.atoms and t.service.atoms for t in queue.types):
+            # Between two discrete laws, even the exact place of a far atom matters.
+            reach += max(law.reach(1e-9) for law in self._services if law.atoms)
+        while window < min(reach, self._widest):
             window *= 2
 
         def lost_drift() -> float:

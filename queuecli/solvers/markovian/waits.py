@@ -124,37 +124,25 @@ def rational_gaps(queue: Queue) -> Waits:
     """
     process, drift = Process.of(queue), queue.drift
     zeros, poles = process.zeros(), process.poles()
-    error = process.size * process.at_zero[1] + 16 * EPSILON / (1 - queue.load)
+    error = 4 * process.size * process.at_zero[1] + 16 * EPSILON / (1 - queue.load)
 
     def tail_transform(s: NumberArray) -> NumberArray:
         factors = np.c_[1 - s[:, None] / zeros, np.ones(s.size)] / (1 - s[:, None] / poles)
         return np.asarray(1 / s + drift * factors.prod(axis=1) / step_complement(queue, s))
 
-    def step_moment(order: int) -> float:
-        terms = (
-            t.prob
-            * math.comb(order, k)
-            * (-1) ** k
-            * (t.arrival.moment(k) if k else 1)
-            * (t.service.moment(order - k) if k < order else 1)
-            for t in queue.types
-            for k in range(order + 1)
-        )
-        return math.inf if queue.service_moment(order) == math.inf else math.fsum(terms)
-
     def power_sum(power: int) -> float:
         return float(((1 / zeros**power).sum() - (1 / poles**power).sum()).real)
 
-    ratio = step_moment(2) / (2 * drift)
+    ratio = queue.step_moment(2) / (2 * drift)
     mean = max(ratio + power_sum(1), 0.0)
-    variance = max(step_moment(3) / (3 * drift) + ratio**2 - power_sum(2), 0.0)
+    variance = max(queue.step_moment(3) / (3 * drift) + ratio**2 - power_sum(2), 0.0)
     no_wait = float((drift * poles[-1] * np.prod(poles[:-1] / zeros)).real)
     positive, moments = (
         Estimate(max(1 - no_wait, 0.0), error),
         _with_errors(queue, mean, variance, error),
     )
     wait, sojourn = from_transform(
-        queue, tail_transform, positive, moments, error / 4, 2**5 * FIRST_TERMS, process.size > 2
+        queue, tail_transform, positive, moments, error / 6, 2**5 * FIRST_TERMS, process.size > 2
     )
     idle = _idle(process, process.empty, error)
     return Waits(wait, sojourn, idle, idle.phases.tail_transform)

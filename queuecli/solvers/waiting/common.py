@@ -7,7 +7,7 @@ import numpy as np
 from queuecli.arrays import FloatArray, NumberArray
 from queuecli.laws.base import Law, Phases
 from queuecli.numerics.estimates import Estimate
-from queuecli.numerics.inversion import MOST_TERMS, Transform
+from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, Transform
 from queuecli.numerics.matrices import block_diagonal
 from queuecli.queues import Queue
 from queuecli.solvers import traits
@@ -76,7 +76,7 @@ def from_transform(
     return wait, inverted(queue, "sojourn", rest, sums)
 
 
-def from_phases(queue: Queue, alpha: FloatArray, error: float, **columns: float) -> Waits:
+def from_phases(queue: Queue, alpha: FloatArray, error: float) -> Waits:
     """The times of a queue with phase-type service, from the phase `alpha` of its first ascent."""
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
     generator = service.generator + np.outer(service.exits, alpha)
@@ -89,4 +89,19 @@ def from_phases(queue: Queue, alpha: FloatArray, error: float, **columns: float)
         wait_at_minus_s = 1 + s * wait.phases.tail_transform(-s)
         return np.asarray(wait_at_minus_s * step_complement(queue, -s) / s)
 
-    return Waits(wait, sojourn, general(queue, "idle"), idle_transform, columns)
+    idle = Deferred(lambda: _idle_after(queue, wait, idle_transform, error))
+    return Waits(wait, sojourn, idle, idle_transform)
+
+
+def _idle_after(
+    queue: Queue, wait: Distribution, transform: Transform, error: float
+) -> Distribution:
+    """With no ties the server falls idle just when nobody waits. E[I^2] = E[X^2] - 2d E[W]."""
+    waiting, mean, drift = wait.positive(), wait.mean(), queue.drift
+    square = queue.step_moment(2)
+    spread = Estimate.within(square, 1e-15).error + 2 * drift * mean.error
+    variance = Estimate(square - 2 * drift * mean.value - drift**2, spread)
+    falls_idle = Estimate(1 - waiting.value, waiting.error)
+    noise, kinks = waiting.error + min(error, 1e-12), traits.unit_of(queue.laws)
+    inverse = Inverse(transform, falls_idle, noise, (), kinks, 16 * FIRST_TERMS, True)
+    return inverted(queue, "idle", inverse, Moments.of(Estimate.within(drift), variance))

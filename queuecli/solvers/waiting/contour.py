@@ -31,7 +31,8 @@ class Factorisation:
         sizes = np.abs(self._logarithm(probes))
         wide = np.flatnonzero(sizes > floor)
         first, last = max(wide[0] - 1, 0), min(wide[-1] + 1, probes.size - 1)
-        self._coarse = np.arange(probes[first], probes[last], STEP * UPSAMPLING)
+        count = round((probes[last] - probes[first]) / (STEP * UPSAMPLING))
+        self._coarse = probes[first] + STEP * UPSAMPLING * np.arange(count)
         self._values = self._logarithm(self._coarse)
         fine, rough = (
             -self._values.imag[::k].sum() * k * STEP * UPSAMPLING / np.pi for k in (1, 2)

@@ -5,11 +5,13 @@ Its transform is Jeffcoat's (2.9), a product over the poles c of the services an
 service and Q of the wait, and it is kept in this form, where repeated roots need no care.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, IntArray, NumberArray
+from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Phases
 from queuecli.numerics.matrices import block_diagonal, minimal_riccati, rows_times_functions
 from queuecli.numerics.roots import fixed_points, root_between
@@ -17,6 +19,8 @@ from queuecli.queues import Queue
 from queuecli.solvers.answers import Waits
 from queuecli.solvers.distributions import Deferred, PhaseDistribution
 from queuecli.solvers.waiting.common import from_phases, mixed_phases, step_complement
+
+NEARLY_CERTAIN = 0.9999  # an ascent that is certain is the wrong solution
 
 
 def _decay_column(queue: Queue, service: Phases) -> FloatArray:
@@ -79,14 +83,21 @@ def phase_type(queue: Queue) -> Waits:
 def rational_service(queue: Queue) -> Waits:
     """Any gaps: alpha = sum_j prob_j * beta_j @ A_j(-Q), with Q = S + s alpha."""
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
+    if queue.load > 0.7:
+        # Pinning the decay rate can unsettle the iteration when the phases' rates are far apart.
+        with suppress(ConvergenceError):
+            return _iterated(queue, service, _decay_column(queue, service))
+    return _iterated(queue, service, None)
+
+
+def _iterated(queue: Queue, service: Phases, column: FloatArray | None) -> Waits:
     starts = block_diagonal([t.prob * t.service.phases.alpha[None] for t in queue.types])
     transforms = [t.arrival.transform for t in queue.types]
-    column = _decay_column(queue, service) if queue.load > 0.7 else None
     rounding = [0.0]
 
     def step(points: NumberArray, _: IntArray) -> NumberArray:
         alpha = np.maximum(points[0], 0.0)
-        alpha /= max(alpha.sum() / 0.9999, 1.0) if column is None else alpha @ column
+        alpha /= max(alpha.sum() / NEARLY_CERTAIN, 1.0) if column is None else alpha @ column
         generator = service.generator + np.outer(service.exits, alpha)
         rows, rounding[0] = rows_times_functions(starts, transforms, -generator[None])
         image = rows.sum(axis=1)
@@ -94,5 +105,8 @@ def rational_service(queue: Queue) -> Waits:
 
     solved, errors = fixed_points(step, service.alpha[None] * queue.load / 2)
     alpha = np.maximum(solved[0], 0.0)
-    error = _wait_error(alpha, service, 4 * (errors[0] + rounding[0] + 20 * EPSILON))
+    if column is None and alpha.sum() > NEARLY_CERTAIN:
+        raise ConvergenceError("the root formula cannot separate its two solutions at this load.")
+    slowness = 1 / (1 - queue.load) if column is None else 1
+    error = _wait_error(alpha, service, 4 * slowness * (errors[0] + rounding[0] + 20 * EPSILON))
     return from_phases(queue, alpha, error)
