@@ -93,7 +93,8 @@ def _section(section: Section, with_figures: bool) -> Iterator[Block]:
         if cells
     ]
     yield Bullets([*errata, *data["remarks"]])
-    for name, table in section.tables.items():
+    compared = {cell.experiment for cell in section.cells}
+    for name, table in sorted(section.tables.items(), key=lambda item: item[0] not in compared):
         yield Heading(3, table.title)
         if cells := [cell for cell in section.cells if cell.experiment == name]:
             yield _compared(cells)

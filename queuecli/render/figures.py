@@ -79,9 +79,9 @@ def _draw(axes: Axes, series: Series, index: int, panel: Panel) -> Any:
             series.errors or None,
             fmt=marker,
             color=colour,
-            markersize=4.5,
             capsize=2,
             zorder=3,
+            **hollow,
         )
     (line,) = axes.plot(
         x,
