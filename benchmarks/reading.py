@@ -1,4 +1,4 @@
-"""Time and peak memory of reading a log: python -m benchmarks.reading [ROWS...]"""
+"""Time and peak memory of a whole `log` study: python -m benchmarks.reading [ROWS...]"""
 
 import resource
 import sys
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from queuecli.readers.logs import read_log
+import queuecli
 
 BLOCK_ROWS = 100_000
 HEADERS = {"numbers": "arrival,service", "ISO stamps": "arrival,start,end"}
@@ -39,11 +39,11 @@ def write_log(path: Path, kind: str, rows: int) -> None:
 
 
 def measure(path: Path, rows: int) -> tuple[float, float]:
-    """Seconds in read_log, and the peak megabytes of the whole process."""
+    """Seconds to read, check, replay and predict, and the peak megabytes of the whole process."""
     began = time.perf_counter()
-    log = read_log(path)
+    table = queuecli.log(path)
     seconds = time.perf_counter() - began
-    assert len(log.arrivals) == rows
+    assert table.rows[-1]["source"] == "predicted" and table.rows[-1]["customers"] == rows
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
-from queuecli.errors import ConvergenceError, InputError, UnstableError
+from queuecli.errors import ConvergenceError, InputError, UnstableError, unknown
 from queuecli.experiments.outcomes import carry_out
 from queuecli.experiments.specs import experiment_from, read_spec, spec_of_arguments
 from queuecli.experiments.tables import Table
-from queuecli.questions.options import READERS, loads
+from queuecli.questions.options import READERS
 from queuecli.questions.waiting import quantile_column
+from queuecli.readers.numbers import parse_range
 
 Numbers = float | str | Iterable[float]
 Model = str | Path | dict[str, Any] | None
@@ -95,6 +95,7 @@ class Busy(Answer):
     mean_busy: tuple[float, ...]
     mean_idle: tuple[float, ...]
     mean_customers: tuple[float, ...]
+    prob_no_wait: tuple[float, ...]
     error: tuple[float, ...]
 
 
@@ -103,8 +104,15 @@ def _table(question: str, arguments: Mapping[str, Any]) -> Table:
 
 
 def _one_queue(question: str, queue: Model, common: Common, **options: Any) -> Table:
-    if "load" in common and question != "autocorr" and len(loads(common["load"])) > 1:
-        raise InputError("this function answers for one load. For a sweep, use queuecli.run.")
+    for keyword, value in common.items():
+        if keyword not in Common.__annotations__:
+            raise InputError(
+                f"{unknown('keyword', keyword, Common.__annotations__)} "
+                "queuecli.run takes every option."
+            )
+        single = keyword == "beta" or (keyword == "load" and question != "autocorr")
+        if single and value is not None and len(parse_range(value)) > 1:
+            raise InputError(f"this function takes one {keyword}. For a sweep, use queuecli.run.")
     table = _table(question, {"queue": queue, **common, **options})
     for warning in table.warnings:
         if warning.startswith("Skipped"):
@@ -136,7 +144,7 @@ def waiting(
     levels = READERS["quantiles"](quantiles)
     table = _one_queue("waiting", queue, common, quantiles=levels, target=target)
     found = {level: table.rows[0][quantile_column(level)] for level in levels}
-    return _as(Waiting, table, quantiles=MappingProxyType(found))
+    return _as(Waiting, table, quantiles=found)
 
 
 def distribution(

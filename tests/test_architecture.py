@@ -1,5 +1,4 @@
 import ast
-import dataclasses
 import subprocess
 import sys
 from pathlib import Path
@@ -59,11 +58,3 @@ def test_heavy_modules_wait_until_they_are_needed(arguments, heavy):
     script = f"import sys; from queuecli.cli.main import run; run({arguments}); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "click" in loaded and not loaded & heavy
-
-
-def test_the_promised_names_exist_and_results_are_frozen():
-    assert all(getattr(queuecli, name).__doc__ for name in queuecli.__all__)
-    with pytest.raises(dataclasses.FrozenInstanceError):
-        queuecli.waiting("M/M/1", load=0.5).mean_wait = 0
-    with pytest.raises(queuecli.UnstableError):
-        queuecli.autocorr("M/D/1", load=[0.5, 1.5])

@@ -62,6 +62,13 @@ def test_a_departure_at_the_instant_of_an_arrival_is_gone():
     )
 
 
+def test_many_rows_are_as_accurate_as_few():
+    queue = laws("lognormal(mean=1, scv=2)", "lognormal(mean=0.9, scv=2)")
+    many, few = queuecli.length(**queue), queuecli.length(**queue, up_to=3)
+    assert len(many.n) > 100 and max(many.error) < 1e-6
+    assert many.prob[:4] == near(few.prob, absolute=1e-7)
+
+
 def test_littles_law_on_a_lattice():
     assert sum(queuecli.length(**uniform_laws(50, 40), up_to=80).tail) == near(
         (24.8725376177 + 20.5) / 25.5

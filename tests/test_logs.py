@@ -115,6 +115,23 @@ def test_unpaired_columns_are_predicted_and_not_replayed(cli):
     assert column(json.loads(result.out), "source") == ["predicted"] and "no replay" in result.err
 
 
+@pytest.mark.parametrize("point", ["", "."])
+def test_clock_times_without_a_colon_are_ambiguous(refusal, rows, point):
+    times = [f"{minute // 60:02}{point}{minute % 60:02}" for minute in range(500, 640, 7)]
+    Path("log.csv").write_text(
+        "arrival,start,end\n"
+        + "".join(f"{a},{a},{b}\n" for a, b in zip(times[::2], times[1::2], strict=True))
+    )
+    assert "hours and minutes" in refusal("log log.csv")
+    assert rows("log log.csv --time-unit minutes")[0]["customers"] == 10
+
+
+def test_the_unit_of_a_service_law_beside_clock_times(cli, rows):
+    Path("log.csv").write_text("arrival\n9:00:00\n9:10:00\n9:20:00\n")
+    assert rows("log log.csv --service 'det(value=8)' --time-unit minutes")[0]["load"] == near(0.8)
+    assert "in seconds" in cli("log log.csv --service 'det(value=8)'").err
+
+
 def test_a_log_is_never_overwritten_by_its_result(refusal, draws):
     save(gap=draws[0], service=draws[1])
     assert "overwritten" in refusal("log log.csv -o log.csv")

@@ -160,6 +160,12 @@ def test_a_users_text_stays_text(cli):
     assert r"50\% \$\textbackslash{}oops\$ \& \textless{}" in cli("run s.yaml --format latex").out
 
 
+def test_a_spec_or_model_is_never_overwritten_by_its_result(refusal):
+    for command, text in (("run", SPEC), ("busy", TYPES)):
+        Path("mine.yaml").write_text(text)
+        assert "overwritten" in refusal(f"{command} mine.yaml -o mine.yaml --format csv")
+
+
 def test_a_link_cannot_lead_a_spec_out_of_its_folder(cli, tmp_path):
     Path("s.yaml").write_text(SPEC)
     Path("results").mkdir()

@@ -13,7 +13,7 @@ from references import (
     uniform_masses,
     wait_by_roots,
 )
-from scipy import stats
+from scipy import special, stats
 
 import queuecli
 
@@ -297,6 +297,38 @@ def test_waits_caused_only_by_the_far_tail_of_service(gap):
     exact, grid = (queuecli.waiting(**queue, method=m) for m in ("rational-service", "grid"))
     assert 0 < exact.prob_wait < 1e-4
     assert (grid.prob_wait, grid.mean_wait) == near((exact.prob_wait, exact.mean_wait), 1e-6)
+
+
+@pytest.mark.parametrize("scv", [3, 20, 100])
+def test_sharp_spikes_against_spitzers_series(scv):
+    n = np.arange(1, 200_000)
+    exact = -np.expm1(-(special.betainc(n / scv, n / scv, 1 / 3) / n).sum())
+    queue = laws(f"gamma(mean=1, scv={scv})", f"gamma(mean=0.5, scv={scv})")
+    found = queuecli.busy(**queue)
+    assert abs(found.mean_busy[0] - 0.5 / (1 - exact)) <= found.error[0] < 1e-6 * found.mean_busy[0]
+    rough = queuecli.distribution(**queue, at=0, method="grid")
+    assert abs(rough.tail[0] - exact) <= rough.error[0]
+
+
+def test_a_percentile_target_on_a_lattice():
+    queue = laws("duniform(low=1, high=9)", "duniform(low=3, high=5)")
+    found = queuecli.waiting(**queue, target="p95<=6", quantiles=0.95)
+    next_up = 0.8 / (0.8 / found.load - 0.001)
+    assert (
+        found.quantiles[0.95]
+        <= 6
+        < queuecli.waiting(**queue, load=next_up, quantiles=0.95).quantiles[0.95]
+    )
+
+
+@pytest.mark.parametrize(
+    "service", [stats.rv_histogram(([1, 0, 3], [0, 1, 2, 3]))(), stats.beta(0.5, 0.5, scale=3)]
+)
+def test_scipy_laws_with_jumps_and_spikes(service):
+    found = queuecli.waiting(arrival="exp(mean=4)", service=service, method="grid", quantiles=())
+    assert (
+        abs(found.mean_wait - service.moment(2) / (2 * (4 - service.mean()))) <= found.error < 1e-6
+    )
 
 
 def test_a_shortfall_in_accuracy_is_announced():

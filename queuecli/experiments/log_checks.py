@@ -95,6 +95,7 @@ def doubts(log: Log) -> list[str]:
     if overlaps := _overlaps(log):
         found.append(
             f"{overlaps:,} services overlap the one before, so there was more than one server. "
-            "The replay and the prediction are for a single server."
+            "The replay and the prediction are for a single server. Overlaps also appear if the "
+            "service column is really the whole time in the system."
         )
     return found

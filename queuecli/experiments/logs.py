@@ -21,6 +21,7 @@ from queuecli.questions.reply import Reply, Row
 from queuecli.questions.waiting import kingman, little_columns, quantile_column
 from queuecli.queues import Queue
 from queuecli.readers.logs import read_log
+from queuecli.readers.patterns import UNIT_SECONDS
 from queuecli.readers.records import LogOptions
 from queuecli.solvers import traits
 from queuecli.solvers.simulation.arrivals import Customers
@@ -58,7 +59,14 @@ class LogStudy:
         if log.services is not None and self.has_own_services:
             self.queue = Queue.renewal(Discrete.of(log.gaps), Discrete.of(log.services))
         else:
-            self.queue = Queue.renewal(Discrete.of(log.gaps), modeller.law(written["service"]))
+            unit = UNIT_SECONDS.get(reading.get("time_unit", "").lower()) if log.in_seconds else 1
+            service = modeller.law(written["service"]).scaled(unit or 1)
+            self.queue = Queue.renewal(Discrete.of(log.gaps), service)
+            if unit is None:
+                modeller.notes.append(
+                    "No unit is stated for --service, so it is in seconds. "
+                    "--time-unit changes that."
+                )
         self.notes = [*log.notes, *modeller.notes]
 
     def _queue_at(self, load: float) -> Queue:
@@ -223,7 +231,7 @@ class LogStudy:
             # A tail far below anything a log can show would only squash the rest of the plot.
             predicted = [row["tail"] * (row["tail"] > 1e-6) for row in reply.rows]
             tails.append(Series(x.tolist(), predicted, "predicted"))
-        panels = [Panel("time x", "P(wait > x)", tails, log=True)] if tails else []
+        panels = [Panel("time x", "P(wait > x)", tails, True, f"load {load:.3g}")] if tails else []
         if samples:
             first, count = samples[0], log.arrivals.size
             arrivals = log.arrivals * (1 if first.source == "observed" else self.queue.load / load)

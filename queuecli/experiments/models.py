@@ -44,7 +44,7 @@ def kendall_laws(text: str) -> dict[str, str]:
     """The body of a model file for notation such as E3/M/1, with both means 1."""
     match = _KENDALL.fullmatch(text.strip())
     assert match
-    if match[3] != "1":
+    if not re.fullmatch(r"1(/(inf|fcfs|fifo))*", match[3].lower()):
         what = (
             "a limited waiting room or population"
             if match[3].startswith("1/")

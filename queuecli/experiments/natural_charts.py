@@ -92,7 +92,9 @@ def _waiting(experiment: Experiment, table: Table, point: Point) -> list[Panel]:
             )
         ]
     loads = (table.rows[0]["load"],) if options.target else experiment.loads
-    far = _again(experiment, loads, of=options.of, quantiles=0.9999).rows[0]["p99.99"]
+    row = _again(experiment, loads, of=options.of, quantiles=(0.9, 0.9999)).rows[0]
+    # A heavy tail would stretch the axis until the bulk of the law is a corner.
+    far = min(row["p99.99"], 15 * max(row["p90"], point.queue.mean_service))
     x, style = _grid(point, far or point.queue.mean_service)
     return _cdf_and_tail(_again(experiment, loads, of=options.of, at=x), options.of, style)
 
@@ -111,18 +113,28 @@ def _departures(experiment: Experiment, table: Table, point: Point) -> list[Pane
             row["mean"] + 3.5 * min(row["variance"] ** 0.5, 2 * row["mean"]) for row in table.rows
         )
         x, style = _grid(point, end)
-        table = _again(experiment, experiment.loads, at=x)
+        atoms = [
+            edge for t in point.queue.types if t.service.atoms for edge in t.service.edges[:20]
+        ]
+        jumps = [
+            edge * side
+            for edge in atoms
+            if edge < end and style == "line"
+            for side in (1 - 1e-3, 1)
+        ]
+        table = _again(experiment, experiment.loads, at=sorted({*x, *jumps}))
     is_mass = traits.is_discrete(point.queue)
     density = FigureSpec(
         "x",
         ("pdf",),
-        x_label="gap x",
-        y_label="P(gap = x)" if is_mass else "density, apart from atoms",
+        x_label="time x",
+        y_label="P(gap = x)" if is_mass else "density",
     )
-    return [
-        panel_of(table, density, "points" if is_mass else "line"),
-        _cdf_and_tail(table, "gap", style)[0],
-    ]
+    panel = panel_of(table, density, "points" if is_mass else "line")
+    if not is_mass and (masses := [(row["x"], row["atom"]) for row in table.rows if row["atom"]]):
+        places, sizes = zip(*masses, strict=True)
+        panel.series.append(Series(places, sizes, "atom, as a probability", "points"))
+    return [panel, _cdf_and_tail(table, "gap", style)[0]]
 
 
 def _autocorr(experiment: Experiment, table: Table, point: Point) -> list[Panel]:

@@ -66,9 +66,7 @@ def points_of(experiment: Experiment, modeller: Modeller) -> list[Point]:
         wanted = loads(values.pop("load")) if "load" in values else experiment.loads
         if experiment.is_kendall and not wanted and not options.target:
             if experiment.question != "autocorr" or options.method == "simulate":
-                raise InputError(
-                    "Kendall's notation leaves the load open. Give one, as in --load 0.8."
-                )
+                raise InputError("this queue needs a load. Give one, as in --load 0.8.")
             options = replace(options, minima=True)
         if wanted and options.target:
             raise InputError("a target chooses the load. Give a load or a target, not both.")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -77,12 +77,15 @@ class Experiment:
     figures: tuple[FigureSpec, ...] = ()
     folder: Path | None = None  # that data files are relative to
     is_kendall: bool = False
+    sources: tuple[Path, ...] = ()  # the spec and the model file
 
     def input_files(self) -> set[Path]:
-        """The log and the data files that it reads."""
+        """The spec, the model file, and the log and the data files that it reads."""
         named = re.findall(r"""file\s*=\s*\\?['"]?([^,)'"\\]+)""", str([self.queue, self.options]))
         logs = [self.options["file"]] if self.question == "log" else []
-        return {((self.folder or Path()) / str(name).strip()).resolve() for name in (*named, *logs)}
+        return {path.resolve() for path in self.sources} | {
+            ((self.folder or Path()) / str(name).strip()).resolve() for name in (*named, *logs)
+        }
 
 
 def read_spec(path: str | Path, overrides: dict[Any, Any] | None = None) -> Experiment:
@@ -92,7 +95,9 @@ def read_spec(path: str | Path, overrides: dict[Any, Any] | None = None) -> Expe
             spec, f"this is a model file, with no question. Ask one: queuecli waiting {path}"
         )
     spec.update(overrides or {})
-    return experiment_from(spec, "spec" if str(path) == "-" else Path(path).stem, Path(path).parent)
+    name = "spec" if str(path) == "-" else Path(path).stem
+    experiment = experiment_from(spec, name, Path(path).parent)
+    return replace(experiment, sources=(Path(path), *experiment.sources))
 
 
 def experiment_from(spec: dict[str, Any], name: str, folder: Path | None = None) -> Experiment:
@@ -116,6 +121,7 @@ def experiment_from(spec: dict[str, Any], name: str, folder: Path | None = None)
         required(spec, "file", "a spec for a log")
         return Experiment(name, title, question, None, options, loads=loads, folder=folder)
     written = required(spec, "queue", "a spec")
+    sources = ((folder or Path()) / written,) if isinstance(written, str | Path) else ()
     body, folder, is_kendall = _queue_body(written, folder)
     cases = sweeps.read_cases(spec["cases"]) if "cases" in spec else [{}]
     swept = sweeps.read_sweep(sweep)
@@ -135,6 +141,7 @@ def experiment_from(spec: dict[str, Any], name: str, folder: Path | None = None)
         tuple(map(_figure, as_list(spec["figures"], "figures"))) if "figures" in spec else (),
         folder,
         is_kendall,
+        sources,
     )
 
 

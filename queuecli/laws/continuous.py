@@ -53,7 +53,7 @@ class Continuous(Law):
     def density(self, x: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
             inside = self._density(np.maximum(x / self.scale, 1e-300)) / self.scale
-        return np.where(x >= 0, np.nan_to_num(inside, nan=0.0), 0.0)
+        return np.where(x >= 0, np.nan_to_num(inside, nan=0.0, posinf=1e300), 0.0)
 
     def sample(self, random: np.random.Generator, count: int) -> FloatArray:
         draws = self._sample(random, count)
@@ -84,11 +84,15 @@ class Continuous(Law):
         ]
         return np.unique(np.clip(np.concatenate(pieces), first, last))
 
+    def _panel_weights(self, weights: FloatArray, mesh: FloatArray) -> FloatArray:
+        return weights
+
     def nodes(self, cuts: FloatArray | None = None) -> Nodes:
         mesh = self._mesh if cuts is None else np.union1d(self._mesh, cuts[cuts > self._mesh[0]])
         half = np.diff(mesh)[:, None] / 2
         values = (mesh[:-1, None] + half * (1 + _POINTS)).ravel()
-        weights = self.density(values) * (half * _WEIGHTS).ravel()
+        by_panel = self.density(values).reshape(-1, _POINTS.size) * half * _WEIGHTS
+        weights = self._panel_weights(by_panel, mesh).ravel()
         # What the panels miss at either end: mass under a spike at 0, mean in a very heavy tail.
         start, far = 1 - float(self.tail(mesh[:1])[0]), 2 * mesh[-1]
         missing = self.mean - values @ weights

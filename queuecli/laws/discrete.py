@@ -13,7 +13,7 @@ from queuecli.laws.base import Law, Nodes
 from queuecli.numerics import series
 from queuecli.numerics.lattices import SAME_POINT
 
-NEGLIGIBLE_LOG = 55.0  # an endless support is cut where its tail is below exp(-55)
+NEGLIGIBLE_LOG = 46.0  # an endless support is cut where its tail is below exp(-46), or 1e-20
 
 
 @dataclass(frozen=True, eq=False)

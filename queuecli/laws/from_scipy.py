@@ -56,17 +56,32 @@ class Frozen(Continuous):
         low, high = self.distribution.support()
         return float(low) * self.scale, float(high) * self.scale
 
+    @property
+    def edges(self) -> FloatArray:
+        """The ends, and for a histogram, the edges of its bins."""
+        bins = np.asarray(getattr(self.distribution.dist, "_hbins", self.bounds[:1]))
+        if bins.size < 2:
+            return super().edges
+        return np.setdiff1d(np.interp(bins, bins[[0, -1]], self.bounds), [0.0])
+
+    def _panel_weights(self, weights: FloatArray, mesh: FloatArray) -> FloatArray:
+        """Where a spike or a jump defeats the rule, the cdf still knows the panel's mass."""
+        masses, sums = -np.diff(self.tail(mesh))[:, None], weights.sum(axis=1, keepdims=True)
+        return np.where(np.abs(masses - sums) > 1e-13, masses / weights.shape[1], weights)
+
     @cached_property
     def _mesh(self) -> FloatArray:
         """Nothing is known of the density, so panels are short, and shrink towards its edges."""
         mesh = super()._mesh
-        graded = np.outer(self.edges, 1 + np.outer([-1, 1], 1.2 ** -np.arange(1.0, 180)))
+        graded = np.outer(super().edges, 1 + np.outer([-1, 1], 1.2 ** -np.arange(1.0, 180)))
         bulk = np.linspace(mesh[0], self.reach(1e-6), 20_000)
         return np.union1d(np.r_[mesh, bulk], np.clip(graded, mesh[0], mesh[-1]))
 
 
 def from_scipy(frozen: Any) -> Law:
     low, high = frozen.support()
+    if np.ndim(low):
+        raise InputError("a scipy.stats law takes one value for each parameter, not an array.")
     if not low >= 0:
         raise InputError(f"scipy.stats.{frozen.dist.name} here is not a law of times from 0 up.")
     if hasattr(frozen, "pmf"):

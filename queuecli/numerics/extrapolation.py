@@ -11,21 +11,23 @@ from queuecli.numerics.estimates import Estimates
 SAFETY = 2.0
 
 
-def extrapolate(levels: Sequence[Estimates], powers: Sequence[float]) -> Estimates:
+def extrapolate(
+    levels: Sequence[Estimates], powers: Sequence[float], caution: float = 1.0
+) -> Estimates:
     """The limit of at least three levels whose errors are sums of step**power.
 
     Each column of the tableau removes one power. A column is judged by its last two changes, so
     that one lucky agreement cannot pass for convergence, and each entry takes its best column.
+    `caution` widens the errors, for a series that may hold powers below 1.
     """
     column = np.array([level.values for level in levels])
     infinite = ~np.isfinite(column[-1])
     limit, column = column[-1], np.where(infinite, 0.0, column)
     best = Estimates(column[-1], np.full(column[-1].shape, np.inf))
-    slowest = max(1.0, 1 / (2 ** powers[0] - 1))
     for power in powers[: len(levels) - 2]:
         earlier, last = np.abs(np.diff(column[-3:], axis=0))
         change = np.maximum(last, earlier / 2 ** min(power, 4))
-        best = best.or_better(Estimates(column[-1], SAFETY * slowest * change))
+        best = best.or_better(Estimates(column[-1], SAFETY * caution * change))
         column = column[1:] + np.diff(column, axis=0) / (2**power - 1)
     return Estimates(np.where(infinite, limit, best.values), best.errors + 4 * levels[-1].errors)
 

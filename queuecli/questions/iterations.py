@@ -52,7 +52,7 @@ def by_weight(queue: Queue, options: Options) -> Reply:
     own = WEIGHTS[name]
     weights = options.t or (None if own is None else (own,))
     results = _iterate(queue, options, weights)
-    true = waiting.exact(queue, replace(options, method=None, quantiles=())).rows[0]
+    true = waiting.exact(queue, replace(options, method=None, quantiles=()), "mean_wait").rows[0]
     reply = Reply("mean_wait", method=name, notes=[NOT_A_QUEUE] if options.sampled_to else [])
     for weight, (count, mean) in zip(weights or (None,), results, strict=True):
         row: Row = {"t": weight, "iterations": count}

@@ -30,6 +30,11 @@ def _reply(
             probs, tails = compute(count := min(3 * count, MOST_ROWS))
         count = min(int(np.count_nonzero(tails.values >= SMALL_TAIL)) + 1, count)
     reply = Reply("prob")
+    if options.up_to is None and tails.values[count - 1] >= SMALL_TAIL:
+        reply.notes.append(
+            f"The rows stop at n = {count - 1:,} with the tail still {tails.values[-1]:.2g}. "
+            "--up-to gives more."
+        )
     reply.take("prob", probs, 1.0)
     return reply.fill(
         n=list(range(count)),

@@ -98,7 +98,7 @@ def _numbers(
             return ()
         for number in (numbers := parse_range(value)):
             if not valid(number):
-                raise InputError(f"{number:g} is not allowed: {rule}.")
+                raise InputError(f"{number:.15g} is not allowed: {rule}.")
         return numbers
 
     return read
@@ -136,7 +136,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "seed": _whole(0),
     "warmup": _whole(0, limits.CUSTOMERS),
     "quantiles": _numbers(
-        lambda p: 0 < p <= 1 - 1e-12, "a level lies between 0 and 1, as 0.95", True
+        lambda p: 0 < p <= 1 - 1e-12, "a level lies between 0 and 1 - 1e-12, as 0.95", True
     ),
     "at": _times,
     "of": _choice("wait", "sojourn", "idle"),

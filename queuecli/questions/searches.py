@@ -16,6 +16,7 @@ from queuecli.questions import autocorr, waiting
 from queuecli.questions.options import Options, Target
 from queuecli.questions.reply import Reply, Row
 from queuecli.queues import Queue
+from queuecli.solvers import traits
 
 _TARGETS = (
     "mean_wait",
@@ -40,13 +41,21 @@ def highest_load(queue: Queue, options: Options, target: Target) -> tuple[float,
         raise unknown("target column", column, (*_TARGETS, "p95"))
     lean = replace(options, quantiles=tuple(levels))
 
+    stretches = _lattice_stretches(queue) if levels or column == "prob_wait" else None
+
+    def allowed(load: float) -> float:
+        """The nearest load at or below this one that keeps the queue on a lattice, if any must."""
+        if stretches is None or load < queue.load / 20:
+            return load
+        return queue.load * stretches / math.ceil(queue.load * stretches / load - 1e-9)
+
     @cache
     def value(load: float) -> float:
-        return float(waiting.exact(queue.at_load(load), lean).rows[0][column])
+        return float(waiting.exact(queue.at_load(load), lean, column).rows[0][column])
 
     def excess(load: float) -> float:
         # Never exactly 0, so that the search finds the right end of a flat stretch.
-        return min(value(load) - target.bound, 1e300) or -1e-300
+        return min(value(allowed(load)) - target.bound, 1e300) or -1e-300
 
     met = excess(previous := 0.6) < 0
     for load in _TOWARDS_ONE if met else _TOWARDS_ZERO:
@@ -55,13 +64,23 @@ def highest_load(queue: Queue, options: Options, target: Target) -> tuple[float,
         previous = load
     else:
         outcome = "every stable load meets" if met else "no load meets"
-        raise InputError(f"{outcome} the target: at load {load:g}, {column} is {value(load):.6g}.")
-    found = root_between(excess, min(previous, load), max(previous, load), relative=1e-11)
+        shown = f"at load {allowed(load):g}, {column} is {value(allowed(load)):.6g}"
+        raise InputError(f"{outcome} the target: {shown}.")
+    resolution = 1e-11 if not traits.is_discrete(queue) else 1e-5 if levels or stretches else 1e-8
+    found = root_between(excess, min(previous, load), max(previous, load), resolution)
     while excess(found) > 0:
-        found *= 1 - 2e-11
-    return found, replace(
-        options, target=None, quantiles=tuple(sorted({*options.quantiles, *levels}))
-    )
+        found *= 1 - resolution
+    quantiles = tuple(sorted({*options.quantiles, *levels}))
+    return allowed(found), replace(options, target=None, quantiles=quantiles)
+
+
+def _lattice_stretches(queue: Queue) -> int | None:
+    """Percentiles of discrete laws jump with the load, and are exact only on a lattice. Gaps
+    stretched by multiples of 1 / this number stay on one of moderate size."""
+    if (unit := traits.lattice_unit(queue)) is None:
+        return None
+    points = max(law.reach(1e-6) for law in queue.laws) / unit
+    return 10 ** int(math.log10(40_000 / points)) if points <= 400 else None
 
 
 def minima(queue: Queue, options: Options) -> Reply:

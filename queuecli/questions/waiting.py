@@ -42,18 +42,23 @@ def _infinite_moment(queue: Queue) -> int | None:
     return next((k for k in (1, 2) if queue.service_moment(k + 1) == math.inf), None)
 
 
-def _summary(queue: Queue, options: Options, wait: Distribution, chosen: Distribution) -> Reply:
+def _summary(
+    queue: Queue,
+    options: Options,
+    wait: Distribution,
+    chosen: Distribution,
+    only: str | None = None,
+) -> Reply:
     reply, scale, infinite = Reply("mean_wait"), queue.mean_service, _infinite_moment(queue)
     endless = Estimate(math.inf, 0.0)
     mean = endless if infinite == 1 else wait.mean()
-    row: Row = {
-        "mean_wait": reply.take("mean_wait", mean, 1e-9 * scale),
-        "var_wait": reply.take(
-            "var_wait", endless if infinite else wait.variance(), 1e-3 * scale**2
-        ),
-        "prob_wait": reply.take("prob_wait", wait.positive(), 1e-6),
-    }
-    if options.of != "wait":
+    row: Row = {"mean_wait": reply.take("mean_wait", mean, 1e-9 * scale)}
+    if only in (None, "var_wait"):
+        variance = endless if infinite else wait.variance()
+        row["var_wait"] = reply.take("var_wait", variance, 1e-3 * scale**2)
+    if only in (None, "prob_wait"):
+        row["prob_wait"] = reply.take("prob_wait", wait.positive(), 1e-6)
+    if options.of != "wait" and not only:
         row["of"] = options.of
         tails_carry = infinite if options.of == "sojourn" else None
         row["mean"] = reply.take("mean", endless if tails_carry == 1 else chosen.mean())
@@ -84,12 +89,14 @@ def _distribution(options: Options, chosen: Distribution) -> Reply:
     return reply.fill(x=options.at, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
 
 
-def exact(queue: Queue, options: Options) -> Reply:
+def exact(queue: Queue, options: Options, only: str | None = None) -> Reply:
+    """`only` names the one column that is wanted, so that costly others can be left out."""
+
     def describe(waits: Waits) -> Reply:
         if options.at:
             reply = _distribution(options, waits.of(options.of))
         else:
-            reply = _summary(queue, options, waits.wait, waits.of(options.of))
+            reply = _summary(queue, options, waits.wait, waits.of(options.of), only)
         for row in reply.rows:
             row |= waits.columns
         return reply

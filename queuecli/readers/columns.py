@@ -44,6 +44,15 @@ def read_durations(
         if values.kind != PLAIN:
             notes.append(f"The times in {chosen} were turned into seconds.")
         durations = values.since()[kept]
+        if (
+            durations.size >= 10
+            and (np.diff(durations) >= 0).all()
+            and durations[-1] > durations[0]
+        ):
+            notes.append(
+                f"The values in {chosen} only rise. They are used as lengths of time; "
+                "if they are arrival times, use `queuecli log`."
+            )
         return without_noise(durations, values.decimals, largest(durations)), tuple(notes)
 
 

@@ -110,7 +110,8 @@ def _check_services(
         for role in ("start", "end"):
             if role in times:
                 early = tidy(times[role] - times["arrival"]) < 0
-                values[role].column.refuse(early, "is before the arrival in that row.")
+                hint = " A 12-hour clock needs AM and PM." if values[role].kind == CLOCK else ""
+                values[role].column.refuse(early, f"is before the arrival in that row.{hint}")
     if start is not None and end is not None:
         spans = tidy(end - start)
         values["end"].column.refuse(spans < 0, "is before the start of service in that row.")

@@ -15,7 +15,14 @@ from queuecli.readers.table import Column, Wording, read_table
 from queuecli.readers.text import name_of
 from queuecli.readers.timeline import lay_out
 from queuecli.readers.units import serials_as_stamps, unit_factors
-from queuecli.readers.values import CLOCK, Values, check_durations, ends_in_total, read_values
+from queuecli.readers.values import (
+    CLOCK,
+    PLAIN,
+    Values,
+    check_durations,
+    ends_in_total,
+    read_values,
+)
 
 __all__ = ["Log", "LogOptions", "read_log"]
 
@@ -99,6 +106,8 @@ def _read(columns: dict[str, Column], unit: float | None, order: DateOrder) -> L
             values[role] = read_values(columns[role], notes, order, unit if is_length else HOUR)
     if lead == "arrival":
         _check_short_clock(values[lead], notes)
+        if unit is None:
+            _check_disguised_clock([found for role, found in values.items() if role != "service"])
     values, unpaired = _select_rows(values, lead, notes)
     for role in ("gap", "service"):
         if role in values:
@@ -126,6 +135,22 @@ def _check_short_clock(arrivals: Values, notes: list[str]) -> None:
             )
         if arrivals.whole[0] < 5 * HOUR:
             notes.append(f"Read {arrivals.column} as hours:minutes. {advice}")
+
+
+def _check_disguised_clock(times: list[Values]) -> None:
+    """Times typed as 0855 or 8.55 would gain 40 minutes at every full hour."""
+    if any(found.kind != PLAIN or found.unit or found.decimals > 2 for found in times):
+        return
+    numbers = np.unique(np.concatenate([found.since()[~found.missing][:10_000] for found in times]))
+    hours, minutes = np.divmod(np.rint(numbers * (100 if (numbers % 1).any() else 1)), 100)
+    # Twelve plain numbers all end in 00 to 59 about once in 500 logs.
+    many = numbers.size >= 12 and np.unique(minutes).size >= 8
+    if many and minutes.max() < 60 and 1 <= hours[0] < hours[-1] < 24:
+        raise times[0].column.error(
+            0,
+            "could be a plain number or hours and minutes, since no time here ends in 60 to 99. "
+            "For plain numbers give --time-unit; write clock times with a colon, as 8:55.",
+        )
 
 
 def _select_rows(

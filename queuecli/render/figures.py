@@ -4,6 +4,7 @@ import io
 import math
 import textwrap
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import matplotlib
@@ -97,6 +98,8 @@ def _draw(axes: Axes, series: Series, index: int, panel: Panel) -> Any:
 
 
 def _fill(axes: Axes, panel: Panel, legend_above: bool) -> None:
+    if not any(0 < y < math.inf for each in panel.series for y in each.y):
+        panel = replace(panel, log=False)
     drawn = [
         (_draw(axes, each, index, panel), each.label) for index, each in enumerate(panel.series)
     ]
@@ -105,7 +108,7 @@ def _fill(axes: Axes, panel: Panel, legend_above: bool) -> None:
         ylabel=_literal(panel.y_label, 45),
         title=_literal(panel.title, 50),
     )
-    if panel.log and any(0 < y < math.inf for each in panel.series for y in each.y):
+    if panel.log:
         axes.set_yscale("log")
         low, high = axes.get_ylim()
         if low > 0.01 and high < min(1e4, 100 * low):

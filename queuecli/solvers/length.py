@@ -110,6 +110,6 @@ def general(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
         lambda level: _on_level(level, seen_by, count),
         lambda tails: np.full_like(tails, 0.05),
         threshold=True,
-        cost=1 + count / 40,
+        cost=1 + count / (100 if queue.arrival.atoms else 2000),
     )
     return Estimates(np.minimum.accumulate(np.clip(values, 0.0, 1.0)), errors)

@@ -52,7 +52,9 @@ def candidates(
         yield first
         yield from usable
     elif name is None:
-        raise NoMethodError("no exact method answers this question for this queue.")
+        raise NoMethodError(
+            "no exact method answers this question for this queue, but simulation does."
+        )
     elif named := [m for m in table if m.name == name]:
         others = [m.name for m in table if m.applies(queue)]
         raise InputError(

@@ -159,5 +159,15 @@ def has_spike(queue: Queue) -> bool:
     return any(law.edge_power < 1 for law in queue.laws)
 
 
+def spike_powers(queue: Queue) -> set[float]:
+    """The fractional p below 2 for which a gap and its service are both under x like x^p."""
+
+    def power(law: Law) -> float:
+        return 0.0 if law.atoms and law.bounds[0] == 0 else law.edge_power
+
+    pairs = [(power(t.arrival), power(t.service)) for t in queue.types]
+    return {a + b for a, b in pairs if (a % 1 or b % 1) and a + b < 2}
+
+
 def is_invertible(laws: list[Law]) -> bool:
     return all(law.has_complex_transform and law.edges.size <= MANY_ATOMS for law in laws)

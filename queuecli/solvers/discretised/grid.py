@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from queuecli.numerics.extrapolation import extrapolate, interpolate_cells
 from queuecli.numerics.lattices import common_unit
 from queuecli.numerics.wiener_hopf import by_fft
 from queuecli.queues import Queue
+from queuecli.solvers import traits
 from queuecli.solvers.discretised.lattice import Level, exact_level
 from queuecli.solvers.discretised.projection import NEGLIGIBLE, CutLaw
 from queuecli.solvers.discretised.solution import Tail
@@ -132,15 +133,16 @@ class Grid:
             window *= 2
         return float(window)
 
-    @cached_property
-    def _powers(self) -> tuple[list[list[float]], list[float]]:
-        """The series in the step to try: for smooth answers, and for those with a threshold."""
-        singular = {law.edge_power for law in self.queue.laws if law.edge_power % 1}
-        singular = {power for power in singular if power < 2}
-        joint = {t.arrival.edge_power + t.service.edge_power for t in self.queue.types}
-        extra = {2 + power for power in singular} | {2 + 2 * power for power in singular}
-        smooth = sorted({2.0, 3.0, 4.0, 5.0, 6.0} | extra)
-        return [[2.0, 4.0, 6.0, 8.0], smooth], sorted(p for p in joint if singular and p < 2)
+    def _limit(self, levels: list[Estimates], threshold: bool) -> Estimates:
+        """The best of the series in the step that the error might follow."""
+        spikes = traits.spike_powers(self.queue)
+        starts = {law.edge_power for law in self.queue.laws if law.edge_power < 2}
+        whole = {2.0, 3.0, 4.0, 5.0, 6.0} | {2 + k * power for power in starts for k in (1, 2)}
+        series = [{2.0, 4.0, 6.0, 8.0}, whole, whole | spikes | ({1.0} if threshold else set())]
+        # The slower the slowest term, the more is left beyond the last change that was seen.
+        caution = 1 / (2 ** min([*spikes, 1.0]) - 1)
+        found = (extrapolate(levels, sorted(each), caution) for each in series)
+        return reduce(Estimates.or_better, found)
 
     def estimate(
         self,
@@ -156,12 +158,10 @@ class Grid:
         another, so that ties on the grid leave an error of first order. `cost` is its work at
         one level, in factorisations.
         """
+        # Two discrete laws make a nearly periodic walk, whose transforms are far longer.
+        cost *= 4 if all(0 < law.edges.size < 1000 and law.atoms for law in self.queue.laws) else 1
         budget = max(MOST_POINTS / cost / math.sqrt(len(self.queue.types)), 4096)
         window, cut_error = self._choose_window(functional, scale, reach, budget)
-        smooth, joint = self._powers
-        series = [sorted({1.0, *joint, *smooth[1]})] if threshold else smooth
-        if joint and not threshold:
-            series = [*smooth, sorted({*joint, *smooth[1]})]
         step, levels, best = self._first_step(window, budget), [], None
         while (points := self._extent(window) / step) <= budget or best is None:
             try:
@@ -173,7 +173,7 @@ class Grid:
             step /= 2
             if len(levels) < 4:
                 continue
-            best = reduce(Estimates.or_better, (extrapolate(levels, each) for each in series))
+            best = self._limit(levels, threshold)
             aim = AIM if points < CHEAP_POINTS / cost else ACCEPTABLE
             # Rounding, unlike the error at a kink, does not fall with the step.
             rounding = np.minimum(levels[-1].errors, 1e-10 * np.abs(best.values) + 1e-15)

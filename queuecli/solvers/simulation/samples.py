@@ -20,7 +20,7 @@ class Tally:
     """Sums for the moments, counts beyond given points, and a histogram for the quantiles."""
 
     def __init__(self, scale: float, points: FloatArray, tie: float, quantiles: bool) -> None:
-        self.points, self.tie = np.unique(points), tie
+        self.scale, self.points, self.tie = scale, np.unique(points), tie
         self.sums = np.zeros(4)  # count, count above 0, total, total of squares
         self.beyond, self.equal = np.zeros((2, self.points.size))
         self._lowest = int(np.float64(scale * 2.0**-24).view(np.int64)) >> _SHIFT
@@ -61,6 +61,9 @@ class Sampled(Distribution):
         return jackknife(self._sums, moments)
 
     def mean(self) -> Estimate:
+        if not self._sums[:, 1].any():
+            # Nothing above 0 was seen, so the spread is 0; three clumps may have been missed.
+            return Estimate(0.0, 3 * self.clump * self.tallies[0].scale)
         return self._moments.at(0)
 
     def variance(self) -> Estimate:

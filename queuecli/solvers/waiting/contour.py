@@ -12,6 +12,7 @@ from queuecli.arrays import FloatArray, NumberArray
 from queuecli.numerics.estimates import Estimate
 from queuecli.numerics.inversion import FIRST_TERMS
 from queuecli.queues import Queue
+from queuecli.solvers import traits
 from queuecli.solvers.answers import Waits
 from queuecli.solvers.discretised.grid_laws import grid_waits
 from queuecli.solvers.distributions import Inverse, Moments
@@ -27,20 +28,22 @@ class Factorisation:
     def __init__(self, queue: Queue) -> None:
         self.queue = queue
         floor = 2e-14 / (1 - queue.load)
-        probes = np.arange(-120.0, 121.0, 2.0)
+        probes = np.arange(-120.0, 161.0, 2.0)
         sizes = np.abs(self._logarithm(probes))
         wide = np.flatnonzero(sizes > floor)
         first, last = max(wide[0] - 1, 0), min(wide[-1] + 1, probes.size - 1)
         count = round((probes[last] - probes[first]) / (STEP * UPSAMPLING))
-        self._coarse = probes[first] + STEP * UPSAMPLING * np.arange(count)
+        self._coarse = probes[first] + STEP * UPSAMPLING * np.arange(count + 1)
         self._values = self._logarithm(self._coarse)
         fine, rough = (
-            -self._values.imag[::k].sum() * k * STEP * UPSAMPLING / np.pi for k in (1, 2)
+            -np.trapezoid(self._values.imag[::k], dx=k * STEP * UPSAMPLING) / np.pi for k in (1, 2)
         )
-        self.error = float(
-            abs(fine - rough) + 10 * (sizes[first] + sizes[last]) + 5 * floor + 1e-11
+        self.error = float(abs(fine - rough) + 10 * sizes[first] + 5 * floor + 1e-11)
+        # Under sharp spikes L has not died out by the last probe. Only P(W > 0) feels the rest.
+        beyond = 3 * abs(self._values[-1].imag) / min([*traits.spike_powers(queue), 1.0])
+        self.positive = Estimate(
+            float(-np.expm1(fine)), float((self.error + beyond) * np.exp(fine))
         )
-        self.positive = Estimate(float(-np.expm1(fine)), self.error * float(np.exp(fine)))
 
     def _logarithm(self, t: FloatArray) -> NumberArray:
         z = 1j * np.exp(t)
@@ -50,7 +53,8 @@ class Factorisation:
     def _fine(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """L is smooth and dies at both ends, so a Fourier series fills in the finer points."""
         size = self._values.size
-        parts = np.fft.rfft([self._values.real, self._values.imag])
+        faded = self._values / (1 + np.exp(2 * (self._coarse - 145)))
+        parts = np.fft.rfft([faded.real, faded.imag])
         real, imaginary = np.fft.irfft(parts, size * UPSAMPLING) * UPSAMPLING
         y = np.exp(self._coarse[0] + STEP * np.arange(real.size)) / self.queue.drift
         return y**2, y * real * STEP / np.pi, imaginary * STEP / np.pi
