@@ -331,6 +331,17 @@ def test_scipy_laws_with_jumps_and_spikes(service):
     )
 
 
+@pytest.mark.parametrize(
+    ("queue", "load"),
+    [("E200/E200/1", 0.99), ("E150/E3/1", 0.9), ("E2/E120/1", 0.96), ("E30/D/1", 0.9)],
+)
+def test_many_phases(queue, load):
+    found, grid = (queuecli.waiting(queue, load=load, **m) for m in ({}, {"method": "grid"}))
+    assert (found.mean_wait, found.prob_wait, found.quantiles[0.99]) == near(
+        (grid.mean_wait, grid.prob_wait, grid.quantiles[0.99]), 1e-7
+    )
+
+
 def test_a_shortfall_in_accuracy_is_announced():
     found = queuecli.waiting(**uniform_laws(50, 40), load=0.87654321)
     assert "accuracy" in found.warnings[0] and "p50" in found.warnings[0]

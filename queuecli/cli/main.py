@@ -95,4 +95,10 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        complain(f"a fault in queuecli ({error!r}). PYTHONDEVMODE=1 shows where.")
+        sys.exit(1)

@@ -8,7 +8,7 @@ import numpy as np
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.numerics.estimates import Estimates
 
-SAFETY = 2.0
+SAFETY = 4.0
 
 
 def extrapolate(

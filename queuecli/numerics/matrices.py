@@ -126,6 +126,8 @@ def minimal_riccati(a: FloatArray, b: FloatArray, c: FloatArray, d: FloatArray) 
         f_scaled = f @ np.linalg.inv(rows - solution @ g)
         change = f_scaled @ solution @ e
         e, f, g, solution = e_scaled @ e, f_scaled @ f, g + e_scaled @ g @ f, solution + change
-        if np.all(np.abs(change) <= EPSILON * solution.max()):
+        # Entry by entry: the large ones settle long before those that take many phases to reach.
+        vanished = np.abs(e).max() * np.abs(f).max() < EPSILON
+        if vanished and np.all(np.abs(change) <= 4 * EPSILON * np.abs(solution) + 1e-300):
             return np.asarray(solution)
     raise ConvergenceError("the doubling iteration for the phase-type queue did not settle.")

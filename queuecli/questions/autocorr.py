@@ -30,7 +30,7 @@ def _check_defined(queue: Queue) -> None:
 
 def _reply(options: Options, answer: Autocorrelation) -> Reply:
     reply, (values, errors) = Reply("autocorr"), answer.correlations
-    reply.take("autocorr", answer.correlations, 0.1)
+    reply.take("autocorr", answer.correlations, 1.0)
     return reply.fill(
         lag=options.lags, autocorr=values, covariance=values * answer.variance, error=errors
     )

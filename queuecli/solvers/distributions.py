@@ -69,7 +69,8 @@ def quantile_of(tail: Callable[[FloatArray], Estimates], level: float, guess: fl
     x = positive_root(shortfall, guess, 1e-14) if at_zero.value > beyond else 0.0
     near = 1e-4 * (x or guess)
     before, after = tail(np.array([max(x - near, 0.0), x + near])).values
-    slope = max((before - after) / (2 * near), 1e-3 * beyond / (x + guess))
+    # On a stretch that is flat to within the error, the quantile could be anywhere.
+    slope = max((before - after) / (2 * near), (tail_at(x).error + 1e-15) / (x + guess))
     return Estimate(tidy(x), float(2 * (tail_at(x).error + 1e-15) / slope) + 3e-14 * x)
 
 
@@ -105,11 +106,16 @@ class Formula(Distribution):
 
 
 class PhaseDistribution(Formula):
-    """P(X > x) = alpha @ expm(Q x) @ 1; what alpha lacks of 1 is an atom at 0."""
+    """P(X > x) = alpha @ expm(Q x) @ 1; what alpha lacks of 1 is an atom at 0.
 
-    def __init__(self, alpha: FloatArray, generator: FloatArray, error: float = ROUNDING) -> None:
+    `error` is relative, and `floor` an absolute error in the tail on top of it.
+    """
+
+    def __init__(
+        self, alpha: FloatArray, generator: FloatArray, error: float, floor: float = 0.0
+    ) -> None:
         super().__init__(self._tail, Moments(lambda: self._moments[0], lambda: self._moments[1]))
-        self.phases, self.error = Phases(alpha, generator), error
+        self.phases, self.error, self._floor = Phases(alpha, generator), error, floor
         self._exponential = MatrixExponential(alpha, generator, np.ones(alpha.size))
 
     @cached_property
@@ -125,7 +131,8 @@ class PhaseDistribution(Formula):
     def _tail(self, x: FloatArray) -> Estimates:
         values = np.minimum(self._exponential(x), 1.0)
         rounding = ROUNDING * (np.minimum(self._exponential.fastest * x, 1e12) + 50 * (x > 0))
-        return Estimates.within(values, self.error * (1 - np.log(values + 1e-300)) + rounding)
+        relative = self.error * (1 - np.log(values + 1e-300)) + rounding
+        return Estimates(values, values * relative + self._floor)
 
 
 @dataclass

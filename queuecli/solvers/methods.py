@@ -128,11 +128,11 @@ WAITS: list[Method[Callable[[Queue], Waits]]] = [
     Method("roots", f"{LATTICE}, up to 600 points", traits.is_lattice, factorisations.by_roots, _by_name_only),
     *map(_iteration, factorisations.WEIGHTS),
     Method("phase-type", "phase-type gaps and services", traits.is_phase_type, rational_service.phase_type),
-    Method("rational-service", "phase-type services", traits.has_rational_service, rational_service.rational_service),
-    Method("rational-gaps", "phase-type gaps, forward chains", traits.has_rational_gaps, markovian.rational_gaps),
+    Method("rational-service", "phase-type services", traits.has_rational_service, rational_service.rational_service, traits.has_few_phases),
+    Method("rational-gaps", "phase-type gaps, forward chains", traits.has_rational_gaps, markovian.rational_gaps, traits.has_few_phases),
     Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, markovian.backward_roots),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian.matrix),
-    Method("contour", "densities without jumps", traits.is_smooth, contour, traits.has_spike),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian.matrix, traits.has_few_phases),
+    Method("contour", "densities without jumps", traits.is_smooth, contour, traits.strains_the_grid),
     Method("grid", "any laws", traits.is_independent, grid_waits),
 ]
 

@@ -154,9 +154,9 @@ def is_smooth(queue: Queue) -> bool:
     )
 
 
-def has_spike(queue: Queue) -> bool:
-    """Whether a density is infinite at 0."""
-    return any(law.edge_power < 1 for law in queue.laws)
+def strains_the_grid(queue: Queue) -> bool:
+    """A density that is infinite at 0 needs fine steps, and heavy traffic a wide window."""
+    return queue.load > 0.97 or any(law.edge_power < 1 for law in queue.laws)
 
 
 def spike_powers(queue: Queue) -> set[float]:
@@ -167,6 +167,11 @@ def spike_powers(queue: Queue) -> set[float]:
 
     pairs = [(power(t.arrival), power(t.service)) for t in queue.types]
     return {a + b for a, b in pairs if (a % 1 or b % 1) and a + b < 2}
+
+
+def has_few_phases(queue: Queue) -> bool:
+    """With more, the iterations for the roots settle more slowly than the grid does."""
+    return queue.has_types or min(gap_phases(queue), service_phases(queue)) <= 16
 
 
 def is_invertible(laws: list[Law]) -> bool:

@@ -23,7 +23,7 @@ from queuecli.solvers.discretised.solution import Tail
 AIM = 2e-9  # refinement stops at this relative error, or at the budget
 ACCEPTABLE = 2e-7  # once here, only cheap levels are added
 CHEAP_POINTS = 12_000
-MOST_POINTS = 700_000
+MOST_POINTS = 1_400_000
 LONGEST_TRANSFORM = 2**23
 STENCIL = 8
 
@@ -88,7 +88,7 @@ class Grid:
 
     def _unit_of(self, laws: list[Law]) -> float | None:
         edges = np.concatenate([np.zeros(0), *(law.edges for law in laws)])
-        most = min(128 * edges.max(initial=0.0) / self._time, MOST_POINTS / 16)
+        most = min(128 * edges.max(initial=0.0) / self._time, MOST_POINTS / 32)
         return common_unit(edges, max(int(most), 1))
 
     def cut(self, law: Law, window: float, is_gap: bool) -> CutLaw:
@@ -159,7 +159,7 @@ class Grid:
         one level, in factorisations.
         """
         # Two discrete laws make a nearly periodic walk, whose transforms are far longer.
-        cost *= 4 if all(0 < law.edges.size < 1000 and law.atoms for law in self.queue.laws) else 1
+        cost *= 8 if all(0 < law.edges.size < 1000 and law.atoms for law in self.queue.laws) else 1
         budget = max(MOST_POINTS / cost / math.sqrt(len(self.queue.types)), 4096)
         window, cut_error = self._choose_window(functional, scale, reach, budget)
         step, levels, best = self._first_step(window, budget), [], None

@@ -33,8 +33,16 @@ def step_complement(queue: Queue, s: NumberArray) -> NumberArray:
     """1 - E[exp(-s (service - gap))], without the cancellation at small s."""
     total = np.zeros_like(s)
     for prob, arrival, service, _ in queue.types:
-        gap, served = arrival.complement(-s), service.complement(s)
-        total = total + prob * (gap + served - gap * served)
+        gap, served = np.asarray(arrival.complement(-s)), np.asarray(service.complement(s))
+        both = np.array(gap + served - gap * served)
+        # Near a pole one complement is huge, and the other's transform is needed with its digits.
+        for huge, other, law, at in (
+            (gap, served, service, s),
+            (served, gap, arrival, np.asarray(-s)),
+        ):
+            if (near := np.abs(huge) > 4).any():
+                both[near] = other[near] + huge[near] * law.transform(at[near])
+        total = total + prob * both
     return total
 
 
@@ -76,13 +84,15 @@ def from_transform(
     return wait, inverted(queue, "sojourn", rest, sums)
 
 
-def from_phases(queue: Queue, alpha: FloatArray, error: float) -> Waits:
+def from_phases(queue: Queue, alpha: FloatArray, error: float, floor: float = 0.0) -> Waits:
     """The times of a queue with phase-type service, from the phase `alpha` of its first ascent."""
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
     generator = service.generator + np.outer(service.exits, alpha)
-    wait = PhaseDistribution(alpha, generator, error)
+    wait = PhaseDistribution(alpha, generator, error, floor)
     # The service ends as each ascent does, so the wait can follow it in the same phases.
-    sojourn = PhaseDistribution(service.alpha, generator, error * min(10 * alpha.sum(), 1) + 1e-14)
+    sojourn = PhaseDistribution(
+        service.alpha, generator, error * min(10 * alpha.sum(), 1) + 1e-14, floor
+    )
 
     def idle_transform(s: NumberArray) -> NumberArray:
         """From W - I = W + service - gap, continued to the right half-plane."""

@@ -108,5 +108,7 @@ def _iterated(queue: Queue, service: Phases, column: FloatArray | None) -> Waits
     if column is None and alpha.sum() > NEARLY_CERTAIN:
         raise ConvergenceError("the root formula cannot separate its two solutions at this load.")
     slowness = 1 / (1 - queue.load) if column is None else 1
-    error = _wait_error(alpha, service, 4 * slowness * (errors[0] + rounding[0] + 20 * EPSILON))
-    return from_phases(queue, alpha, error)
+    absolute = 4 * slowness * (errors[0] + rounding[0] + 20 * EPSILON)
+    # Entries of alpha that are lost in that error leave far tails without relative accuracy.
+    floor = absolute if alpha.min() < 1e9 * absolute else 0.0
+    return from_phases(queue, alpha, _wait_error(alpha, service, absolute), floor)
