@@ -12,6 +12,7 @@ import platform
 import subprocess
 import sys
 import time
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -183,6 +184,7 @@ COMPARISONS = (
 )
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)  # LINE announces each law that it approximates
     print(
         f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}, one "
         "thread\n"

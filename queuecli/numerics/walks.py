@@ -1,12 +1,13 @@
 """Random walks on the integers with a negative drift."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from queuecli.arrays import FloatArray
+from queuecli.arrays import FloatArray, IntArray
 from queuecli.numerics import series
 
 
@@ -25,8 +26,8 @@ class Walk:
         supports = [(np.flatnonzero(up), np.flatnonzero(down)) for _, up, down in parts]
         g = max(0, *(int(down[-1] - up[0]) for up, down in supports))
         h = max(0, *(int(up[-1] - down[0]) for up, down in supports))
-        offsets = (np.r_[up - down[0], down - down[0]] for up, down in supports)
-        period = max(int(np.gcd.reduce([np.gcd.reduce(each) for each in offsets])), 1)
+        offsets = (np.concatenate([up, down]) - down[0] for up, down in supports)
+        period = max(math.gcd(*map(_common_divisor, offsets)), 1)
         probs = np.zeros(g + h + 1)
         for (weight, up, down), (ups, downs) in zip(parts, supports, strict=True):
             up, down = up[ups[0] : ups[-1] + 1], down[downs[0] : downs[-1] + 1]
@@ -72,6 +73,11 @@ class Walk:
                 return rate - step
             rate = rate - step if low < rate - step < high else (low + high) / 2
         return rate
+
+
+def _common_divisor(numbers: IntArray) -> int:
+    # The first few nearly always settle it.
+    return 1 if math.gcd(*numbers[:4].tolist()) == 1 else int(np.gcd.reduce(numbers))
 
 
 def mean_index(masses: FloatArray) -> np.longdouble:

@@ -65,7 +65,7 @@ def _likely_size(terms: FloatArray, centre: int) -> int:
     """The length that the transform will need, foretold from the same terms in coarse blocks."""
     least, block = fourier.fast_length(max(4 * terms.size, 128)), terms.size // 60
     if block < 20:
-        return 2 * least
+        return fourier.fast_length(least * 4 // 3)
     lead = (block // 2 - centre) % block
     coarse = np.add.reduceat(
         np.append(np.zeros(lead), terms), np.arange(0, lead + terms.size, block)
@@ -97,8 +97,8 @@ def by_newton(walk: Walk) -> Descent:
     g, h = walk.g, walk.h
     if g + h > LARGEST_DENSE:
         raise ConvergenceError(
-            "the laws are so nearly periodic, at so high a load, that the factorisation needs "
-            "a longer transform than fits in memory."
+            "the factorisation needs too long a transform: the laws span too many scales of time, "
+            "or are nearly periodic at a high load."
         )
     # With z = 1 divided out: (1 - A(z)) * sum_j P(B > j) z^-j has the coefficients `target`.
     target = np.r_[walk.falls[::-1], -walk.rises]

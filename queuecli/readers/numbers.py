@@ -14,6 +14,8 @@ _RANGE_HELP = "Write a number, 2..7, 0.1..0.9:0.05, or a comma list of these."
 
 
 def _exact(text: str) -> Fraction:
+    if text.isascii() and text.isdigit() and len(text) < 300:
+        return Fraction(int(text))
     match = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
     if not match:
         hint = " Use a decimal point." if re.fullmatch(r"\s*\d+,\d+\s*", text) else ""
