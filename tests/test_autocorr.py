@@ -128,6 +128,10 @@ def test_departures_without_a_finite_positive_variance(refusal):
     )
 
 
+def test_extremes_can_be_checked_even_at_a_limit(rows):
+    assert [row["agrees"] for row in rows("autocorr --k 2,inf --lags 1,2 --check")] == [True] * 4
+
+
 def test_minima_inside_and_at_either_end():
     inside = queuecli.autocorr("M/E3/1", lags=1, minima=True)
     loads = np.linspace(0.5, 0.9, 400_001)

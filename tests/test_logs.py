@@ -1,3 +1,4 @@
+import io
 import json
 from pathlib import Path
 
@@ -130,6 +131,14 @@ def test_the_unit_of_a_service_law_beside_clock_times(cli, rows):
     Path("log.csv").write_text("arrival\n9:00:00\n9:10:00\n9:20:00\n")
     assert rows("log log.csv --service 'det(value=8)' --time-unit minutes")[0]["load"] == near(0.8)
     assert "in seconds" in cli("log log.csv --service 'det(value=8)'").err
+
+
+def test_a_law_from_standard_input_is_read_once_for_table_and_figure(cli, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"1\n3\n2\n")))
+    result = cli(
+        "waiting --arrival 'exp(mean=4)' --service 'data(file=-)' --plot f.png --format json"
+    )
+    assert (result.status, json.loads(result.out)[0]["mean_wait"]) == (0, near(14 / 3 / 4))
 
 
 def test_a_log_is_never_overwritten_by_its_result(refusal, draws):

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, QueueError
 from queuecli.experiments import log_checks
 from queuecli.experiments.charts import Chart, Panel, Series
-from queuecli.experiments.models import Modeller
 from queuecli.experiments.natural_charts import number_in_system
 from queuecli.experiments.running import Point, answer, read_options
 from queuecli.experiments.specs import Experiment
@@ -45,10 +43,10 @@ class Sample:
 class LogStudy:
     def __init__(self, experiment: Experiment) -> None:
         self.experiment, written = experiment, experiment.options
-        modeller, file = Modeller(experiment.folder), str(written["file"])
+        modeller, file = experiment.modeller, str(written["file"])
         self.options = read_options({k: v for k, v in written.items() if k in READERS}, modeller)
         reading = {k: str(v) for k, v in written.items() if k in LogOptions.__dataclass_fields__}
-        path = file if file == "-" else (experiment.folder or Path()) / file
+        path = file if file == "-" else modeller.folder / file
         self.log = log = read_log(path, LogOptions(**reading))
         self.has_own_services = "service" not in written
         if log.services is None and self.has_own_services:

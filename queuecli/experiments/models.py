@@ -79,8 +79,8 @@ def check_version(document: dict[str, Any]) -> None:
 class Modeller:
     """Builds queues. A law is read once however many points use it, and so is its data file."""
 
-    def __init__(self, folder: Path | None) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder or Path()  # that data files are relative to
         self._laws: dict[str, Law] = {}
         self.notes: list[str] = []
 
@@ -91,7 +91,7 @@ class Modeller:
             if not isinstance(value, str):
                 return as_law(value)
             if value not in self._laws:
-                self._laws[value] = as_law(value, self._folder)
+                self._laws[value] = as_law(value, self.folder)
                 self.notes += getattr(self._laws[value], "notes", ())
             return self._laws[value]
 

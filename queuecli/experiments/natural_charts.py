@@ -7,7 +7,6 @@ import numpy as np
 
 from queuecli.errors import InputError
 from queuecli.experiments.charts import Chart, Panel, Series, Style, panel_of, panels_of
-from queuecli.experiments.models import Modeller
 from queuecli.experiments.running import Point, points_of, run_experiment
 from queuecli.experiments.specs import Experiment, FigureSpec
 from queuecli.experiments.tables import Table
@@ -28,7 +27,7 @@ def natural_chart(experiment: Experiment, table: Table) -> Chart:
             experiment.name, table.title or "The service load u(t)", _path(table), stacked=True
         )
     else:
-        point = points_of(experiment, Modeller(experiment.folder))[0]
+        point = points_of(experiment)[0]
         panels = _PANELS[experiment.question](experiment, table, point)
     return Chart(experiment.name, table.title, panels)
 

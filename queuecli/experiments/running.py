@@ -55,8 +55,8 @@ def read_options(written: dict[str, Any], modeller: Modeller) -> Options:
     return Options(**values)
 
 
-def points_of(experiment: Experiment, modeller: Modeller) -> list[Point]:
-    points = []
+def points_of(experiment: Experiment) -> list[Point]:
+    points, modeller = [], experiment.modeller
     for values in sweeps.points(experiment.cases, experiment.sweep):
         body = sweeps.filled(experiment.queue, values)
         if "beta" in values and "beta" not in sweeps.names_in(experiment.queue):
@@ -126,8 +126,7 @@ def answer(point: Point, spread: Mapper = map) -> Reply | QueueError:
 def run_experiment(
     experiment: Experiment, executor: Executor | None = None, progress: Progress = no_progress
 ) -> Table:
-    workers, modeller = executor or Executor(), Modeller(experiment.folder)
-    points = points_of(experiment, modeller)
+    workers, points = executor or Executor(), points_of(experiment)
 
     def replications(task: Task, items: Iterable[Any]) -> Iterator[Any]:
         for result in progress(workers.map(task, listed := list(items)), len(listed)):
@@ -139,11 +138,11 @@ def run_experiment(
         outcomes = [answer(points[0], replications)]
     else:
         outcomes = list(progress(workers.map(answer, points), len(points)))
-    return _table(experiment, points, outcomes, modeller.notes)
+    return _table(experiment, points, outcomes)
 
 
 def _table(
-    experiment: Experiment, points: list[Point], outcomes: list[Reply | QueueError], read: list[str]
+    experiment: Experiment, points: list[Point], outcomes: list[Reply | QueueError]
 ) -> Table:
     rows: list[Row] = []
     remarks: dict[str, list[str]] = {}
@@ -180,7 +179,7 @@ def _table(
         tuple(rows),
         keys,
         _understood(points),
-        (*read, *warnings),
+        (*experiment.modeller.notes, *warnings),
         status,
     )
     drawn = (

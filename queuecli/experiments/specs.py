@@ -9,6 +9,7 @@ from typing import Any
 from queuecli import limits
 from queuecli.errors import InputError, located, unknown
 from queuecli.experiments import models, sweeps
+from queuecli.experiments.models import Modeller
 from queuecli.experiments.sweeps import Values
 from queuecli.questions import options as option_readers
 from queuecli.questions.asking import QUESTIONS
@@ -75,7 +76,7 @@ class Experiment:
     loads: tuple[float, ...] = ()
     columns: tuple[str, ...] = ()
     figures: tuple[FigureSpec, ...] = ()
-    folder: Path | None = None  # that data files are relative to
+    modeller: Modeller = field(default_factory=Modeller)  # shared by every run of it
     is_kendall: bool = False
     sources: tuple[Path, ...] = ()  # the spec and the model file
 
@@ -84,7 +85,7 @@ class Experiment:
         named = re.findall(r"""file\s*=\s*\\?['"]?([^,)'"\\]+)""", str([self.queue, self.options]))
         logs = [self.options["file"]] if self.question == "log" else []
         return {path.resolve() for path in self.sources} | {
-            ((self.folder or Path()) / str(name).strip()).resolve() for name in (*named, *logs)
+            (self.modeller.folder / str(name).strip()).resolve() for name in (*named, *logs)
         }
 
 
@@ -119,7 +120,9 @@ def experiment_from(spec: dict[str, Any], name: str, folder: Path | None = None)
     title = as_text(spec.get("title", ""), "title")
     if question == "log":
         required(spec, "file", "a spec for a log")
-        return Experiment(name, title, question, None, options, loads=loads, folder=folder)
+        return Experiment(
+            name, title, question, None, options, loads=loads, modeller=Modeller(folder)
+        )
     written = required(spec, "queue", "a spec")
     sources = ((folder or Path()) / written,) if isinstance(written, str | Path) else ()
     body, folder, is_kendall = _queue_body(written, folder)
@@ -139,7 +142,7 @@ def experiment_from(spec: dict[str, Any], name: str, folder: Path | None = None)
         loads,
         _names(spec["columns"], "columns") if "columns" in spec else (),
         tuple(map(_figure, as_list(spec["figures"], "figures"))) if "figures" in spec else (),
-        folder,
+        Modeller(folder),
         is_kendall,
         sources,
     )

@@ -18,7 +18,7 @@ from queuecli.questions import (
     waiting,
 )
 from queuecli.questions.options import Options
-from queuecli.questions.reply import Reply
+from queuecli.questions.reply import Reply, Row
 from queuecli.queues import Queue
 from queuecli.solvers.methods import SIMULATE
 from queuecli.solvers.simulation.replications import REPLICATIONS, T_QUANTILE, Mapper, Plan, memory
@@ -109,15 +109,7 @@ def _check(question: Question, queue: Queue, options: Options, plan: Plan, reply
     from scipy.special import stdtrit
 
     if options.minima:
-        samples = [
-            _simulate(
-                question,
-                queue.at_load(min(max(row["load"], 0.01), 0.99)),
-                replace(options, lags=(row["lag"],)),
-                plan,
-            )
-            for row in reply.rows
-        ]
+        samples = [_simulated_extreme(question, queue, options, plan, row) for row in reply.rows]
     else:
         samples = [_simulate(question, queue, replace(options, up_to=len(reply.rows) - 1), plan)]
     rows = [row for sample in samples for row in sample.rows]
@@ -135,3 +127,16 @@ def _check(question: Question, queue: Queue, options: Options, plan: Plan, reply
         reply.notes.append(
             f"The check failed: {reply.main} and its simulation differ by more than chance allows."
         )
+
+
+def _simulated_extreme(
+    question: Question, queue: Queue, options: Options, plan: Plan, row: Row
+) -> Reply:
+    """A limit at load 0 or 1 is simulated close by, and the curve's change to there is allowed."""
+    nearby = queue.at_load(row["load"] if 0 < row["load"] < 1 else 0.99 if row["load"] else 0.01)
+    options = replace(options, lags=(row["lag"],))
+    sample = _simulate(question, nearby, options, plan)
+    if row["load"] in (0, 1):
+        change = autocorr.exact(nearby, options).rows[0]["autocorr"] - row["autocorr"]
+        sample.rows[0]["error"] += abs(change)
+    return sample
