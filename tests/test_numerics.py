@@ -6,7 +6,7 @@ from scipy import linalg, signal, special
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.extrapolation import extrapolate
-from queuecli.numerics.inversion import invert
+from queuecli.numerics.inversion import Kinks, invert
 from queuecli.numerics.lattices import common_unit
 from queuecli.numerics.matrices import MatrixExponential, rows_times_functions
 
@@ -53,7 +53,7 @@ def test_extrapolation_removes_known_powers_and_owns_up_to_unknown_ones():
 
 @pytest.mark.parametrize("x", [0.3, 0.999, 1.0, 1.02, 7.0])
 def test_inversion_on_near_and_far_from_a_kink(x):
-    value, error = invert(lambda s: -np.expm1(-s) / s**2, x, 1e-16, on_kink=x == 1)
+    value, error = invert(lambda s: -np.expm1(-s) / s**2, x, 1e-16, kinks=Kinks(1.0))
     assert abs(value - min(x, 1)) <= error < (1e-4 if x == 0.999 else 1e-8)
 
 

@@ -1,4 +1,6 @@
+import collections
 import math
+from itertools import product
 
 import mpmath as mp
 import numpy as np
@@ -340,6 +342,36 @@ def test_many_phases(queue, load):
     assert (found.mean_wait, found.prob_wait, found.quantiles[0.99]) == near(
         (grid.mean_wait, grid.prob_wait, grid.quantiles[0.99]), 1e-7
     )
+
+
+def test_a_few_atoms_far_apart_on_a_fine_lattice():
+    gaps, services = (
+        {5003: 0.5, 61_001: 0.5},
+        {4340 * k: 2.0**-k for k in range(1, 15)} | {0: 2.0**-14},
+    )
+    waits = {0: 1.0}
+    for _ in range(80):
+        following = collections.Counter()
+        for (wait, p), (gap, q), (service, r) in product(
+            waits.items(), gaps.items(), services.items()
+        ):
+            following[max(wait + service - gap, 0)] += p * q * r
+        waits = {wait: p for wait, p in following.items() if p > 1e-19}
+    found = queuecli.distribution(
+        **laws(pmf_text(gaps), pmf_text(services)), at=[1000, 9000, 40_000]
+    )
+    expected = [sum(p for wait, p in waits.items() if wait > x) for x in found.x]
+    assert (
+        np.all(np.abs(np.subtract(found.tail, expected)) <= found.error)
+        and max(found.error) < 1e-10
+    )
+
+
+@pytest.mark.parametrize("method", ["mg1", "matrix"])
+def test_inversion_with_many_kinks_against_the_grid(method):
+    queue = laws("exp(mean=8)", "geometric(mean=2.5, max=50)") | {"at": [20, 27, 33.3, 45]}
+    found, grid = (queuecli.distribution(**queue, method=m) for m in (method, "grid"))
+    assert np.all(np.abs(np.subtract(found.tail, grid.tail)) <= np.add(found.error, grid.error))
 
 
 def test_a_shortfall_in_accuracy_is_announced():

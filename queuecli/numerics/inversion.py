@@ -1,6 +1,7 @@
 """Numerical inversion of Laplace transforms and of generating functions."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from queuecli.arrays import FloatArray, NumberArray
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.extrapolation import extrapolate
 from queuecli.numerics.fourier import fast_length
+from queuecli.numerics.lattices import on_lattice
 
 Transform = Callable[[NumberArray], NumberArray]
 
@@ -16,12 +18,28 @@ FIRST_TERMS = 112
 MOST_TERMS = 2**7 * FIRST_TERMS
 
 
+class Kinks(NamedTuple):
+    """Where a function is not smooth: on a lattice of `unit`, and as far as `extent` in a row
+    with this `spacing`. Such a row is a high note that a short series would never hear."""
+
+    unit: float | None = None
+    spacing: float = np.inf
+    extent: float = 0.0
+
+    def terms_to_resolve(self, x: float) -> float:
+        return 24 * x / self.spacing if x <= self.extent else 0.0
+
+
+SMOOTH = Kinks()
+UNRESOLVED = 1e-3  # the error owned up to when there are too many kinks to resolve
+
+
 def invert(
     transform: Transform,
     x: float,
     noise: float,
     most_terms: int = MOST_TERMS,
-    on_kink: bool = False,
+    kinks: Kinks = SMOOTH,
     enough: float = 1e-11,
     damping: float = DAMPING,
 ) -> Estimate:
@@ -42,17 +60,22 @@ def invert(
         rounding = 300 * noise + 2e-16 * np.abs(terms[:count]).sum()
         return Estimates(np.array([weights @ terms[:count]]), np.array([rounding]))
 
+    least = kinks.terms_to_resolve(x)
+    least, unresolved = (least, 0.0) if least <= most_terms else (0, UNRESOLVED)
     terms = evaluate(0, FIRST_TERMS)
     levels = [filtered(FIRST_TERMS)]
     change = abs(levels[0].values - filtered(FIRST_TERMS * 6 // 7).values)
     best = Estimates(levels[0].values, 20 * change + levels[0].errors)
-    while best.errors[0] > enough + 10 * levels[-1].errors[0] and terms.size < most_terms:
+    while terms.size < most_terms and not unresolved:
+        settled = best.errors[0] <= enough + 10 * levels[-1].errors[0] and len(levels) != 2
+        if settled and terms.size >= least:
+            break
         terms = np.concatenate([terms, evaluate(terms.size, 2 * terms.size)])
         levels.append(filtered(terms.size))
         if len(levels) >= 3:
-            best = extrapolate(levels, (1, 2, 3, 4, 5) if on_kink else (1,))
+            best = extrapolate(levels, (1, 2, 3, 4, 5) if on_lattice(x, kinks.unit) else (1,))
     value, error = best.at(0)
-    return Estimate(value, error + np.exp(-damping) * max(abs(value), 1.0))
+    return Estimate(value, error + unresolved + np.exp(-damping) * max(abs(value), 1.0))
 
 
 def lattice_coefficients(transform: Transform, unit: float, count: int) -> FloatArray:

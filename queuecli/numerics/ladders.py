@@ -32,27 +32,32 @@ class TailSequence:
         self._spread = np.inf
 
     def first(self, count: int) -> FloatArray:
-        return self.at(np.arange(count)).values
+        """With their rounding as it is, even below 0, for further sums."""
+        return self._raw(np.arange(count)).values
 
     def at(self, index: IntArray) -> Estimates:
+        values, errors = self._raw(index)
+        return Estimates(np.clip(values, 0.0, 1.0), errors)
+
+    def _raw(self, index: IntArray) -> Estimates:
         self._cover(int(index.max(initial=0)) + 1)
         decay, period = self._ladders.decay, self._ladders.walk.period
         beyond = np.maximum((index - self._head.size) // period + 1, 0) * period
         values = self._head[index - beyond] * np.exp(-decay * beyond)
         relative = self._ladders.error * (4 + decay * index) + np.where(beyond, self._spread, 0)
         noise = 2e-15 * self._head[0] * np.exp(-decay * np.maximum(index - self._memory, 0) / 2)
-        return Estimates(values, values * relative + np.where(values > 0, noise, 0.0))
+        return Estimates(values, np.abs(values) * relative + np.where(values != 0, noise, 0.0))
 
     def _cover(self, count: int) -> None:
         while self._head.size < count and self._spread > 1e-11 + 1e-15 * self._memory:
             if self._head.size >= max(self.LONGEST, 2 * self._memory):
                 return
             wanted = min(max(count, 2 * self._head.size), 4 * max(self._head.size, self._memory))
-            self._head = np.clip(self._compute(max(wanted, self._memory)), 0.0, 1.0)
+            self._head = self._compute(max(wanted, self._memory))
             window = self._head[-self._memory :]
             if self._head.size < 2 * self._memory:
                 continue
-            if window[-1] < 1e-280:
+            if abs(window[-1]) < 1e-280:
                 self._spread = 0.0
             else:
                 level = series.tilted(window, self._ladders.decay)[0]
@@ -110,7 +115,7 @@ class Ladders:
             heights = series.correlate(walk.probs[walk.g + 1 :], depths, walk.decay)
             law = series.tilted(np.r_[0.0, heights], walk.decay)[0]
             visits = series.running_sum(series.reciprocal(series.tail_sums(law / law.sum()), terms))
-            self._rising = np.maximum(visits, 0.0) * np.exp(-walk.decay * np.arange(terms))
+            self._rising = visits * np.exp(-walk.decay * np.arange(terms))
         return self._spread_out(self._rising, count)
 
     def _spread_out(self, terms: FloatArray, count: int) -> FloatArray:

@@ -35,9 +35,10 @@ def is_direct(a: FloatArray, b: FloatArray) -> bool:
     """Whether `convolve` sums directly, so that small terms keep their relative accuracy."""
     if a.ndim > 1 or b.ndim > 1:
         return False
-    return a.size * b.size <= DIRECT_PRODUCTS or any(
-        np.count_nonzero(each != 0) <= FEW_TERMS for each in (a, b)
-    )
+    if a.size * b.size <= DIRECT_PRODUCTS:
+        return True
+    fewer, more = sorted(int(np.count_nonzero(each != 0)) for each in (a, b))
+    return fewer <= FEW_TERMS or fewer * more <= DIRECT_PRODUCTS
 
 
 def convolve(a: FloatArray, b: FloatArray) -> FloatArray:
@@ -48,10 +49,13 @@ def convolve(a: FloatArray, b: FloatArray) -> FloatArray:
         return coefficients(spectrum(a, size) * spectrum(b, size), size)[..., :length]
     if a.size * b.size <= DIRECT_PRODUCTS:
         return np.convolve(a, b)
-    sparse, dense = sorted((a, b), key=np.count_nonzero)
-    result = np.zeros(length)
+    sparse, other = sorted((a, b), key=np.count_nonzero)
+    result, places = np.zeros(length), np.flatnonzero(other)
     for shift in np.flatnonzero(sparse):
-        result[shift : shift + dense.size] += sparse[shift] * dense
+        if places.size < other.size // 8:
+            result[shift + places] += sparse[shift] * other[places]
+        else:
+            result[shift : shift + other.size] += sparse[shift] * other
     return result
 
 
@@ -65,9 +69,9 @@ def correlate(a: FloatArray, b: FloatArray, decay: float = 0.0) -> FloatArray:
 def tilted(terms: FloatArray, rate: float) -> tuple[FloatArray, float]:
     """terms[i] * exp(rate * i), scaled so that the largest is 1, and the log of that scale."""
     with np.errstate(divide="ignore"):
-        logs = np.log(np.maximum(terms, 0.0)) + rate * np.arange(terms.size)
+        logs = np.log(np.abs(terms)) + rate * np.arange(terms.size)
     scale = float(logs.max())
-    return np.exp(logs - scale), scale
+    return np.copysign(np.exp(logs - scale), terms), scale
 
 
 def convolve_tails(a: FloatArray, b: FloatArray, decay: float) -> FloatArray:
@@ -75,15 +79,16 @@ def convolve_tails(a: FloatArray, b: FloatArray, decay: float) -> FloatArray:
 
     An FFT leaves noise in proportion to the largest term. Tilting both inputs by exp(decay*i)
     makes the far terms the large ones, and each entry is taken from the quieter of the two.
+    Noise keeps its sign: cut off at 0, it would add up over the zeros of a sparse law.
     """
-    result = np.maximum(convolve(a, b), 0.0)
+    result = convolve(a, b)
     if decay * result.size < 4 or is_direct(a, b) or not result.any():
         return result
     (tilted_a, scale_a), (tilted_b, scale_b) = tilted(a, decay), tilted(b, decay)
-    log_gain = scale_a + scale_b - np.log(a.max()) - np.log(b.max())
+    log_gain = scale_a + scale_b - np.log(np.abs(a).max()) - np.log(np.abs(b).max())
     first = max(int(np.ceil(log_gain / decay)), 0)
     untilt = np.exp(scale_a + scale_b - decay * np.arange(first, result.size))
-    result[first:] = np.maximum(convolve(tilted_a, tilted_b)[first:], 0.0) * untilt
+    result[first:] = convolve(tilted_a, tilted_b)[first:] * untilt
     return result
 
 

@@ -33,7 +33,7 @@ class Walk:
             up, down = up[ups[0] : ups[-1] + 1], down[downs[0] : downs[-1] + 1]
             steps = series.convolve_tails(up, down[::-1], _tail_rate(up, down, ups[0] - downs[0]))
             first = g + ups[0] - downs[-1]
-            probs[first : first + steps.size] += weight * steps
+            probs[first : first + steps.size] += weight * np.maximum(steps, 0.0)
         drift = sum(weight * (mean_index(down) - mean_index(up)) for weight, up, down in parts)
         return cls(probs[::period], g // period, float(drift) / period, period)
 

@@ -1,5 +1,6 @@
 """Computed laws given by a formula, by phases or by a transform."""
 
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
@@ -11,8 +12,8 @@ from queuecli.arrays import FloatArray
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law, Phases
 from queuecli.numerics.estimates import ROUNDING, Estimate, Estimates
-from queuecli.numerics.inversion import MOST_TERMS, Transform, invert
-from queuecli.numerics.lattices import on_lattice, tidy
+from queuecli.numerics.inversion import MOST_TERMS, SMOOTH, Kinks, Transform, invert
+from queuecli.numerics.lattices import tidy
 from queuecli.numerics.matrices import MatrixExponential
 from queuecli.numerics.roots import positive_root
 from queuecli.solvers.answers import Distribution
@@ -58,7 +59,7 @@ def quantile_of(tail: Callable[[FloatArray], Estimates], level: float, guess: fl
 
     def shortfall(x: float) -> float:
         value, error = tail_at(x)
-        if 1e-13 < error < 1e-8 * value and abs(value - beyond) < error / 10:
+        if error > 1e-13 and abs(value - beyond) < min(error / 10, 1e-7 * value):
             return 0.0
         # Otherwise never exactly 0, so that the search finds the left end of a flat stretch.
         return float(np.log(beyond / max(value, 1e-300))) or 1e-300
@@ -100,6 +101,15 @@ class Formula(Distribution):
         return self.formula(x)
 
     def quantile(self, level: float) -> Estimate:
+        # A search creeps up on a jump, so the atoms are tried first.
+        atoms = sorted({edge for _, law in self.exact_parts if law.atoms for edge in law.edges})
+        reached = bisect(
+            atoms, False, key=lambda x: self.tail(np.array([x])).values[0] <= 1 - level
+        )
+        if reached < len(atoms):
+            x = np.array(atoms[reached : reached + 1])
+            if self.tail(x).values[0] + mixed_atom(self.exact_parts, x)[0] > 1 - level + 1e-9:
+                return Estimate.within(x[0])
         mean = self.mean().value
         guess = mean * max(-np.log1p(-level), 0.5) if 0 < mean < np.inf else 1.0
         return snapped(quantile_of(self.tail, level, guess), self.exact_parts)
@@ -143,7 +153,7 @@ class Inverse:
     at_zero: Estimate
     noise: float
     exact_parts: WeightedLaws = ()
-    kinks: float | None = None  # the unit of a lattice that holds every kink
+    kinks: Kinks = SMOOTH
     most_terms: int = MOST_TERMS
     has_false_poles: bool = False  # complex points where the formula is 0 / 0
 
@@ -155,9 +165,7 @@ class Inverse:
         return Estimates(np.clip(values + np.where(x > 0, known, 0.0), 0.0, 1.0), errors)
 
     def invert(self, transform: Transform, x: float) -> Estimate:
-        along = partial(
-            invert, transform, x, self.noise, self.most_terms, on_lattice(x, self.kinks), 1e-10
-        )
+        along = partial(invert, transform, x, self.noise, self.most_terms, self.kinks, 1e-10)
         value, error = along()
         # A false pole close to the line magnifies rounding, and a second line shows it.
         doubt = 2 * abs(value - along(damping=26.0).value) if self.has_false_poles else 0.0

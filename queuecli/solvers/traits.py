@@ -7,6 +7,7 @@ import numpy as np
 from queuecli import limits
 from queuecli.laws.base import Law
 from queuecli.laws.discrete import Geometric
+from queuecli.numerics.inversion import Kinks
 from queuecli.numerics.lattices import common_unit
 from queuecli.queues import Queue
 
@@ -24,6 +25,13 @@ def is_constant(law: Law) -> bool:
 def unit_of(laws: list[Law]) -> float | None:
     """The unit of the lattice that holds every atom and edge of these laws, if there is one."""
     return common_unit(np.concatenate([law.edges for law in laws]), limits.LATTICE.most)
+
+
+def kinks_of(laws: list[Law]) -> Kinks:
+    """Those of a queue's times. Sums of three atoms or more leave kinks too slight to matter."""
+    discrete = [law for law in laws if law.atoms and law.edges.size]
+    spacing = min((np.diff(law.edges, prepend=0).min() for law in discrete), default=np.inf)
+    return Kinks(unit_of(laws), spacing, 3 * max((law.reach(1e-10) for law in discrete), default=0))
 
 
 @lru_cache(maxsize=4)

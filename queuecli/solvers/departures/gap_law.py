@@ -66,7 +66,7 @@ def transform(waits_of: Callable[[Queue], Waits], queue: Queue) -> Distribution:
     at_once: WeightedLaws = [(t.prob * busy.value, t.service) for t in queue.types]
     terms = FIRST_TERMS if traits.is_smooth(queue) else MOST_TERMS
     inverse = Inverse(
-        idle_tail, falls_idle, busy.error / 10 + 2e-14, (), traits.unit_of(queue.laws), terms, True
+        idle_tail, falls_idle, busy.error / 10 + 2e-14, (), traits.kinks_of(queue.laws), terms, True
     )
 
     # An atom of service only shifts the idle time, so it is applied after the inversion.

@@ -79,6 +79,7 @@ class Grid:
         self._levels: dict[tuple[float, float], GridLevel] = {}
         laws = self._gaps + self._services
         self._widest = max(law.reach(NEGLIGIBLE) for law in laws)
+        self._has_few_atoms = all(law.atoms and law.edges.size < 1000 for law in queue.laws)
         self.has_edges = any(law.edges.size for law in laws)
         spread = math.sqrt(queue.gap_variance + queue.service_variance) or math.inf
         self._time = min(queue.mean_service, spread, *(law.mean for law in also))
@@ -141,6 +142,8 @@ class Grid:
         series = [{2.0, 4.0, 6.0, 8.0}, whole, whole | spikes | ({1.0} if threshold else set())]
         # The slower the slowest term, the more is left beyond the last change that was seen.
         caution = 1 / (2 ** min([*spikes, 1.0]) - 1)
+        # Between a few atoms that share no lattice, errors follow no series and can agree by luck.
+        caution *= 30 if self._has_few_atoms and self.unit is None else 1
         found = (extrapolate(levels, sorted(each), caution) for each in series)
         return reduce(Estimates.or_better, found)
 
@@ -159,7 +162,7 @@ class Grid:
         one level, in factorisations.
         """
         # Two discrete laws make a nearly periodic walk, whose transforms are far longer.
-        cost *= 8 if all(0 < law.edges.size < 1000 and law.atoms for law in self.queue.laws) else 1
+        cost *= 8 if self._has_few_atoms else 1
         budget = max(MOST_POINTS / cost / math.sqrt(len(self.queue.types)), 4096)
         window, cut_error = self._choose_window(functional, scale, reach, budget)
         step, levels, best = self._first_step(window, budget), [], None

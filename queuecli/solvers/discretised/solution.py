@@ -29,7 +29,7 @@ def mixture(parts: Sequence[tuple[float, FloatArray]]) -> FloatArray:
 
 
 def masses_from(tail: FloatArray) -> FloatArray:
-    return np.maximum(-np.diff(tail, prepend=1.0), 0.0)
+    return -np.diff(tail, prepend=1.0)
 
 
 def moments_from(tail: FloatArray) -> tuple[float, float]:
@@ -91,7 +91,7 @@ class Forward:
     @cached_property
     def idle_by_gap(self) -> list[FloatArray]:
         """P(idle time > i) during a gap of each type."""
-        return [np.maximum(series.correlate(*terms), 0.0) for terms in self._idle_terms]
+        return [series.correlate(*terms) for terms in self._idle_terms]
 
     @cached_property
     def idle(self) -> FloatArray:
@@ -112,7 +112,7 @@ class Forward:
         """P(gap between departures > i): an idle time, then a service."""
         parts = []
         for kind, idle in zip(self.types, self.idle_by_service, strict=True):
-            total = np.maximum(series.convolve(idle, kind.service), 0.0)
+            total = series.convolve(idle, kind.service)
             parts.append(
                 (kind.prob, total + series.padded(series.tail_sums(kind.service), total.size))
             )
@@ -133,7 +133,7 @@ class Forward:
         def at(index: IntArray) -> Estimates:
             inside = index < tail.size - 1
             values = np.where(inside, tail[np.minimum(index, tail.size - 1)], 0.0)
-            return Estimates(np.minimum(values, 1.0), 4 * self.error * values + 2e-15)
+            return Estimates(np.clip(values, 0.0, 1.0), 4 * self.error * np.abs(values) + 2e-15)
 
         return at
 
@@ -142,7 +142,9 @@ class Forward:
         values, errors = self._lookup(self.idle)(index)
         for place in np.flatnonzero(values < 1e-6)[:2000]:
             rests = [(gap[index[place] :], before) for gap, before in self._idle_terms]
-            values[place] = self.probs @ [rest @ before[: rest.size] for rest, before in rests]
+            values[place] = max(
+                self.probs @ [rest @ before[: rest.size] for rest, before in rests], 0.0
+            )
             noise = 2e-15 * max(rest[:1].sum() for rest, _ in rests)
             errors[place] = 4 * self.error * values[place] + noise
         return Estimates(values, errors)
@@ -176,17 +178,13 @@ class Backward(Forward):
     the law of R only as far as a gap reaches, so GMRES finds it in a few steps at any load.
     """
 
-    def _forcing(self, cdf: FloatArray) -> FloatArray:
+    def _forcing(self, cdf: FloatArray, decay: float = 0.0) -> FloatArray:
         """What services add beyond the walk's step, after gaps in which the server fell idle."""
         parts = []
         for prob, gap, service in self.types:
             idle_at_least = series.correlate(gap, cdf)[1:] if gap.size > 1 else np.zeros(1)
             longer = np.append(service[1:], 0.0)
-            if cdf.min() >= 0:
-                forcing = series.correlate(longer, np.maximum(idle_at_least, 0), self.ladders.decay)
-            else:
-                forcing = series.correlate(longer, idle_at_least)
-            parts.append((prob, forcing))
+            parts.append((prob, series.correlate(longer, idle_at_least, decay)))
         return mixture(parts)
 
     @cached_property
@@ -206,7 +204,7 @@ class Backward(Forward):
 
     @cached_property
     def _descended(self) -> FloatArray:
-        forcing = self._forcing(np.maximum(self._fixed_point[0], 0.0))
+        forcing = self._forcing(self._fixed_point[0], self.ladders.decay)
         return self.ladders.descend(mixture([(1.0, self.ladders.rises), (1.0, forcing)]))
 
     @cached_property

@@ -6,7 +6,7 @@ from queuecli.arrays import EPSILON, FloatArray, NumberArray
 from queuecli.errors import NoMethodError
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.inversion import FIRST_TERMS, invert, lattice_coefficients
-from queuecli.numerics.lattices import floor_index, on_lattice
+from queuecli.numerics.lattices import floor_index
 from queuecli.queues import Queue
 from queuecli.solvers import traits
 from queuecli.solvers.answers import BusyMeans
@@ -80,17 +80,22 @@ def tail(queue: Queue, x: FloatArray) -> Estimates:
     def smooth_cdf(s: NumberArray) -> NumberArray:
         return np.asarray((process.returns(s)[0].sum(axis=2) @ openers - atomic(s)) / s)
 
-    atoms = np.zeros_like(x)
+    atoms, kinks = np.zeros_like(x), traits.kinks_of(services)
     if discrete:
         unit = traits.unit_of(discrete) if any(law.mean for law in discrete) else queue.mean_service
         if unit is None or x.max() / unit * process.size**2 > MOST_ATOM_WORK:
             raise NoMethodError("the busy period has too many atoms to separate, this far out.")
         index = floor_index(x, unit)
-        atoms = np.cumsum(lattice_coefficients(atomic, unit, int(index.max()) + 1))[index]
-    kinks, noise = traits.unit_of(services), 20 * EPSILON / (1 - queue.load)
+        masses = lattice_coefficients(atomic, unit, int(index.max()) + 1)
+        atoms = np.cumsum(masses)[index]
+        # Every atom of the period leaves a kink in the rest of its law.
+        kinks = kinks._replace(
+            extent=kinks.spacing + unit * np.flatnonzero(masses > 1e-9).max(initial=0)
+        )
+    noise = 20 * EPSILON / (1 - queue.load)
     terms = FIRST_TERMS * 2 ** (6 if process.size < 12 else 2)
     smooth, errors = Estimates.of(
-        invert(smooth_cdf, point, noise, terms, on_lattice(point, kinks), enough=1e-9)
+        invert(smooth_cdf, point, noise, terms, kinks, enough=1e-9)
         if point and len(discrete) < len(services)
         else Estimate(0.0, 0.0)
         for point in x

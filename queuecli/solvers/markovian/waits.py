@@ -64,7 +64,7 @@ def _from_workload(process: Process, empty: FloatArray, error: float) -> Waits:
     positive = Estimate(max(1 - float(no_wait.sum()), 0.0), error)
     at_once = [(weight, t.service) for weight, t in zip(no_wait, queue.types, strict=True)]
     at_zero = positive.plus(float(mixed_tail(at_once, np.zeros(1))[0]))
-    kinks, terms = traits.unit_of(queue.laws), FIRST_TERMS * 2 ** (7 if process.size < 12 else 3)
+    kinks, terms = traits.kinks_of(queue.laws), FIRST_TERMS * 2 ** (5 if process.size < 12 else 3)
     wait_moments, sojourn_moments = _moments(process, empty, error)
     wait = Inverse(wait_transform, positive, error / 10, (), kinks, terms, process.size > 2)
     sojourn = replace(wait, transform=sojourn_transform, at_zero=at_zero, exact_parts=at_once)

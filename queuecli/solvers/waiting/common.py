@@ -69,7 +69,7 @@ def from_transform(
     has_false_poles: bool = False,
 ) -> tuple[Distribution, Distribution]:
     """The wait and the sojourn of a queue whose wait is independent of the customer's service."""
-    kinks = traits.unit_of(queue.laws)
+    kinks = traits.kinks_of(queue.laws)
     inverse = Inverse(tail_transform, positive, noise, (), kinks, most_terms, has_false_poles)
     wait = inverted(queue, "wait", inverse, moments)
 
@@ -112,6 +112,6 @@ def _idle_after(
     spread = Estimate.within(square, 1e-15).error + 2 * drift * mean.error
     variance = Estimate(square - 2 * drift * mean.value - drift**2, spread)
     falls_idle = Estimate(1 - waiting.value, waiting.error)
-    noise, kinks = waiting.error + min(error, 1e-12), traits.unit_of(queue.laws)
+    noise, kinks = waiting.error + min(error, 1e-12), traits.kinks_of(queue.laws)
     inverse = Inverse(transform, falls_idle, noise, (), kinks, 16 * FIRST_TERMS, True)
     return inverted(queue, "idle", inverse, Moments.of(Estimate.within(drift), variance))
