@@ -88,6 +88,16 @@ def test_continuous_queues(family, seed):
         assert found.error <= 1e-6 * mean, found.method
 
 
+@pytest.mark.parametrize("load", [0.3, 0.8])
+def test_blurred_atoms_on_the_grid(load):
+    queue = laws("duniform(low=2, high=3)", "pmf(values=[0.39, 1.41, 3.28])") | {"load": load}
+    exact, grid = (
+        queuecli.distribution(**queue, at=[0, 0.6, 1.7, 5, 20], method=m)
+        for m in ("wiener-hopf", "grid")
+    )
+    assert np.all(np.abs(np.subtract(exact.tail, grid.tail)) <= np.add(exact.error, grid.error))
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_lattice_queues(seed):
     random = np.random.default_rng(seed)

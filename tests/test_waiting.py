@@ -346,11 +346,11 @@ def test_many_phases(queue, load):
 
 def test_a_few_atoms_far_apart_on_a_fine_lattice():
     gaps, services = (
-        {5003: 0.5, 61_001: 0.5},
+        {5003: 0.25, 91_001: 0.75},
         {4340 * k: 2.0**-k for k in range(1, 15)} | {0: 2.0**-14},
     )
     waits = {0: 1.0}
-    for _ in range(80):
+    for _ in range(45):
         following = collections.Counter()
         for (wait, p), (gap, q), (service, r) in product(
             waits.items(), gaps.items(), services.items()
@@ -372,6 +372,14 @@ def test_inversion_with_many_kinks_against_the_grid(method):
     queue = laws("exp(mean=8)", "geometric(mean=2.5, max=50)") | {"at": [20, 27, 33.3, 45]}
     found, grid = (queuecli.distribution(**queue, method=m) for m in (method, "grid"))
     assert np.all(np.abs(np.subtract(found.tail, grid.tail)) <= np.add(found.error, grid.error))
+
+
+@pytest.mark.parametrize("method", ["mg1", "grid"])
+def test_the_cdf_at_a_percentile_is_its_level(method):
+    queue = laws("exp(mean=1.55)", "pmf(values=[0.28, 1.19, 2.72])")
+    median = queuecli.waiting(**queue, quantiles=0.5, method=method).quantiles[0.5]
+    assert type(median) is float
+    assert queuecli.distribution(**queue, at=median).cdf[0] == near(0.5, absolute=2e-9)
 
 
 def test_a_shortfall_in_accuracy_is_announced():

@@ -44,7 +44,9 @@ class TailSequence:
         decay, period = self._ladders.decay, self._ladders.walk.period
         beyond = np.maximum((index - self._head.size) // period + 1, 0) * period
         values = self._head[index - beyond] * np.exp(-decay * beyond)
-        relative = self._ladders.error * (4 + decay * index) + np.where(beyond, self._spread, 0)
+        relative = self._ladders.error * (4 + self._memory / 10_000 + decay * index) + np.where(
+            beyond, self._spread, 0
+        )
         noise = 2e-15 * self._head[0] * np.exp(-decay * np.maximum(index - self._memory, 0) / 2)
         return Estimates(values, np.abs(values) * relative + np.where(values != 0, noise, 0.0))
 

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from queuecli.errors import ConvergenceError, InputError
 from queuecli.questions import (
     autocorr,
@@ -81,8 +83,10 @@ def ask(name: str, queue: Queue, options: Options, stream: int = 0, spread: Mapp
         columns, notes = waiting.second_station(queue, plan, options.then)
         reply.rows[0] |= columns
         reply.notes += notes
-    if any(cell != cell for row in reply.rows for cell in row.values()):
-        raise ConvergenceError(f"the method {reply.method} broke down for this queue.")
+    for row in reply.rows:
+        if any(cell != cell for cell in row.values()):
+            raise ConvergenceError(f"the method {reply.method} broke down for this queue.")
+        row |= {name: cell.item() for name, cell in row.items() if isinstance(cell, np.generic)}
     return reply
 
 

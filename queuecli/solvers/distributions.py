@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from queuecli.arrays import FloatArray
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law, Phases
 from queuecli.numerics.estimates import ROUNDING, Estimate, Estimates
-from queuecli.numerics.inversion import MOST_TERMS, SMOOTH, Kinks, Transform, invert
+from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, SMOOTH, Kinks, Transform, invert
 from queuecli.numerics.lattices import tidy
 from queuecli.numerics.matrices import MatrixExponential
 from queuecli.numerics.roots import positive_root
@@ -49,8 +49,13 @@ def mixed_atom(laws: WeightedLaws, x: FloatArray) -> FloatArray:
     return mixed_tail(discrete, x * (1 - 1e-11) - 1e-300) - mixed_tail(discrete, x)
 
 
-def quantile_of(tail: Callable[[FloatArray], Estimates], level: float, guess: float) -> Estimate:
-    """Solve tail(x) = 1 - level. The error is how far x can move within the tail's own error."""
+def quantile_of(
+    tail: Callable[[FloatArray], Estimates], level: float, guess: float, is_noisy: bool = False
+) -> Estimate:
+    """Solve tail(x) = 1 - level. The error is how far x can move within the tail's own error.
+
+    The search stops early only on a noisy tail: on a grid, nearby answers must be told apart.
+    """
     beyond = 1 - level + 4e-16
 
     @cache
@@ -59,7 +64,7 @@ def quantile_of(tail: Callable[[FloatArray], Estimates], level: float, guess: fl
 
     def shortfall(x: float) -> float:
         value, error = tail_at(x)
-        if error > 1e-13 and abs(value - beyond) < min(error / 10, 1e-7 * value):
+        if is_noisy and abs(value - beyond) < min(error / 10, 1e-7 * value):
             return 0.0
         # Otherwise never exactly 0, so that the search finds the left end of a flat stretch.
         return float(np.log(beyond / max(value, 1e-300))) or 1e-300
@@ -112,7 +117,12 @@ class Formula(Distribution):
                 return Estimate.within(x[0])
         mean = self.mean().value
         guess = mean * max(-np.log1p(-level), 0.5) if 0 < mean < np.inf else 1.0
-        return snapped(quantile_of(self.tail, level, guess), self.exact_parts)
+        search = (
+            self.formula.quantile
+            if isinstance(self.formula, Inverse)
+            else partial(quantile_of, self.tail)
+        )
+        return snapped(search(level, guess), self.exact_parts)
 
 
 class PhaseDistribution(Formula):
@@ -170,6 +180,24 @@ class Inverse:
         # A false pole close to the line magnifies rounding, and a second line shows it.
         doubt = 2 * abs(value - along(damping=26.0).value) if self.has_false_poles else 0.0
         return Estimate(value, error + doubt)
+
+    def quantile(self, level: float, guess: float) -> Estimate:
+        """Search with short series, which are cheap, and finish by Newton's steps on full ones."""
+        short = replace(self, most_terms=FIRST_TERMS, kinks=SMOOTH, has_false_poles=False)
+        x, error = quantile_of(short, level, guess, is_noisy=True)
+        if x == 0 or self.most_terms == FIRST_TERMS:
+            return Estimate(x, error)
+        before, after = short(x * np.array([0.999, 1.001])).values
+        slope = float(before - after) / (0.002 * x)
+        for _ in range(4):
+            value, error = self(np.array([x])).at(0)
+            miss = value - (1 - level)
+            if not abs(miss) + error < slope * x / 10:
+                break
+            if abs(miss) <= error:
+                return Estimate(x, 4 * (abs(miss) + error) / slope)
+            x += miss / slope
+        return quantile_of(self, level, x, is_noisy=True)
 
     def distribution(self, moments: Moments) -> Distribution:
         return Formula(self, moments, self.exact_parts)

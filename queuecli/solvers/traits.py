@@ -164,7 +164,7 @@ def is_smooth(queue: Queue) -> bool:
 
 def strains_the_grid(queue: Queue) -> bool:
     """A density that is infinite at 0 needs fine steps, and heavy traffic a wide window."""
-    return queue.load > 0.97 or any(law.edge_power < 1 for law in queue.laws)
+    return queue.load > 0.92 or any(law.edge_power < 1 for law in queue.laws)
 
 
 def spike_powers(queue: Queue) -> set[float]:

@@ -26,6 +26,7 @@ CHEAP_POINTS = 12_000
 MOST_POINTS = 1_400_000
 LONGEST_TRANSFORM = 2**23
 STENCIL = 8
+BLUR = 24  # cells over which a long busy period spreads an atom
 
 Scale = Callable[[FloatArray], FloatArray]
 
@@ -61,6 +62,12 @@ class GridLevel(Level):
         errors = noise.max(axis=1)
         if self._grid.has_edges and (self.piece or 0) < STENCIL:
             errors = errors + np.abs(np.diff(near, 4)).max(axis=1) / 2
+        if self._grid.is_blurred:
+            before, after = (
+                cells(np.maximum(position.astype(np.int64) + side, 0)).values
+                for side in (-BLUR, BLUR)
+            )
+            errors = errors + np.abs(before - after) / 2
         return (
             Estimates(values / self.step, errors / self.step)
             if slope
@@ -79,11 +86,13 @@ class Grid:
         self._levels: dict[tuple[float, float], GridLevel] = {}
         laws = self._gaps + self._services
         self._widest = max(law.reach(NEGLIGIBLE) for law in laws)
-        self._has_few_atoms = all(law.atoms and law.edges.size < 1000 for law in queue.laws)
         self.has_edges = any(law.edges.size for law in laws)
         spread = math.sqrt(queue.gap_variance + queue.service_variance) or math.inf
         self._time = min(queue.mean_service, spread, *(law.mean for law in also))
         self.unit = self._unit_of(laws)
+        # A few atoms with no lattice in reach: the times have atoms too, and the grid blurs them.
+        few_atoms = all(law.atoms and law.edges.size < 1000 for law in queue.laws)
+        self.is_blurred = few_atoms and self.unit is None
         anchor = self.unit or self._unit_of([law for law in laws if law.atoms]) or self._time
         self._step = anchor / 2 ** max(math.ceil(math.log2(8 * anchor / self._time)), 0)
 
@@ -142,8 +151,8 @@ class Grid:
         series = [{2.0, 4.0, 6.0, 8.0}, whole, whole | spikes | ({1.0} if threshold else set())]
         # The slower the slowest term, the more is left beyond the last change that was seen.
         caution = 1 / (2 ** min([*spikes, 1.0]) - 1)
-        # Between a few atoms that share no lattice, errors follow no series and can agree by luck.
-        caution *= 30 if self._has_few_atoms and self.unit is None else 1
+        # Blurred errors follow no series, and can agree by luck.
+        caution *= 30 if self.is_blurred else 1
         found = (extrapolate(levels, sorted(each), caution) for each in series)
         return reduce(Estimates.or_better, found)
 
@@ -161,8 +170,8 @@ class Grid:
         another, so that ties on the grid leave an error of first order. `cost` is its work at
         one level, in factorisations.
         """
-        # Two discrete laws make a nearly periodic walk, whose transforms are far longer.
-        cost *= 8 if self._has_few_atoms else 1
+        # A few atoms make a nearly periodic walk, whose transforms are far longer.
+        cost *= 8 if self.is_blurred else 1
         budget = max(MOST_POINTS / cost / math.sqrt(len(self.queue.types)), 4096)
         window, cut_error = self._choose_window(functional, scale, reach, budget)
         step, levels, best = self._first_step(window, budget), [], None
