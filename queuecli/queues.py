@@ -16,6 +16,8 @@ from queuecli.numerics.matrices import reachable
 
 Dependence = Literal["forward", "backward"]
 
+FULL_LOAD = 1 - 1e-14  # a load of 1, to within the rounding of two means
+
 
 class CustomerType(NamedTuple):
     """Customers whose service is tied to a gap: the one after them, or the one before."""
@@ -125,6 +127,14 @@ class Queue:
     def laws(self) -> list[Law]:
         return [law for each in self.types for law in (each.arrival, each.service)]
 
+    @property
+    def type_probs(self) -> FloatArray:
+        return np.array([t.prob for t in self.types])
+
+    @property
+    def service_means(self) -> FloatArray:
+        return np.array([t.service.mean for t in self.types])
+
     @cached_property
     def mean_gap(self) -> float:
         return math.fsum(t.prob * t.arrival.mean for t in self.types) * (1 + (self.beta or 0))
@@ -183,7 +193,7 @@ class Queue:
         )
 
     def check_stable(self) -> None:
-        if self.load > 1 - 1e-14 and not self.is_clockwork:
+        if self.load > FULL_LOAD and not self.is_clockwork:
             digits = 2 if abs(self.load - round(self.load, 2)) < 1e-12 else 4
             raise UnstableError(
                 f"the queue is unstable: load {self.load:.{digits}f} (mean service "

@@ -17,7 +17,7 @@ from queuecli.laws.discrete import Discrete
 from queuecli.questions.options import READERS, Options
 from queuecli.questions.reply import Reply, Row
 from queuecli.questions.waiting import kingman, little_columns, quantile_column
-from queuecli.queues import Queue
+from queuecli.queues import FULL_LOAD, Queue
 from queuecli.readers.logs import read_log
 from queuecli.readers.patterns import UNIT_SECONDS
 from queuecli.readers.records import LogOptions
@@ -177,7 +177,7 @@ class LogStudy:
                 "times."
             )
         for load in dict.fromkeys((queue.load, *self._loads)):
-            if load > 1 - 1e-14 and not queue.is_clockwork:
+            if load > FULL_LOAD and not queue.is_clockwork:
                 warnings.append(
                     f"The load is {load:.3g}, so one server is overloaded: the queue is unstable, "
                     "waits grow without end, and nothing is predicted at that load."

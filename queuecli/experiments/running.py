@@ -18,7 +18,7 @@ from queuecli.questions import autocorr
 from queuecli.questions.asking import ask
 from queuecli.questions.options import READERS, Options, loads
 from queuecli.questions.reply import Reply, Row
-from queuecli.queues import Queue
+from queuecli.queues import FULL_LOAD, Queue
 from queuecli.readers.documents import fault, place_of
 from queuecli.solvers.simulation.replications import Mapper
 
@@ -78,9 +78,9 @@ def points_of(experiment: Experiment) -> list[Point]:
             and autocorr.is_vectorised(queue, options)
             and not options.check
         ):
-            stable = tuple(load for load in wanted if load < 1 - 1e-14)
+            stable = tuple(load for load in wanted if load < FULL_LOAD)
             points += [point._replace(loads=stable)] if stable else []
-            points += [point._replace(loads=(load,)) for load in wanted if load >= 1 - 1e-14]
+            points += [point._replace(loads=(load,)) for load in wanted if load >= FULL_LOAD]
         else:
             points += [point._replace(loads=(load,)) for load in wanted]
     limits.ROWS.check(sum(max(len(p.loads), 1) * _rows_each(p) for p in points))

@@ -31,6 +31,11 @@ def tail_sums(terms: FloatArray) -> FloatArray:
     return padded(running_sum(terms[..., :0:-1])[..., ::-1], terms.shape[-1])
 
 
+def excess_sums(masses: FloatArray) -> FloatArray:
+    """Entry i is E[(X - i)^+], for a law on 0, 1, 2, ..."""
+    return np.cumsum(tail_sums(masses)[::-1])[::-1]
+
+
 def is_direct(a: FloatArray, b: FloatArray) -> bool:
     """Whether `convolve` sums directly, so that small terms keep their relative accuracy."""
     if a.ndim > 1 or b.ndim > 1:

@@ -9,7 +9,12 @@ from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, Row
 from queuecli.queues import Queue
 from queuecli.solvers import traits
-from queuecli.solvers.waiting.factorisations import THESIS_EPS, WEIGHTS, stopped_iterations
+from queuecli.solvers.waiting.factorisations import (
+    THESIS_EPS,
+    WEIGHTS,
+    own_weights,
+    stopped_iterations,
+)
 
 ALL_WEIGHTS = tuple(step / 100 for step in range(101))
 NOT_A_QUEUE = (
@@ -49,8 +54,7 @@ def by_weight(queue: Queue, options: Options) -> Reply:
         raise InputError(
             f"{'t' if options.t else 'eps'} goes with the method {allowed}, not {name}."
         )
-    own = WEIGHTS[name]
-    weights = options.t or (None if own is None else (own,))
+    weights = options.t or own_weights(name)
     results = _iterate(queue, options, weights)
     true = waiting.exact(queue, replace(options, method=None, quantiles=()), "mean_wait").rows[0]
     reply = Reply("mean_wait", method=name, notes=[NOT_A_QUEUE] if options.sampled_to else [])

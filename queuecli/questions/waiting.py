@@ -9,7 +9,7 @@ from queuecli.laws.base import Law
 from queuecli.numerics.estimates import Estimate
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, Row, best_reply
-from queuecli.queues import Queue
+from queuecli.queues import FULL_LOAD, Queue
 from queuecli.solvers import methods, tandem, traits
 from queuecli.solvers.answers import Distribution, Waits
 from queuecli.solvers.simulation import measures
@@ -118,7 +118,7 @@ def second_station(queue: Queue, plan: Plan, service: Law) -> tuple[Row, list[st
     load = service.mean / queue.mean_gap
     if service.mean == 0:
         raise InputError("the second station's mean service time must be above 0.")
-    if load >= 1 - 1e-14:
+    if load >= FULL_LOAD:
         raise UnstableError(
             f"the second station is unstable: load {load:.4g} (mean service {service.mean:.6g}, "
             f"mean gap {queue.mean_gap:.6g}). It must be below 1."

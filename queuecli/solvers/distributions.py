@@ -117,12 +117,10 @@ class Formula(Distribution):
                 return Estimate.within(x[0])
         mean = self.mean().value
         guess = mean * max(-np.log1p(-level), 0.5) if 0 < mean < np.inf else 1.0
-        search = (
-            self.formula.quantile
-            if isinstance(self.formula, Inverse)
-            else partial(quantile_of, self.tail)
-        )
-        return snapped(search(level, guess), self.exact_parts)
+        return snapped(self._search(level, guess), self.exact_parts)
+
+    def _search(self, level: float, guess: float) -> Estimate:
+        return quantile_of(self.tail, level, guess)
 
 
 class PhaseDistribution(Formula):
@@ -199,8 +197,16 @@ class Inverse:
             x += miss / slope
         return quantile_of(self, level, x, is_noisy=True)
 
-    def distribution(self, moments: Moments) -> Distribution:
-        return Formula(self, moments, self.exact_parts)
+
+class Inverted(Formula):
+    """The law whose tail is an `Inverse`."""
+
+    def __init__(self, inverse: Inverse, moments: Moments) -> None:
+        super().__init__(inverse, moments, inverse.exact_parts)
+        self._inverse = inverse
+
+    def _search(self, level: float, guess: float) -> Estimate:
+        return self._inverse.quantile(level, guess)
 
 
 @dataclass

@@ -43,6 +43,11 @@ def is_discrete(queue: Queue) -> bool:
     return is_independent(queue) and all(law.atoms for law in queue.laws)
 
 
+def has_discrete_pair(queue: Queue) -> bool:
+    """Whether some type has both laws discrete, so that its step has atoms."""
+    return any(t.arrival.atoms and t.service.atoms for t in queue.types)
+
+
 def is_independent(queue: Queue) -> bool:
     """Whether customers are drawn independently, as they are without a moving average."""
     return not queue.beta

@@ -19,13 +19,11 @@ class Rewards:
     of the idle period after it. The state is the next wait, or if backward, the sojourn."""
 
     def __init__(self, level: Level, each: FloatArray, idle: float = 0.0) -> None:
-        self.level, self.each, self.idle = level, each, idle
+        self.level, self.each = level, each
         self.solution = solution = level.solution
         self.steady = float(solution.probs @ each)
         # Row j, entry r: the reward for the gap of type j, if it ends the period with r in hand.
-        self._ending = [
-            idle * np.cumsum(series.tail_sums(t.gap)[::-1])[::-1] for t in solution.types
-        ]
+        self._ending = [idle * series.excess_sums(t.gap) for t in solution.types]
         self.extra = (
             self._backward_forcing() if level.queue.is_backward else self._forward_forcing()
         )
@@ -34,12 +32,10 @@ class Rewards:
         """The value in the states 0, 1, ..., where state 0 has none."""
         return np.asarray(np.r_[0.0, self.solution.ladders.until_exit(steady, extra, count)])
 
-    def _forward_ending(self, kind: LatticeType, ending: FloatArray) -> FloatArray:
-        return series.correlate(ending, kind.service)
-
     def _forward_forcing(self) -> FloatArray:
         pairs = zip(self.solution.types, self._ending, strict=True)
-        return np.append(mixture([(t.prob, self._forward_ending(t, e)) for t, e in pairs])[1:], 0.0)
+        parts = [(t.prob, series.correlate(ending, t.service)) for t, ending in pairs]
+        return np.append(mixture(parts)[1:], 0.0)
 
     def _backward_forcing(self) -> FloatArray:
         """The walk would carry on through a gap that empties the queue; this takes that back."""
@@ -86,14 +82,10 @@ class Rewards:
         return self.each + np.array(rest)
 
 
-def _services(queue: Queue) -> FloatArray:
-    return np.array([t.service.mean for t in queue.types])
-
-
 def means(queue: Queue) -> BusyMeans:
-    services = _services(queue)
+    services = queue.service_means
     if queue.is_clockwork:
-        probs = np.array([t.prob for t in queue.types])
+        probs = queue.type_probs
         return BusyMeans.of_types(probs, Estimates.within(services), 0 * probs, np.ones_like(probs))
 
     def functional(level: Level) -> Estimates:
@@ -113,7 +105,7 @@ def means(queue: Queue) -> BusyMeans:
 
 def given_work(queue: Queue, work: FloatArray) -> Estimates:
     def functional(level: Level) -> Estimates:
-        rewards = Rewards(level, _services(queue))
+        rewards = Rewards(level, queue.service_means)
         rest = level.after(lambda count: rewards.with_work(count)[1:], work)
         return Estimates.within(work + rest, 50 * level.solution.error)
 

@@ -46,7 +46,7 @@ def _variance(queue: Queue, waits: Waits) -> Estimate:
 
 
 @dataclass
-class _Inverted(Formula):
+class _WithDensity(Formula):
     rest_density: Callable[[FloatArray], Estimates] = Estimates.within
 
     def density(self, x: FloatArray) -> Estimates:
@@ -114,7 +114,7 @@ def transform(waits_of: Callable[[Queue], Waits], queue: Queue) -> Distribution:
         return Estimates(np.clip(values, 0.0, 1.0), errors + 2 * busy.error)
 
     moments = Moments(lambda: Estimate.within(queue.mean_gap), lambda: _variance(queue, waits))
-    return _Inverted(tail, moments, at_once, lambda x: after_idling(x, 0))
+    return _WithDensity(tail, moments, at_once, lambda x: after_idling(x, 0))
 
 
 def mgf(queue: Queue) -> Distribution:

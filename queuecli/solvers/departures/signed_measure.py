@@ -32,7 +32,7 @@ def _covariances(level: Level, lags: IntArray) -> Estimates:
     mean_gap = float(gap @ np.arange(gap.size))
     measure = series.convolve(waits, (np.arange(length) - mean_gap) * service)[:length]
     measure += walk.drift * walk.period * service
-    idle_after = series.padded(np.cumsum(series.tail_sums(gap)[::-1])[::-1], length)
+    idle_after = series.padded(series.excess_sums(gap), length)
     outlasts = series.padded(series.tail_sums(gap) + gap, length)
     size = fast_length(2 * length)
     gap_spectrum, service_spectrum = (

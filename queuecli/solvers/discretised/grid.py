@@ -27,6 +27,7 @@ MOST_POINTS = 1_400_000
 LONGEST_TRANSFORM = 2**23
 STENCIL = 8
 BLUR = 24  # cells over which a long busy period spreads an atom
+TOO_MANY_SCALES = "the laws span too many scales of time for the grid method."
 
 Scale = Callable[[FloatArray], FloatArray]
 
@@ -128,7 +129,7 @@ class Grid:
         longest_service = max(law.reach(NEGLIGIBLE) for law in self._services)
         usual_gap = max(law.reach(0.01) for law in self._gaps)
         reach += 8 * max(law.mean for law in self._services) + min(2 * usual_gap, longest_service)
-        if any(t.arrival.atoms and t.service.atoms for t in queue.types):
+        if traits.has_discrete_pair(queue):
             # Between two discrete laws, even the exact place of a far atom matters.
             reach += max(law.reach(1e-9) for law in self._services if law.atoms)
         while window < min(reach, self._widest):
@@ -205,7 +206,7 @@ class Grid:
         while window < self._widest:
             step = self._first_step(2 * window, budget)
             if step > self.queue.mean_service * 4 or step > window / 32:
-                raise ConvergenceError("the laws span too many scales of time for the grid method.")
+                raise ConvergenceError(TOO_MANY_SCALES)
             narrow, wide = (functional(self._level(w, step)).values for w in (window, 2 * window))
             finite = np.isfinite(narrow)
             change = np.abs(np.where(finite, narrow, 0) - np.where(finite, wide, 0))
@@ -215,7 +216,7 @@ class Grid:
                 return window, 3 * change
             window *= 2
         if self._first_step(window, budget) > self.queue.mean_service * 4:
-            raise ConvergenceError("the laws span too many scales of time for the grid method.")
+            raise ConvergenceError(TOO_MANY_SCALES)
         return window, 0.0
 
 
@@ -233,11 +234,7 @@ def evaluate(
         return functional(level)
     grid = Grid(queue, also)
     values, errors = grid.estimate(functional, scale, reach, threshold, cost)
-    if (
-        threshold
-        and grid.unit is None
-        and any(t.arrival.atoms and t.service.atoms for t in queue.types)
-    ):
+    if threshold and grid.unit is None and traits.has_discrete_pair(queue):
         # Exact ties between atoms are blurred on a grid. They show as roughness in P(W > 0).
         ties = grid.estimate(lambda level: level.between(level.solution.wait.at, np.zeros(1)))
         errors = errors + 4 * scale(values) * ties.errors[0] / max(1 - ties.values[0], 1e-12)

@@ -18,8 +18,8 @@ MOST_ATOM_WORK = 200_000  # lattice points times phases squared
 def _reward(process: Process, each: FloatArray) -> tuple[float, FloatArray]:
     """With work w in hand, the rest of the period earns slope * w + (I - expm(-Psi w)) @ bias."""
     queue = process.queue
-    services = np.array([t.service.mean for t in queue.types])
-    slope = float(np.array([t.prob for t in queue.types]) @ each) / queue.drift
+    services = queue.service_means
+    slope = float(queue.type_probs @ each) / queue.drift
     moves = process.generator + process.exits @ process.restarts
     pinned = moves - np.abs(moves.diagonal()).max(initial=1 / queue.mean_gap) / process.size
     return slope, np.linalg.solve(pinned, slope - process.exits @ (each + slope * services))
@@ -32,7 +32,7 @@ def _error(process: Process, means: FloatArray, bias: FloatArray) -> Estimates:
 
 def means(queue: Queue) -> BusyMeans:
     process = Process.of(queue)
-    returns, services = process.at_zero[0], np.array([t.service.mean for t in queue.types])
+    returns, services = process.at_zero[0], queue.service_means
 
     def by_type(each: FloatArray) -> tuple[FloatArray, FloatArray]:
         slope, bias = _reward(process, each)
@@ -47,8 +47,8 @@ def given_work(queue: Queue, work: FloatArray) -> Estimates:
     from scipy.linalg import expm
 
     process = Process.of(queue)
-    slope, bias = _reward(process, np.array([t.service.mean for t in queue.types]))
-    start = np.array([t.prob for t in queue.types]) @ process.restarts
+    slope, bias = _reward(process, queue.service_means)
+    start = queue.type_probs @ process.restarts
     ends = np.array([start @ expm(-process.psi_at_zero * w) for w in work])
     return _error(process, (1 + slope) * work + (start - ends) @ bias, bias)
 

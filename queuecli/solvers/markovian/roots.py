@@ -20,8 +20,8 @@ class Roots:
 
     def __init__(self, queue: Queue, s: float = 0.0) -> None:
         self.queue, self.s = queue, s
-        self.type_probs = np.array([t.prob for t in queue.types])
-        self.type_means = np.array([t.service.mean for t in queue.types])
+        self.type_probs = queue.type_probs
+        self.type_means = queue.service_means
         self.rates, self.group = np.unique(
             [1 / t.arrival.mean for t in queue.types], return_inverse=True
         )

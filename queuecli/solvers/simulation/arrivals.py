@@ -43,7 +43,7 @@ class Source:
             types: IntArray = np.searchsorted([t.number for t in queue.types], states)
         else:
             gaps = np.empty(count)
-            types = random.choice(len(queue.types), count, p=[t.prob for t in queue.types])
+            types = random.choice(len(queue.types), count, p=queue.type_probs)
         services = np.empty(count)
         for position, kind in enumerate(queue.types):
             chosen = np.flatnonzero(types == position)

@@ -6,7 +6,7 @@ intervals need no assumption about that correlation.
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -83,7 +83,7 @@ def _one(collect: Callable[[Run], Any], queue: Queue, plan: Plan, index: int) ->
 
 
 def replicate(collect: Callable[[Run], Any], queue: Queue, plan: Plan) -> list[Any]:
-    alone = Plan(plan.customers, plan.seed, plan.warmup, plan.stream)
+    alone = replace(plan, spread=map)  # an executor cannot be sent to its own workers
     return list(plan.spread(partial(_one, collect, queue, alone), range(REPLICATIONS)))
 
 

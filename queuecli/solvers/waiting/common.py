@@ -17,6 +17,7 @@ from queuecli.solvers.discretised.solution import Time
 from queuecli.solvers.distributions import (
     Deferred,
     Inverse,
+    Inverted,
     Known,
     Moments,
     PhaseDistribution,
@@ -55,7 +56,7 @@ def inverted(queue: Queue, time: Time, inverse: Inverse, moments: Moments) -> Di
     """A law by inversion, with the grid for far tails, kinks, and transforms too slow to invert."""
     on_grid = general(queue, time)
     if traits.is_invertible(queue.laws):
-        return Preferring(inverse.distribution(moments), on_grid)
+        return Preferring(Inverted(inverse, moments), on_grid)
     return Known(moments, inverse.at_zero, on_grid)
 
 

@@ -5,7 +5,6 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from queuecli.arrays import FloatArray
 from queuecli.errors import ConvergenceError, InputError
 from queuecli.numerics import series, substitution, wiener_hopf
 from queuecli.numerics.ladders import Factoriser
@@ -17,6 +16,8 @@ from queuecli.solvers import traits
 from queuecli.solvers.answers import Waits
 from queuecli.solvers.discretised import lattice
 from queuecli.solvers.discretised.solution import walk_of
+
+Weights = tuple[float, ...] | None  # None for Algorithm 1
 
 THESIS_EPS = 1e-6
 # The weight t that makes each iteration a weighted one; Algorithm 1 is of another kind.
@@ -46,21 +47,22 @@ def by_roots(queue: Queue) -> Waits:
     return lattice.waits(_level(queue, _by_roots))
 
 
-def _iterate(walk: Walk, weights: FloatArray | None, eps: float) -> list[Factors]:
+def own_weights(name: str) -> Weights:
+    weight = WEIGHTS[name]
+    return None if weight is None else (weight,)
+
+
+def _iterate(walk: Walk, weights: Weights, eps: float) -> list[Factors]:
     if walk.h == 0:
-        return [Factors(np.zeros(1), walk.probs[::-1], 1)] * (
-            1 if weights is None else weights.size
-        )
+        return [Factors(np.zeros(1), walk.probs[::-1], 1)] * (len(weights) if weights else 1)
     if weights is None:
-        results = [substitution.algorithm1(walk.probs, walk.g, eps)]
-    else:
-        results = substitution.weighted(walk.probs, walk.g, weights, eps)
-    return results
+        return [substitution.algorithm1(walk.probs, walk.g, eps)]
+    return substitution.weighted(walk.probs, walk.g, np.array(weights), eps)
 
 
-def _converged(weight: float | None, walk: Walk) -> Descent:
+def _converged(weights: Weights, walk: Walk) -> Descent:
     eps = 4e-16 * float(walk.probs[walk.g + 1 :].max() / walk.falls[0])
-    (factors,) = _iterate(walk, None if weight is None else np.array([weight]), 10 * eps)
+    (factors,) = _iterate(walk, weights, 10 * eps)
     if not factors.is_wiener_hopf:
         raise ConvergenceError("the iteration settled on the wrong one of the two factorisations.")
     # Summing from the far end makes B's total 1, which takes out the slowest error.
@@ -70,23 +72,21 @@ def _converged(weight: float | None, walk: Walk) -> Descent:
 
 def by_iteration(name: str, queue: Queue) -> Waits:
     """Iterate until nothing changes. `iterations` is the count at the thesis's tolerance."""
-    level, weight = _level(queue, partial(_converged, WEIGHTS[name])), WEIGHTS[name]
-    weights = None if weight is None else np.array([weight])
+    weights = own_weights(name)
+    level = _level(queue, partial(_converged, weights))
     (counted,) = _iterate(walk_of(level.types), weights, THESIS_EPS)
     return replace(lattice.waits(level), columns={"iterations": counted.iterations})
 
 
 @lru_cache(maxsize=16)
-def _sweep(
-    probs: bytes, g: int, weights: tuple[float, ...] | None, eps: float
-) -> list[tuple[int, float, bool]]:
+def _sweep(probs: bytes, g: int, weights: Weights, eps: float) -> list[tuple[int, float, bool]]:
     walk = Walk(np.frombuffer(probs), g, 0.0)
-    results = _iterate(walk, None if weights is None else np.array(weights), eps)
+    results = _iterate(walk, weights, eps)
     return [(each.iterations, each.mean_maximum, each.is_wiener_hopf) for each in results]
 
 
 def stopped_iterations(
-    queue: Queue, weights: tuple[float, ...] | None, eps: float, sampled_to: int | None = None
+    queue: Queue, weights: Weights, eps: float, sampled_to: int | None = None
 ) -> list[tuple[int, float, bool]]:
     """For each weight: the count, the mean wait as left, and whether Theorem 4.4 is met.
 
