@@ -1,0 +1,18 @@
+title: The gap between departures at load 0.6
+question: departures
+queue:
+  arrival: erlang(k=$gap_stages, mean=1)
+  service: erlang(k=$service_stages, mean=1)
+cases:
+  - {queue: M/M/1, gap_stages: 1, service_stages: 1}
+  - {queue: M/E3/1, gap_stages: 1, service_stages: 3}
+  - {queue: M/D/1, gap_stages: 1, service_stages: inf}
+  - {queue: E3/M/1, gap_stages: 3, service_stages: 1}
+  - {queue: D/M/1, gap_stages: inf, service_stages: 1}
+load: 0.6
+at: 0..5:1/30, 0.999
+figures:
+  - x: x
+    y: pdf
+    curve: queue
+    x_label: gap x, in mean services (M/D/1 also has an atom of 0.6 at x = 1)

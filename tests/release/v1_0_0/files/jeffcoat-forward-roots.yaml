@@ -1,0 +1,11 @@
+title: "Forward example: poles and zeros of 1 - H(s)"
+question: roots
+queue:
+  dependence: forward
+  chain:
+    rates: [4, 3, 3]
+    transitions: [[1/4, 1/2, 1/4], [1, 0, 0], [1/3, 1/3, 1/3]]
+  services:
+    - det(value=1/2)
+    - det(value=1/3)
+    - det(value=1/4)
