@@ -22,7 +22,7 @@ if TYPE_CHECKING:
         run,
         waiting,
     )
-    from queuecli.experiments.tables import Table
+    from queuecli.results.tables import Table
 
 __version__ = "1.0.0"
 __all__ = [

@@ -8,10 +8,10 @@ from typing import Any, Literal, TypedDict, TypeVar, Unpack
 from queuecli.errors import ConvergenceError, InputError, UnstableError, unknown
 from queuecli.experiments.outcomes import carry_out
 from queuecli.experiments.specs import experiment_from, read_spec, spec_of_arguments
-from queuecli.experiments.tables import Table
+from queuecli.notation.numbers import parse_range
 from queuecli.questions.options import READERS
 from queuecli.questions.waiting import quantile_column
-from queuecli.readers.numbers import parse_range
+from queuecli.results.tables import Table
 
 Numbers = float | str | Iterable[float]
 Model = str | Path | dict[str, Any] | None

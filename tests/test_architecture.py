@@ -13,11 +13,14 @@ ORDER = [
     "errors",
     "limits",
     "arrays",
+    "notation",
     "numerics",
-    "readers",
+    "files",
     "laws",
-    "queues",
+    "logs",
+    "models",
     "solvers",
+    "results",
     "questions",
     "experiments",
     "api",
@@ -26,11 +29,13 @@ ORDER = [
     "cli",
 ]
 KEPT_APART = {
-    "readers": "numerics",
-    "solvers": "readers",
-    "render": "laws queues solvers questions",
+    "numerics": "notation",
+    "files": "numerics",
+    "solvers": "notation files logs",
+    "results": "files laws logs models solvers",
+    "render": "laws logs models solvers questions",
     "publications": "solvers",
-    "cli": "numerics queues",
+    "cli": "numerics models",
 }
 
 

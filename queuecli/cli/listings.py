@@ -7,7 +7,7 @@ from queuecli.cli import flags
 
 def _show(rows: list[dict[str, str]], footer: str, format: str | None) -> None:
     from queuecli.cli.delivery import show
-    from queuecli.experiments.tables import Table
+    from queuecli.results.tables import Table
 
     columns = tuple(rows[0])
     show(Table("", columns, tuple(rows), columns[:1], (footer,)), format)
@@ -23,7 +23,7 @@ def laws(format: str | None) -> None:
       queuecli laws
     """
     from queuecli.laws.catalogue import LAWS
-    from queuecli.laws.notation import spellings
+    from queuecli.laws.text_form import spellings
 
     rows = [
         {"law": spelling, "meaning": "" if index else entry.summary}

@@ -14,7 +14,7 @@ _OF_FAMILY = ("max_t", "max_s", "q", "p", "shape", "scale")
 def _ask(question: str, given: dict[str, Any]) -> int:
     from queuecli.cli.delivery import Delivery
     from queuecli.experiments.specs import experiment_from, spec_of_arguments
-    from queuecli.readers.documents import Text
+    from queuecli.notation.places import Text
 
     delivery = Delivery(**{name: given.pop(name) for name in flags.OUTPUT_FLAGS})
     for name, value in given.items():

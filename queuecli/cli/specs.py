@@ -30,7 +30,7 @@ def run(specs: tuple[str, ...], out: Path | None, **given: Any) -> int:
     """
     from queuecli.cli.delivery import Delivery
     from queuecli.experiments.specs import read_spec
-    from queuecli.readers.documents import Text
+    from queuecli.notation.places import Text
 
     delivery = Delivery(out=out, **{name: given.pop(name) for name in flags.OUTPUT_FLAGS})
     overrides = {
@@ -99,8 +99,8 @@ def copy(name: str | None, destination: Path | None) -> int:
       queuecli copy model-appointments clinic.yaml
     """
     from queuecli.cli.delivery import show
+    from queuecli.files.writing import write_whole
     from queuecli.publications import library
-    from queuecli.render.files import write_whole
 
     if name is None:
         show(library.listing(list(library.shipped().values())), None)

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from queuecli import limits
 from queuecli.experiments.specs import Experiment, FigureSpec
-from queuecli.experiments.tables import Table
-from queuecli.readers.documents import fault
+from queuecli.notation.places import fault
+from queuecli.results.tables import Table
 
 Style = Literal["line", "steps", "points", "bars", "dotted", "area"]
 

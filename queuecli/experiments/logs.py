@@ -7,20 +7,20 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, QueueError
-from queuecli.experiments import log_checks
 from queuecli.experiments.charts import Chart, Panel, Series
 from queuecli.experiments.natural_charts import number_in_system
 from queuecli.experiments.running import Point, answer, read_options
 from queuecli.experiments.specs import Experiment
-from queuecli.experiments.tables import Table, ordered_columns
+from queuecli.files.tables.patterns import UNIT_SECONDS
 from queuecli.laws.discrete import Discrete
+from queuecli.logs import findings
+from queuecli.logs.reading import read_log
+from queuecli.logs.records import LogOptions
+from queuecli.models.single_server import FULL_LOAD, Queue
 from queuecli.questions.options import READERS, Options
 from queuecli.questions.reply import Reply, Row
 from queuecli.questions.waiting import kingman, little_columns, quantile_column
-from queuecli.queues import FULL_LOAD, Queue
-from queuecli.readers.logs import read_log
-from queuecli.readers.patterns import UNIT_SECONDS
-from queuecli.readers.records import LogOptions
+from queuecli.results.tables import Table, ordered_columns
 from queuecli.solvers import traits
 from queuecli.solvers.simulation.arrivals import Customers
 from queuecli.solvers.simulation.replications import BLOCK, REPLICATIONS, Plan, jackknife, tie_of
@@ -148,7 +148,7 @@ class LogStudy:
 
     @cached_property
     def _gap_autocorr(self) -> float | None:
-        return log_checks.gap_autocorrelation(self.log, 1)[0]
+        return findings.gap_autocorrelation(self.log, 1)[0]
 
     def _predict(self, load: float, options: Options) -> Reply | QueueError:
         queue = self._queue_at(load)
@@ -164,7 +164,7 @@ class LogStudy:
     def table(self) -> Table:
         queue, log, status = self.queue, self.log, 0
         rows = [self._row(sample) for sample in self.samples]
-        warnings = [note for note in self.notes if note.startswith(_WARNINGS)] + log_checks.doubts(
+        warnings = [note for note in self.notes if note.startswith(_WARNINGS)] + findings.doubts(
             log
         )
         if self.has_own_services and not log.paired:
@@ -238,7 +238,7 @@ class LogStudy:
             )
             panels.append(Panel("time", f"number in the system ({first.source})", [_thinned(line)]))
         lags = range(1, min(20, max(log.gaps.size // 4, 1)) + 1)
-        values = [log_checks.gap_autocorrelation(log, lag)[0] or 0.0 for lag in lags]
+        values = [findings.gap_autocorrelation(log, lag)[0] or 0.0 for lag in lags]
         chance = 2 / np.sqrt(log.gaps.size)
         band = Series(
             [0.5, lags[-1] + 0.5, np.nan] * 2,

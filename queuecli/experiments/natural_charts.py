@@ -9,8 +9,8 @@ from queuecli.errors import InputError
 from queuecli.experiments.charts import Chart, Panel, Series, Style, panel_of, panels_of
 from queuecli.experiments.running import Point, points_of, run_experiment
 from queuecli.experiments.specs import Experiment, FigureSpec
-from queuecli.experiments.tables import Table
 from queuecli.questions import autocorr
+from queuecli.results.tables import Table
 from queuecli.solvers import traits
 
 _SIMULATION = ("method", "customers", "seed", "warmup")

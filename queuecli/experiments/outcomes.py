@@ -8,7 +8,7 @@ from queuecli.experiments.executors import Executor
 from queuecli.experiments.natural_charts import natural_chart
 from queuecli.experiments.running import Progress, no_progress, run_experiment
 from queuecli.experiments.specs import Experiment
-from queuecli.experiments.tables import Table
+from queuecli.results.tables import Table
 
 
 @dataclass(frozen=True)

@@ -10,16 +10,16 @@ from queuecli import limits
 from queuecli.errors import ConvergenceError, InputError, QueueError, UnstableError, located
 from queuecli.experiments import sweeps
 from queuecli.experiments.executors import Executor, Task
-from queuecli.experiments.models import Modeller
 from queuecli.experiments.specs import Experiment
 from queuecli.experiments.sweeps import Values
-from queuecli.experiments.tables import LAST_COLUMNS, Table, ordered_columns
+from queuecli.models.descriptions import Modeller
+from queuecli.models.single_server import FULL_LOAD, Queue
+from queuecli.notation.places import fault, place_of
 from queuecli.questions import autocorr
 from queuecli.questions.asking import ask
 from queuecli.questions.options import READERS, Options, loads
 from queuecli.questions.reply import Reply, Row
-from queuecli.queues import FULL_LOAD, Queue
-from queuecli.readers.documents import fault, place_of
+from queuecli.results.tables import LAST_COLUMNS, Table, ordered_columns
 from queuecli.solvers.simulation.replications import Mapper
 
 Progress = Callable[[Iterator[Any], int], Iterable[Any]]

@@ -8,22 +8,15 @@ from typing import Any
 
 from queuecli import limits
 from queuecli.errors import InputError, located, unknown
-from queuecli.experiments import models, sweeps
-from queuecli.experiments.models import Modeller
+from queuecli.experiments import sweeps
 from queuecli.experiments.sweeps import Values
+from queuecli.files.yaml_documents import read_document
+from queuecli.logs.records import LogOptions
+from queuecli.models import descriptions
+from queuecli.models.descriptions import Modeller
+from queuecli.notation.places import Text, as_list, as_mapping, as_text, fault, place_of, required
 from queuecli.questions import options as option_readers
 from queuecli.questions.asking import QUESTIONS
-from queuecli.readers.documents import (
-    Text,
-    as_list,
-    as_mapping,
-    as_text,
-    fault,
-    place_of,
-    read_document,
-    required,
-)
-from queuecli.readers.records import LogOptions
 
 LOG_OPTIONS = (
     "file",
@@ -102,7 +95,7 @@ def read_spec(path: str | Path, overrides: dict[Any, Any] | None = None) -> Expe
 
 
 def experiment_from(spec: dict[str, Any], name: str, folder: Path | None = None) -> Experiment:
-    models.check_version(spec)
+    descriptions.check_version(spec)
     question = _question(spec)
     own = LOG_OPTIONS if question == "log" else QUESTIONS[question].options
     as_mapping(
@@ -161,8 +154,8 @@ def _question(spec: dict[str, Any]) -> str:
 def _queue_body(written: object, folder: Path | None) -> tuple[dict[str, Any], Path | None, bool]:
     if isinstance(written, str | Path):
         with located(place_of(written)):
-            if models.is_kendall(written):
-                laws = models.kendall_laws(str(written))
+            if descriptions.is_kendall(written):
+                laws = descriptions.kendall_laws(str(written))
                 return (
                     {key: Text.at(law, place_of(written)) for key, law in laws.items()},
                     folder,

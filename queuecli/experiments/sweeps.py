@@ -8,9 +8,10 @@ from typing import Any
 
 from queuecli import limits
 from queuecli.errors import InputError, located, unknown
-from queuecli.readers.documents import (
+from queuecli.notation.numbers import parse_number, parse_range
+from queuecli.notation.places import (
+    Entries,
     Items,
-    Table,
     Text,
     as_list,
     as_mapping,
@@ -18,7 +19,6 @@ from queuecli.readers.documents import (
     fault,
     place_of,
 )
-from queuecli.readers.numbers import parse_number, parse_range
 
 Values = dict[str, Any]
 
@@ -72,9 +72,9 @@ def names_in(template: object) -> set[str]:
 
 def filled(template: Any, values: Values) -> Any:
     """The template with each $name replaced, and every value still knowing its place."""
-    result: Table | Items
+    result: Entries | Items
     if isinstance(template, dict):
-        result = Table({key: filled(value, values) for key, value in template.items()})
+        result = Entries({key: filled(value, values) for key, value in template.items()})
     elif isinstance(template, list):
         result = Items(filled(value, values) for value in template)
     elif isinstance(template, str) and "$" in template:

@@ -171,7 +171,7 @@ def _data(
     decimal: Annotated[str, str] | None = None,
     sheet: Annotated[str, str] | None = None,
 ) -> Law:
-    from queuecli.readers.columns import read_durations
+    from queuecli.files.tables.columns import read_durations
 
     values, notes = read_durations(file, column, decimal, sheet)
     return replace(Discrete.of(values), notes=notes)

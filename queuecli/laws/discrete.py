@@ -11,7 +11,7 @@ from queuecli import limits
 from queuecli.arrays import FloatArray, NumberArray
 from queuecli.laws.base import Law, Nodes
 from queuecli.numerics import series
-from queuecli.numerics.lattices import SAME_POINT
+from queuecli.numerics.lattice_points import SAME_POINT
 
 NEGLIGIBLE_LOG = 46.0  # an endless support is cut where its tail is below exp(-46), or 1e-20
 

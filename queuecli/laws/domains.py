@@ -8,7 +8,7 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, shorten
-from queuecli.readers.numbers import parse_finite, parse_integer, parse_number
+from queuecli.notation.numbers import parse_finite, parse_integer, parse_number
 
 LARGEST = 1e30  # cubes of times, and their ratios, must stay inside double precision
 

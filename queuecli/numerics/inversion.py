@@ -9,7 +9,7 @@ from queuecli.arrays import FloatArray, NumberArray
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.extrapolation import extrapolate
 from queuecli.numerics.fourier import fast_length
-from queuecli.numerics.lattices import on_lattice
+from queuecli.numerics.lattice_points import on_lattice
 
 Transform = Callable[[NumberArray], NumberArray]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from queuecli.experiments.tables import Table
+from queuecli.files.yaml_documents import read_document
+from queuecli.notation.numbers import parse_number, parse_range
 from queuecli.publications.library import CONFIGS
-from queuecli.readers.documents import read_document
-from queuecli.readers.numbers import parse_number, parse_range
+from queuecli.results.tables import Table
 
 Tables = Callable[[str], Table]
 

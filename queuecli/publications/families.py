@@ -3,8 +3,9 @@
 from typing import Any
 
 from queuecli.errors import InputError
+from queuecli.files.yaml_documents import read_document
+from queuecli.notation.places import Text
 from queuecli.publications import library
-from queuecli.readers.documents import Text, read_document
 
 _TABLES = {"uniform": (1, 3), "geometric": (5,), "gamma": (7,)}
 _SUMMARY = ["mean_wait", "mean_queue", "iterations", "best_t", "best_iterations"]

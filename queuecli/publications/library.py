@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from queuecli.errors import unknown
-from queuecli.experiments.tables import Table
-from queuecli.readers.documents import read_document
+from queuecli.files.yaml_documents import read_document
+from queuecli.results.tables import Table
 
 PUBLICATIONS = ("castle", "bhattacharja", "huang", "finch-pearce", "jeffcoat")
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from queuecli.experiments.charts import Chart
-from queuecli.experiments.tables import Table
 from queuecli.publications.comparison import Cell
 from queuecli.render.documents import Block, Bullets, Entry, Grid, Heading, Paragraph, Picture
 from queuecli.render.formats import shown
+from queuecli.results.tables import Table
 
 TITLE = "The publications, reproduced by queuecli"
 MOST_ROWS_SHOWN = 20

@@ -11,12 +11,12 @@ from queuecli.experiments.executors import Executor
 from queuecli.experiments.outcomes import carry_out
 from queuecli.experiments.running import Progress
 from queuecli.experiments.specs import read_spec
-from queuecli.experiments.tables import Table
+from queuecli.files.writing import check_writable, write_inside
 from queuecli.publications import comparison, library, report
 from queuecli.publications.comparison import Cell
 from queuecli.render import documents
-from queuecli.render.files import check_writable, write_inside
 from queuecli.render.formats import as_csv
+from queuecli.results.tables import Table
 
 
 @cache

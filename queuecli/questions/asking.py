@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecli.errors import ConvergenceError, InputError
+from queuecli.models.single_server import Queue
 from queuecli.questions import (
     autocorr,
     busy,
@@ -21,7 +22,6 @@ from queuecli.questions import (
 )
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, Row
-from queuecli.queues import Queue
 from queuecli.solvers.methods import SIMULATE
 from queuecli.solvers.simulation.replications import REPLICATIONS, T_QUANTILE, Mapper, Plan, memory
 

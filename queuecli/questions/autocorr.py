@@ -6,12 +6,12 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError
+from queuecli.models.single_server import Queue
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, best_reply
-from queuecli.queues import Queue
 from queuecli.solvers import methods, traits
 from queuecli.solvers.answers import Autocorrelation
-from queuecli.solvers.departures.spitzer import erlang_over_loads
+from queuecli.solvers.closed_forms.spitzer import erlang_over_loads
 from queuecli.solvers.simulation import measures
 from queuecli.solvers.simulation.replications import Plan
 

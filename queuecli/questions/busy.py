@@ -7,10 +7,10 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError
+from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import Estimates
 from queuecli.questions.options import Numbers, Options
 from queuecli.questions.reply import Reply, best_reply
-from queuecli.queues import Queue
 from queuecli.solvers import methods
 from queuecli.solvers.answers import BusyMeans
 from queuecli.solvers.simulation import periods

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import Estimate
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, best_reply
-from queuecli.queues import Queue
 from queuecli.solvers import methods, traits
 from queuecli.solvers.answers import Distribution
 from queuecli.solvers.simulation import measures

@@ -4,12 +4,12 @@ from dataclasses import replace
 from itertools import groupby
 
 from queuecli.errors import ConvergenceError, InputError
+from queuecli.models.single_server import Queue
 from queuecli.questions import waiting
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, Row
-from queuecli.queues import Queue
 from queuecli.solvers import traits
-from queuecli.solvers.waiting.factorisations import (
+from queuecli.solvers.lattices.factorisations import (
     THESIS_EPS,
     WEIGHTS,
     own_weights,

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import Estimates
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, best_reply
-from queuecli.queues import Queue
 from queuecli.solvers import methods
 from queuecli.solvers.simulation import measures
 from queuecli.solvers.simulation.replications import Plan, memory

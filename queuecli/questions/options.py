@@ -9,7 +9,7 @@ from queuecli import limits
 from queuecli.errors import InputError, shorten, unknown
 from queuecli.laws.base import Law
 from queuecli.laws.domains import LARGEST, demand
-from queuecli.readers.numbers import parse_finite, parse_integer, parse_range
+from queuecli.notation.numbers import parse_finite, parse_integer, parse_range
 from queuecli.solvers.answers import SeenBy, Variable
 
 Numbers = tuple[float, ...]

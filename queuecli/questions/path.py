@@ -3,9 +3,9 @@
 import numpy as np
 
 from queuecli import limits
+from queuecli.models.single_server import Queue
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply
-from queuecli.queues import Queue
 from queuecli.solvers.simulation.arrivals import Source
 from queuecli.solvers.simulation.replications import Plan, tie_of
 from queuecli.solvers.simulation.server import Server

@@ -9,8 +9,8 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import ConvergenceError
+from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import Estimate, Estimates
-from queuecli.queues import Queue
 from queuecli.solvers.methods import Method, Solver, candidates
 
 Row = dict[str, Any]

@@ -4,13 +4,13 @@ import numpy as np
 
 from queuecli.arrays import NumberArray
 from queuecli.errors import InputError
+from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import ROUNDING
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply
-from queuecli.queues import Queue
 from queuecli.solvers import traits
-from queuecli.solvers.markovian.process import Process
-from queuecli.solvers.markovian.roots import Roots
+from queuecli.solvers.markov.backward_roots import Roots
+from queuecli.solvers.markov.process import Process
 
 
 def exact(queue: Queue, _: Options) -> Reply:

@@ -9,13 +9,13 @@ from functools import cache, partial
 import numpy as np
 
 from queuecli.errors import InputError, unknown
+from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.extrapolation import extrapolate
 from queuecli.numerics.roots import root_between
 from queuecli.questions import autocorr, waiting
 from queuecli.questions.options import Options, Target
 from queuecli.questions.reply import Reply, Row
-from queuecli.queues import Queue
 from queuecli.solvers import traits
 
 _TARGETS = (

@@ -6,12 +6,13 @@ import numpy as np
 
 from queuecli.errors import InputError, UnstableError
 from queuecli.laws.base import Law
+from queuecli.models.single_server import FULL_LOAD, Queue
 from queuecli.numerics.estimates import Estimate
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, Row, best_reply
-from queuecli.queues import FULL_LOAD, Queue
-from queuecli.solvers import methods, tandem, traits
+from queuecli.solvers import methods, traits
 from queuecli.solvers.answers import Distribution, Waits
+from queuecli.solvers.lattices import tandem
 from queuecli.solvers.simulation import measures
 from queuecli.solvers.simulation.replications import Plan
 

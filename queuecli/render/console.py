@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from queuecli.experiments.tables import Table
 from queuecli.render.formats import cells, is_numeric, printable
+from queuecli.results.tables import Table
 
 GAP = 2
 MOST_STYLED_ROWS = 1000  # rich takes about a millisecond a row

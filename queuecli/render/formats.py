@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Callable
 
-from queuecli.experiments.tables import Table
+from queuecli.results.tables import Table
 
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",

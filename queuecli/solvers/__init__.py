@@ -1,1 +1,1 @@
-"""The methods, one a file. `methods` is the table of which answers what, for which queue."""
+"""The methods, in a folder for each technique. `methods` says which serves which model."""

@@ -13,7 +13,7 @@ from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law, Phases
 from queuecli.numerics.estimates import ROUNDING, Estimate, Estimates
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, SMOOTH, Kinks, Transform, invert
-from queuecli.numerics.lattices import tidy
+from queuecli.numerics.lattice_points import tidy
 from queuecli.numerics.matrices import MatrixExponential
 from queuecli.numerics.roots import positive_root
 from queuecli.solvers.answers import Distribution

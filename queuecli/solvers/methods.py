@@ -9,24 +9,38 @@ from typing import Any, Generic, TypeVar
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import InputError, NoMethodError, unknown
+from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import Estimates
-from queuecli.queues import Queue
-from queuecli.solvers import length, traits
+from queuecli.solvers import traits
 from queuecli.solvers.answers import Autocorrelation, BusyMeans, Distribution, SeenBy, Waits
-from queuecli.solvers.busy import convolutions, from_waits, walks
-from queuecli.solvers.departures import daley, gap_law, recurrences, signed_measure, spitzer
-from queuecli.solvers.discretised.grid_laws import grid_waits
-from queuecli.solvers.markovian import busy as markovian_busy
-from queuecli.solvers.markovian import roots
-from queuecli.solvers.markovian import waits as markovian
-from queuecli.solvers.waiting import (
-    closed_forms,
-    factorisations,
+from queuecli.solvers.closed_forms import (
+    daley,
+    makino,
     moving_average,
     pollaczek_khinchine,
-    rational_service,
+    recurrences,
+    regeneration,
+    simple_lengths,
+    simple_waits,
+    spitzer,
 )
-from queuecli.solvers.waiting.contour import contour
+from queuecli.solvers.lattices import (
+    busy_rewards,
+    busy_series,
+    factorisations,
+    lattice_lengths,
+    signed_measure,
+)
+from queuecli.solvers.lattices.grid_laws import grid_waits
+from queuecli.solvers.markov import (
+    backward_roots,
+    busy_matrix,
+    phase_lengths,
+    rational_service,
+    workload,
+)
+from queuecli.solvers.transforms import departure_gaps
+from queuecli.solvers.transforms.contour import contour
 
 Solver = TypeVar("Solver")
 SIMULATE = "simulate"
@@ -117,39 +131,39 @@ AVERAGE = "moving-average gaps, exponential service"
 
 # fmt: off
 WAITS: list[Method[Callable[[Queue], Waits]]] = [
-    Method("no-wait", "services that never outlast a gap", traits.never_waits, closed_forms.no_wait),
+    Method("no-wait", "services that never outlast a gap", traits.never_waits, simple_waits.no_wait),
     Method("finch-pearce", AVERAGE, traits.is_moving_average, moving_average.finch_pearce, _has_beta),
-    Method("mm1", "M/M/1", traits.is_mm1, closed_forms.mm1),
+    Method("mm1", "M/M/1", traits.is_mm1, simple_waits.mm1),
     Method("md1", "M/D/1", traits.is_md1, pollaczek_khinchine.md1),
     Method("mg1", "M/G/1", traits.is_mg1, pollaczek_khinchine.mg1),
-    Method("gim1", "GI/M/1", traits.is_gim1, closed_forms.gim1),
-    Method("geom-geom", "Geom/Geom/1", traits.is_geom_geom, closed_forms.geom_geom),
+    Method("gim1", "GI/M/1", traits.is_gim1, simple_waits.gim1),
+    Method("geom-geom", "Geom/Geom/1", traits.is_geom_geom, simple_waits.geom_geom),
     Method("wiener-hopf", LATTICE, traits.is_lattice, factorisations.by_fft),
     Method("roots", f"{LATTICE}, up to 600 points", traits.is_lattice, factorisations.by_roots, _by_name_only),
     *map(_iteration, factorisations.WEIGHTS),
     Method("phase-type", "phase-type gaps and services", traits.is_phase_type, rational_service.phase_type),
     Method("rational-service", "phase-type services", traits.has_rational_service, rational_service.rational_service, traits.has_few_phases),
-    Method("rational-gaps", "phase-type gaps, forward chains", traits.has_rational_gaps, markovian.rational_gaps, traits.has_few_phases),
-    Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, markovian.backward_roots),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian.matrix, traits.has_few_phases),
+    Method("rational-gaps", "phase-type gaps, forward chains", traits.has_rational_gaps, workload.rational_gaps, traits.has_few_phases),
+    Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, workload.backward_roots),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, workload.matrix, traits.has_few_phases),
     Method("contour", "densities without jumps", traits.is_smooth, contour, traits.strains_the_grid),
     Method("grid", "any laws", traits.is_independent, grid_waits),
 ]
 
 LENGTH: list[Method[Callable[[Queue, SeenBy, int], Estimates]]] = [
-    Method("mm1", "M/M/1", traits.is_mm1, length.mm1),
-    Method("gim1", "GI/M/1", traits.is_gim1, length.gim1),
-    Method("mg1", "M/G/1", traits.is_mg1, length.mg1),
-    Method("finch-pearce", AVERAGE, traits.is_moving_average, length.finch_pearce),
-    Method("phase-type", "phase-type gaps and services", traits.is_phase_type, length.phase_type),
-    Method("wiener-hopf", LATTICE, traits.is_lattice, length.general),
-    Method("grid", GENERAL, traits.is_off_lattice, length.general),
+    Method("mm1", "M/M/1", traits.is_mm1, simple_lengths.mm1),
+    Method("gim1", "GI/M/1", traits.is_gim1, simple_lengths.gim1),
+    Method("mg1", "M/G/1", traits.is_mg1, simple_lengths.mg1),
+    Method("finch-pearce", AVERAGE, traits.is_moving_average, simple_lengths.finch_pearce),
+    Method("phase-type", "phase-type gaps and services", traits.is_phase_type, phase_lengths.phase_type),
+    Method("wiener-hopf", LATTICE, traits.is_lattice, lattice_lengths.general),
+    Method("grid", GENERAL, traits.is_off_lattice, lattice_lengths.general),
 ]
 
 DEPARTURES: list[Method[Callable[[Queue], Distribution]]] = [
-    Method("transform", "a phase-type law, or densities without jumps", _has_idle_transform, partial(gap_law.transform, _waits_with_idle_transform)),
-    Method("mgf", "moments of M/G/1 and E_k/M/1", _has_mgf, gap_law.mgf, _by_name_only),
-    Method("integral", "any laws", traits.is_independent, gap_law.integral),
+    Method("transform", "a phase-type law, or densities without jumps", _has_idle_transform, partial(departure_gaps.transform, _waits_with_idle_transform)),
+    Method("mgf", "moments of M/G/1 and E_k/M/1", _has_mgf, makino.mgf, _by_name_only),
+    Method("integral", "any laws", traits.is_independent, departure_gaps.integral),
 ]
 
 AUTOCORR: list[Method[Callable[[Queue, IntArray], Autocorrelation]]] = [
@@ -161,35 +175,35 @@ AUTOCORR: list[Method[Callable[[Queue, IntArray], Autocorrelation]]] = [
 ]
 
 BUSY_MEANS: list[Method[Callable[[Queue], BusyMeans]]] = [
-    Method("regeneration", "one type of customer", _one_type, partial(from_waits.means, best_waits)),
-    Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_b),
-    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_a, _by_name_only),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.means),
-    Method("wiener-hopf", LATTICE, traits.is_lattice, walks.means),
-    Method("grid", GENERAL, traits.is_off_lattice, walks.means),
+    Method("regeneration", "one type of customer", _one_type, partial(regeneration.means, best_waits)),
+    Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.procedure_b),
+    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.procedure_a, _by_name_only),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, busy_matrix.means),
+    Method("wiener-hopf", LATTICE, traits.is_lattice, busy_rewards.means),
+    Method("grid", GENERAL, traits.is_off_lattice, busy_rewards.means),
 ]
 
 Curve = Callable[[Queue, FloatArray], Estimates]
 
 BUSY_GIVEN_WORK: list[Method[Curve]] = [
-    Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_b_given_work),
-    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.procedure_a_given_work, _by_name_only),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.given_work),
-    Method("wiener-hopf", LATTICE, traits.is_lattice, walks.given_work),
-    Method("grid", GENERAL, traits.is_off_lattice, walks.given_work),
+    Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.procedure_b_given_work),
+    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.procedure_a_given_work, _by_name_only),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, busy_matrix.given_work),
+    Method("wiener-hopf", LATTICE, traits.is_lattice, busy_rewards.given_work),
+    Method("grid", GENERAL, traits.is_off_lattice, busy_rewards.given_work),
 ]
 
 BUSY_TRANSFORM: list[Method[Curve]] = [
-    Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, roots.transform),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.transform),
-    Method("wiener-hopf", f"{LATTICE}, not backward", traits.is_forward_lattice, walks.transform),
-    Method("grid", f"{GENERAL}, not backward", _both(traits.is_forward, traits.is_off_lattice), walks.transform),
+    Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.transform),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, busy_matrix.transform),
+    Method("wiener-hopf", f"{LATTICE}, not backward", traits.is_forward_lattice, busy_rewards.transform),
+    Method("grid", f"{GENERAL}, not backward", _both(traits.is_forward, traits.is_off_lattice), busy_rewards.transform),
 ]
 
 BUSY_TAIL: list[Method[Curve]] = [
-    Method("takacs", "M/G/1 with service on a lattice", traits.is_lattice_mg1, convolutions.takacs),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, markovian_busy.tail),
-    Method("spitzer", f"GI/G/1, {LATTICE}", traits.is_renewal_lattice, convolutions.spitzer),
+    Method("takacs", "M/G/1 with service on a lattice", traits.is_lattice_mg1, busy_series.takacs),
+    Method("matrix", PHASE_GAPS, traits.is_markovian, busy_matrix.tail),
+    Method("spitzer", f"GI/G/1, {LATTICE}", traits.is_renewal_lattice, busy_series.spitzer),
 ]
 # fmt: on
 

@@ -7,9 +7,9 @@ import numpy as np
 from queuecli import limits
 from queuecli.laws.base import Law
 from queuecli.laws.discrete import Geometric
+from queuecli.models.single_server import Queue
 from queuecli.numerics.inversion import Kinks
-from queuecli.numerics.lattices import common_unit
-from queuecli.queues import Queue
+from queuecli.numerics.lattice_points import common_unit
 
 MANY_ATOMS = 60  # past this, a transform is too slow to invert
 

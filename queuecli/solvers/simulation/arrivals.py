@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
-from queuecli.queues import GuidingChain, Queue
+from queuecli.models.single_server import GuidingChain, Queue
 
 
 class Customers(NamedTuple):

@@ -7,9 +7,9 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.laws.base import Law
+from queuecli.models.single_server import Queue
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
-from queuecli.queues import Queue
 from queuecli.solvers.answers import SeenBy
 from queuecli.solvers.simulation.arrivals import Customers
 from queuecli.solvers.simulation.replications import (

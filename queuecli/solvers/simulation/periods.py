@@ -7,8 +7,8 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import InputError
+from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import Estimates
-from queuecli.queues import Queue
 from queuecli.solvers.answers import BusyMeans
 from queuecli.solvers.simulation.replications import (
     BLOCK,

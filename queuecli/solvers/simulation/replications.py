@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from queuecli.arrays import FloatArray
+from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import Estimates
-from queuecli.queues import Queue
 from queuecli.solvers.simulation.arrivals import Source
 from queuecli.solvers.simulation.server import Block, Server
 

@@ -1,0 +1,67 @@
+"""One column of a file as lengths of time, for an empirical law."""
+
+from pathlib import Path
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.errors import InputError, located
+from queuecli.files.tables.decimals import largest, without_noise
+from queuecli.files.tables.stamps import DateOrder
+from queuecli.files.tables.table import Column, Table, Wording, listed, read_table
+from queuecli.files.tables.values import PLAIN, check_durations, ends_in_total, read_values
+from queuecli.files.text import name_of
+
+_WORDING = Wording(
+    point="decimal=point",
+    comma="decimal=comma",
+    sheet="sheet=",
+    short_clock="Write it as 0:01:30, or add (mm:ss) or (hh:mm) to the column's name.",
+)
+
+
+def read_durations(
+    path: str | Path,
+    column: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> tuple[FloatArray, tuple[str, ...]]:
+    """The non-negative values of a column (a name, or a position from 1), and notes on them."""
+    with located(name_of(path)):
+        table = read_table(path, filter(None, [column]), _WORDING, decimal=decimal, sheet=sheet)
+        chosen = _only_column(table) if column is None else table.column(column)
+        table.check_commas([chosen])
+        notes = table.notes
+        values = read_values(chosen, notes, DateOrder("dmy", given=False), short_unit=None)
+        check_durations(values)
+        kept = ~values.missing
+        if not kept.any():
+            raise InputError(f"{chosen} is empty.")
+        if not kept.all():
+            notes.append(f"Left out {chosen.where(~kept)} with no value in {chosen}.")
+        if ends_in_total(values.only(kept), notes):
+            kept[np.flatnonzero(kept)[-1]] = False
+        if values.kind != PLAIN:
+            notes.append(f"The times in {chosen} were turned into seconds.")
+        durations = values.since()[kept]
+        if (
+            durations.size >= 10
+            and (np.diff(durations) >= 0).all()
+            and durations[-1] > durations[0]
+        ):
+            notes.append(
+                f"The values in {chosen} only rise. They are used as lengths of time; "
+                "if they are arrival times, use `queuecli log`."
+            )
+        return without_noise(durations, values.decimals, largest(durations)), tuple(notes)
+
+
+def _only_column(table: Table) -> Column:
+    table.check_commas([])
+    columns = table.columns()
+    numeric = [column for column in columns if column.holds_values()] or columns
+    if len(numeric) != 1:
+        raise InputError(f"the file has {listed(numeric)}. Choose one with column=.")
+    if len(columns) > 1:
+        table.notes.append(f"Read {numeric[0]}, the only one with numbers.")
+    return numeric[0]

@@ -1,0 +1,189 @@
+"""What surrounds the records of a table: titles, the header, comments, totals and footers."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from queuecli.arrays import IntArray
+from queuecli.errors import InputError, shorten
+from queuecli.files.tables.cells import BLANKS, Grid
+from queuecli.files.tables.headers import is_unit
+from queuecli.files.tables.patterns import MISSING, is_value
+
+_TOP_ROWS = 100
+_BOTTOM_ROWS = 20
+_TOTAL = r"(?:grand |sub-?)?total[es]?|summe|gesamt"
+_SUMMARY = re.compile(
+    rf"(?:({_TOTAL})|sum|mean|average|avg|median|count|min(?:imum)?|max(?:imum)?|std(?:ev)?)\b",
+    re.IGNORECASE,
+)
+_COMMENT = r"(?:#|//|%)[ #\n]|#[a-z][^\n,;\t]*\n"
+_RULE = r"[+|: \t]*+[-=_]{3}[-=+|:_ \t]*+\n|```\w*\n"
+
+
+def describe_rows(grid: Grid, rows: IntArray) -> str:
+    """'row 7', or '12 rows (7, 9, 15, ...)', by the file's own line numbers."""
+    lines = ", ".join(str(grid.line(row)) for row in rows[:3])
+    if len(rows) == 1:
+        return f"row {lines}"
+    return f"{len(rows):,} rows ({lines}{', ...' * (len(rows) > 3)})"
+
+
+def find_records(
+    grid: Grid, is_known: Callable[[str], bool], notes: list[str]
+) -> tuple[list[str], IntArray]:
+    """The names in the header (none if there is no header), and the rows of records."""
+    rows = grid.filled_rows()
+    rows = rows[~np.isin(rows, grid.rows_matching(_RULE))]
+    comments = grid.rows_matching(_COMMENT)
+    top = [grid.row(row) for row in rows[:_TOP_ROWS]]
+    header, first = _find_header(top, np.isin(rows[:_TOP_ROWS], comments).tolist(), is_known)
+    names = [] if header is None else [" ".join(name.split()) for name in top[header]]
+    if names and first < len(top) and all(map(is_unit, filter(None, top[first]))):
+        units = top[first] + [""] * len(names)
+        names = [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=False)]
+        first += 1
+    if above := first if header is None else header:
+        notes.append(f"Skipped {describe_rows(grid, rows[:above])} above the table.")
+
+    padding = re.escape(grid.delimiter.strip("\n")) + ' "'
+    extras = {
+        "comments": comments,
+        "totals": grid.rows_matching(rf"[{padding}]*+(?i:{_TOTAL}|sum(?! [a-z])):?[{padding}]"),
+    }
+    if header is not None:
+        extras["the header again"] = grid.rows_matching(re.escape(grid.raw(rows[header])) + r"\n")
+    rows = rows[first:]
+    if len(rows):
+        footer = rows[len(rows) - _footer_length(grid, rows) :]
+        extras = {"totals or remarks below the table": footer} | extras
+    for what, found in extras.items():
+        if (extra := np.isin(rows, found)).any():
+            notes.append(f"Left out {describe_rows(grid, rows[extra])}: {what}.")
+            rows = rows[~extra]
+    if not len(rows):
+        raise InputError("there are no rows with numbers or times.")
+    joined = grid.rows_of_several_lines()
+    if len(joined := joined[joined >= rows[0]]):
+        notes.append(f"A quoted cell runs over several lines in {describe_rows(grid, joined)}.")
+    return _fit_names(grid, names, rows), rows
+
+
+def _holds_value(cells: list[str]) -> bool:
+    # A mistyped number (1.2.3, 12x) must be reported as one, not taken for a name.
+    return any(
+        is_value(cell) or re.fullmatch(r"[-+.,:\d]*\d[a-zA-Z]?[.,:\d]*", cell[:40])
+        for cell in cells
+    )
+
+
+def _find_header(
+    top: list[list[str]], commented: list[bool], is_known: Callable[[str], bool]
+) -> tuple[int | None, int]:
+    """The header's place among the top rows, and that of the row after it."""
+    filled = [list(filter(None, cells)) for cells in top]
+    valued = [
+        _holds_value(cells) and not skip for cells, skip in zip(filled, commented, strict=True)
+    ]
+    best, most, records = None, 0, 0
+    for place, cells in enumerate(filled):
+        known = sum(map(is_known, cells))
+        below = len(filled[place + 1]) if place + 1 < len(top) else 0
+        is_title = len(cells) == 1 < below and not valued[place + 1]
+        if known > sum(map(is_value, cells)) and not is_title:
+            adjoins = best is not None and not any(valued[best:place])
+            if known > most or (known == most and adjoins):
+                best, most = place, known
+        elif valued[place] and cells and is_value(cells[0]):
+            records += 1
+            if records > 1:  # whatever follows two records is not a header
+                break
+    if best is not None:
+        return best, best + 1
+    first = next((place for place, holds in enumerate(valued) if holds), None)
+    if first is None:
+        raise InputError("there are no rows with numbers or times.")
+    # Lines such as "Exported: 13.03.2026" may stand above a header of unknown names.
+    after = first
+    while after < min(len(top), first + 5) and valued[after] and not is_value(filled[after][0]):
+        after += 1
+    if first < after < len(top) - 1 and not valued[after] and len(filled[after]) > 1:
+        first = after + 1
+    if first > 1 and all(map(is_unit, filled[first - 1])):
+        return first - 2, first - 1
+    if first and (len(filled[first - 1]) > 1 or len(filled[first]) == 1):
+        is_remark = commented[first - 1] and len(filled[first - 1]) != len(filled[first])
+        if not is_remark and filled[first - 1][0].lower() not in MISSING:
+            return first - 1, first
+    return None, first
+
+
+def _footer_length(grid: Grid, rows: IntArray) -> int:
+    model = grid.row(rows[0])
+    for count, row in enumerate(rows[:0:-1][:_BOTTOM_ROWS]):
+        if not _is_footer(grid.row(row), model, grid.delimiter):
+            return count
+    return min(len(rows) - 1, _BOTTOM_ROWS)
+
+
+def _is_footer(cells: list[str], model: list[str], delimiter: str) -> bool:
+    """Whether a row near the end sums up or remarks on records like `model`."""
+    filled = list(filter(None, cells))
+    if not filled:
+        return False
+    first = filled[0]
+    if label := _SUMMARY.match(first):
+        place = cells.index(first)
+        among_text = place < len(model) and model[place] and not is_value(model[place])
+        is_short = len(filled) < len(list(filter(None, model)))
+        # In a column of names, Max is a customer.
+        return bool(label[1]) or is_short or not among_text
+    if delimiter == BLANKS:
+        return len(filled) > 2 and not any(map(is_value, filled[:2])) and is_value(model[0])
+    is_sentence = " " in first and not first[0].isdigit()
+    return is_sentence and not _holds_value(filled) and not re.search(r"\d", "".join(filled[1:]))
+
+
+def _fit_names(grid: Grid, names: list[str], rows: IntArray) -> list[str]:
+    """The names, checked against the rows so that no value stands under the wrong one."""
+    if grid.delimiter == BLANKS:
+        names = list(filter(None, names))
+        _check_short_rows(grid, rows)
+    if not names:
+        return names
+    numbered = [grid.row(row)[0] for row in rows[:3]] == ["1", "2", "3"]
+    one_more = (grid.widths(rows) == len(names) + 1).all() and is_value(grid.row(rows[0])[-1])
+    if numbered and one_more and grid.delimiter != ",":
+        return ["", *names]  # R writes row numbers with no name above them
+    wide = rows[grid.widths(rows) > len(names)]
+    if len(wide) and grid.delimiter in ", ":
+        spilled = np.concatenate(
+            [np.strings.isdigit(cells.astype("S1")) for cells in grid.column(len(names), wide)]
+        )
+        if spilled.any():
+            row = wide[spilled.argmax()]
+            raise InputError(
+                f"row {grid.line(row)} has more values than the header has names "
+                f"({len(names)}): '{shorten(grid.raw(row))}'. Name every column, and put "
+                "quotes around a cell that holds the separator."
+            )
+    return names
+
+
+def _check_short_rows(grid: Grid, rows: IntArray) -> None:
+    """Blanks cannot mark an empty cell, so only the last cells of a row may be missing."""
+    widths = grid.widths(rows)
+    for place in np.flatnonzero(np.diff(widths))[:10_000]:
+        lines = (grid.raw(row).expandtabs().rstrip() for row in rows[place : place + 2])
+        pair = [(line, [cell.span() for cell in re.finditer(r"\S+", line)]) for line in lines]
+        shorter = int(len(pair[1][1]) < len(pair[0][1]))
+        (short, cells), (full, above) = pair[shorter], pair[1 - shorter]
+        if not cells or len(cells) == len(above) or "  " not in f" {short}":
+            continue
+        (start, end), (usual_start, usual_end) = cells[-1], above[len(cells) - 1]
+        if "  " not in f" {full}" or start >= usual_end or end <= usual_start:
+            raise InputError(
+                f"row {grid.line(rows[place + shorter])} lacks a cell, and blanks do not show "
+                "which. Write NA in it, or separate the cells with commas or tabs."
+            )

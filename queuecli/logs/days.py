@@ -1,0 +1,113 @@
+"""Where one day or shift ends and the next begins."""
+
+import numpy as np
+
+from queuecli.arrays import BoolArray, FloatArray, IntArray
+from queuecli.files.tables.patterns import DAY, HOUR, MISSING
+from queuecli.files.tables.shapes import number_cells
+from queuecli.files.tables.table import Column
+
+HALF_DAY = DAY // 2
+
+
+def last_filled(filled: BoolArray, column: Column, notes: list[str]) -> IntArray:
+    """For each row, the nearest filled one at or above it: a date is often written once."""
+    if not filled[0]:
+        raise column.error(0, "does not say which day or group the row belongs to.")
+    if not filled.all():
+        notes.append(f"Filled {column} from the row above in {column.where(~filled)}.")
+    return np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
+
+
+def read_labels(column: Column, notes: list[str]) -> IntArray:
+    """A number for each row, the same for the same label, in order of first appearance."""
+    codes: dict[bytes, int] = {}
+    cells = np.concatenate([number_cells(block, codes) for block in column.blocks()])
+    texts = [" ".join(text.decode(errors="replace").casefold().split()) for text in codes]
+    merged = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    labels = np.array([-1 if text in MISSING[:3] else merged[text] for text in texts])[cells]
+    filled_down: IntArray = labels[last_filled(labels >= 0, column, notes)]
+    return filled_down
+
+
+def midnights_passed(clock: FloatArray, labels: IntArray | None, column: Column) -> IntArray:
+    """For clock times with no date, the day of each within its group, counted from 0."""
+    days = np.zeros(len(clock), np.int64)
+    order = np.arange(len(clock)) if labels is None else np.argsort(labels, kind="stable")
+    edges = order[:0] if labels is None else np.flatnonzero(np.diff(labels[order])) + 1
+    for places in np.split(order, edges):
+        times = clock[places]
+        if (times[1:] < times[:-1]).any():
+            days[places] = _unwind(times, places, column)
+    return days
+
+
+def _unwind(clock: FloatArray, places: IntArray, column: Column) -> IntArray:
+    steps = np.diff(clock)
+    turns = np.round(steps / DAY).astype(np.int64)
+    shortest = steps - turns * DAY  # the shorter way round the dial
+    backward = np.count_nonzero(shortest < 0) / max(int(np.count_nonzero(shortest)), 1)
+    unwound = -np.concatenate([[0], np.cumsum(turns)])
+    direction = -1 if backward > 0.8 else 1  # newest first
+    setbacks = np.flatnonzero(direction * shortest < -HOUR)
+    if len(setbacks):
+        orderly = not 1 / 3 < backward < 2 / 3
+        restarts = _lasting(direction * (clock + unwound * DAY), setbacks, orderly=orderly)
+        if 2 * len(restarts) >= len(setbacks):
+            raise column.error(
+                places[restarts[0] + 1],
+                "sets the clock back by hours, so it could begin a new day or be out of order. "
+                "Mark the days with --date-column or --group-column, or sort the rows.",
+            )
+    dial = np.sort(clock)
+    pauses = np.diff(dial, append=dial[0] + DAY)
+    if pauses.max() >= HALF_DAY:  # one opening, in whatever order its rows stand
+        closing = dial[pauses.argmax()]
+        return np.where((clock <= closing) & (closing < dial[-1]), 1, 0)
+    if len(setbacks) > max(1, 0.15 * len(steps)):  # the shuffled rows of one long day
+        return np.zeros(len(clock), np.int64)
+    from_zero: IntArray = unwound - unwound.min()
+    return from_zero
+
+
+def _lasting(times: FloatArray, setbacks: IntArray, *, orderly: bool) -> IntArray:
+    """The setbacks after which the clock goes over the same hours again, unlike a late entry."""
+    reach = 2 if orderly else 8
+    inner = setbacks[(setbacks >= reach - 1) & (setbacks + reach < len(times))]
+    if not orderly:
+        middle = (times[inner] + times[inner + 1]) / 2
+        near = inner[:, None] + np.arange(1, reach + 1)
+        apart = (times[near] < middle[:, None]) & (times[near - reach] > middle[:, None])
+        return np.compress(apart.all(axis=1), inner)
+    if len(setbacks) == 1 and times[-1] <= times[0]:  # two parts of one day, swapped
+        return inner[:0]
+    stays_behind = (times[inner + 2] < times[inner]) & (times[inner + 1] < times[inner - 1])
+    return np.compress(stays_behind, inner)
+
+
+def past_business_midnight(clock: FloatArray, dates: IntArray) -> BoolArray:
+    """The rows after midnight that still carry the date on which their shift began."""
+    steps, same_date = np.diff(clock), np.diff(dates) == 0
+    midnights = same_date & (steps < -HALF_DAY)
+    disordered = same_date & ~midnights & ((steps < -HOUR) | (steps > HALF_DAY))
+    if not midnights.any() or disordered.any() or (np.diff(dates) < 0).any():
+        return np.zeros(len(clock), bool)
+    passed = np.concatenate([[0], np.cumsum(midnights)])
+    later: BoolArray = passed > passed[np.searchsorted(dates, dates)]
+    return later
+
+
+def closed_hours(gaps: FloatArray, new_date: BoolArray) -> BoolArray:
+    """Which gaps, in seconds, are pauses between openings. A nan gap is none."""
+    positive = gaps[gaps > 0]
+    if not len(positive) or positive.max() < 2 * HOUR:
+        return np.zeros(len(gaps), bool)
+    # An exponential gap passes 15 medians once in 30,000 times.
+    median = np.quantile(positive, 0.5, method="lower")
+    within_date = gaps[~new_date & (gaps > 0)]
+    overnight = (gaps >= 2 * HOUR) & (gaps > 15 * median)
+    if 2 * len(within_date) >= len(positive):
+        overnight |= gaps >= max(6 * HOUR, 2 * within_date.max())
+    # Night shifts close and open on the same date.
+    closed: BoolArray = (new_date & overnight) | ((gaps >= 6 * HOUR) & (gaps > 30 * median))
+    return closed

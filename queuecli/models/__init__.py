@@ -1,0 +1,1 @@
+"""The kinds of model, each a type of its own, and how users describe them."""

@@ -1,0 +1,1 @@
+"""Tables and charts as plain data. Nothing here knows about queues, or how to draw."""

@@ -1,1 +1,0 @@
-"""Methods for busy periods."""

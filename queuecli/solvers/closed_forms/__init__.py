@@ -1,0 +1,1 @@
+"""Formulas and recurrences for queues with an exponential or a geometric law."""

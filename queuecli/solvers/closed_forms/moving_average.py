@@ -1,0 +1,23 @@
+"""Gaps U_n + beta * U_(n-1) and exponential service (Finch and Pearce)."""
+
+import numpy as np
+
+from queuecli.models.single_server import Queue
+from queuecli.solvers.answers import Waits
+from queuecli.solvers.closed_forms.simple_waits import exponential_after_zero, gim1_root, root_error
+from queuecli.solvers.distributions import PhaseDistribution
+
+
+def finch_pearce(queue: Queue) -> Waits:
+    """An arrival finds more than j with probability Q_0 T^j: their (2.2) and (5.1)."""
+    beta, rate = queue.beta or 0.0, 1 / queue.mean_service
+    root, rest = gim1_root(queue.arrival.scaled(1 + beta), rate)
+    psi = queue.arrival.transform(rate * np.array([beta, rest, rest + beta, beta * rest]))
+    # In very light traffic the ratio is 0 / 0, and Q_0 underflows with it.
+    busy = float(root * psi[0] * psi[1] / psi[2]) if psi[2] > 1e-290 else root
+    error = root_error(queue, root)
+    wait = exponential_after_zero(busy, rate * rest, error)
+    generator = np.array([[-rate, rate * busy], [0.0, -rate * rest]])
+    sojourn = PhaseDistribution(np.array([1.0, 0.0]), generator, error)
+    columns = {"T": root, "Q0": busy, "Q0_conjectured": float(psi[1] * psi[3])}
+    return Waits(wait, sojourn, None, columns=columns)

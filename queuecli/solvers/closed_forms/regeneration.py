@@ -1,0 +1,16 @@
+"""Mean busy periods from the chance of not waiting: every such customer opens one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from queuecli.models.single_server import Queue
+from queuecli.numerics.estimates import Estimates
+from queuecli.solvers.answers import BusyMeans, Waits
+
+
+def means(waits_of: Callable[[Queue], Waits], queue: Queue) -> BusyMeans:
+    waiting = waits_of(queue).wait.positive()
+    no_wait = np.array([1 - waiting.value])
+    busy = Estimates.within(queue.mean_service / no_wait, (waiting.error + 1e-15) / no_wait)
+    return BusyMeans.of_types(no_wait, busy, queue.drift / no_wait, 1 / no_wait)

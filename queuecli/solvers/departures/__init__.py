@@ -1,1 +1,0 @@
-"""Methods for the law and the autocorrelation of the gaps between departures."""

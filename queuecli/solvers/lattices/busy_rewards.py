@@ -1,0 +1,148 @@
+"""Busy periods of any queue with independent customers, from its walk on a lattice or grid."""
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.models.single_server import Queue
+from queuecli.numerics import series
+from queuecli.numerics.estimates import Estimates
+from queuecli.numerics.ladders import Ladders
+from queuecli.numerics.roots import krylov_fixed_point, positive_root
+from queuecli.solvers.answers import BusyMeans
+from queuecli.solvers.lattices.grid import evaluate
+from queuecli.solvers.lattices.levels import Level
+from queuecli.solvers.lattices.steady_state import LatticeType, mixture, walk_of
+
+
+class Rewards:
+    """What the rest of a busy period earns: `each` for a customer by type, `idle` for each step
+    of the idle period after it. The state is the next wait, or if backward, the sojourn."""
+
+    def __init__(self, level: Level, each: FloatArray, idle: float = 0.0) -> None:
+        self.level, self.each = level, each
+        self.solution = solution = level.solution
+        self.steady = float(solution.probs @ each)
+        # Row j, entry r: the reward for the gap of type j, if it ends the period with r in hand.
+        self._ending = [idle * series.excess_sums(t.gap) for t in solution.types]
+        self.extra = (
+            self._backward_forcing() if level.queue.is_backward else self._forward_forcing()
+        )
+
+    def _values(self, extra: FloatArray, count: int, steady: float) -> FloatArray:
+        """The value in the states 0, 1, ..., where state 0 has none."""
+        return np.asarray(np.r_[0.0, self.solution.ladders.until_exit(steady, extra, count)])
+
+    def _forward_forcing(self) -> FloatArray:
+        pairs = zip(self.solution.types, self._ending, strict=True)
+        parts = [(t.prob, series.correlate(ending, t.service)) for t, ending in pairs]
+        return np.append(mixture(parts)[1:], 0.0)
+
+    def _backward_forcing(self) -> FloatArray:
+        """The walk would carry on through a gap that empties the queue; this takes that back."""
+        types, size = self.solution.types, self.solution.service.size
+        lost = [
+            (t.prob, ending - reward * (series.tail_sums(t.gap) + t.gap))
+            for t, ending, reward in zip(types, self._ending, self.each, strict=True)
+        ]
+        constant = np.append(mixture(lost)[1:], 0.0)
+
+        def carried_on(values: FloatArray) -> FloatArray:
+            parts = [
+                (t.prob, series.correlate(t.gap, series.correlate(t.service, values)))
+                for t in types
+            ]
+            return np.append(mixture(parts)[1:], 0.0)
+
+        values, _ = krylov_fixed_point(
+            lambda v: -self._values(carried_on(v), size, 0.0),
+            self._values(constant, size, self.steady),
+        )
+        return np.asarray(constant - carried_on(values))
+
+    def _with_work(self, gap: FloatArray, ending: FloatArray, count: int) -> FloatArray:
+        """The value with work 0..count in hand, and the next gap still to come."""
+        values = self._values(self.extra, count, self.steady)
+        if self.level.queue.is_backward:
+            values[0] = ending[0]
+            return values
+        return series.convolve(values, gap)[: count + 1] + series.padded(ending, count + 1)
+
+    def with_work(self, count: int) -> FloatArray:
+        ending = mixture(list(zip(self.solution.probs, self._ending, strict=True)))
+        return self._with_work(self.solution.gap, ending, count)
+
+    def by_type(self) -> FloatArray:
+        types = self.solution.types
+        if self.level.queue.is_backward:
+            shared = self.with_work(self.solution.service.size)
+            rest = [t.service @ shared[: t.service.size] for t in types]
+        else:
+            pairs = zip(types, self._ending, strict=True)
+            rest = [t.service @ self._with_work(t.gap, e, t.service.size)[:-1] for t, e in pairs]
+        return self.each + np.array(rest)
+
+
+def means(queue: Queue) -> BusyMeans:
+    services = queue.service_means
+    if queue.is_clockwork:
+        probs = queue.type_probs
+        return BusyMeans.of_types(probs, Estimates.within(services), 0 * probs, np.ones_like(probs))
+
+    def functional(level: Level) -> Estimates:
+        rewards = [(services, 0.0), (0 * services, level.step), (np.ones_like(services), 0.0)]
+        found = [Rewards(level, *each).by_type() for each in rewards]
+        return Estimates.within(
+            np.concatenate([*found, level.solution.no_wait]), 50 * level.solution.error
+        )
+
+    values, errors = (each.reshape(4, -1) for each in evaluate(queue, functional, threshold=True))
+    # The overall mean also depends on which type opens a period.
+    spread = np.ptp(values[0]) * errors[3].sum() / values[3].sum()
+    return BusyMeans.of_types(
+        values[3], Estimates(values[0], errors[0] + spread), values[1], values[2]
+    )
+
+
+def given_work(queue: Queue, work: FloatArray) -> Estimates:
+    def functional(level: Level) -> Estimates:
+        rewards = Rewards(level, queue.service_means)
+        rest = level.after(lambda count: rewards.with_work(count)[1:], work)
+        return Estimates.within(work + rest, 50 * level.solution.error)
+
+    return evaluate(queue, functional, reach=float(work.max()), threshold=True)
+
+
+def _transform_at(types: list[LatticeType], s: float) -> tuple[float, float]:
+    """Tilt the steps, discounted by their service, until they are a law again. The transform is
+    then the generating function of that walk's descending ladder height, at the tilt."""
+
+    def tilt(rate: float) -> tuple[FloatArray, list[tuple[FloatArray, FloatArray]]]:
+        logs, laws = [], []
+        for prob, gap, service in types:
+            (down, bottom), (up, top) = series.tilted(gap, rate), series.tilted(service, -rate - s)
+            logs.append(np.log(prob * down.sum() * up.sum()) + bottom + top)
+            laws.append((down / down.sum(), up / up.sum()))
+        return np.array(logs), laws
+
+    rate = positive_root(lambda r: float(np.logaddexp.reduce(tilt(r)[0])), s)
+    logs, laws = tilt(rate)
+    ladders = Ladders(
+        walk_of([LatticeType(np.exp(w), *law) for w, law in zip(logs, laws, strict=True)])
+    )
+    depths = ladders.descent.tail
+    rate *= ladders.walk.period
+    value = 1 + np.expm1(-rate) * (depths @ np.exp(-rate * np.arange(depths.size)))
+    return max(float(value), 0.0), ladders.error
+
+
+def transform(queue: Queue, s: FloatArray) -> Estimates:
+    if queue.is_clockwork:
+        return Estimates.within(sum((t.prob * t.service.transform(s) for t in queue.types), 0 * s))
+
+    def functional(level: Level) -> Estimates:
+        found = [
+            _transform_at(level.types, point * level.step) if point else (1.0, 0.0) for point in s
+        ]
+        return Estimates(*np.array(found).T)
+
+    return evaluate(queue, functional, np.ones_like, threshold=True, cost=s.size)

@@ -1,0 +1,241 @@
+"""Any laws: solve on grids that halve, and extrapolate each answer to a step of zero."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+
+import numpy as np
+
+from queuecli import limits
+from queuecli.arrays import FloatArray, IntArray
+from queuecli.errors import ConvergenceError
+from queuecli.laws.base import Law
+from queuecli.models.single_server import Queue
+from queuecli.numerics.estimates import Estimates
+from queuecli.numerics.extrapolation import extrapolate, interpolate_cells
+from queuecli.numerics.lattice_points import common_unit
+from queuecli.numerics.wiener_hopf import by_fft
+from queuecli.solvers import traits
+from queuecli.solvers.lattices.levels import Level, exact_level
+from queuecli.solvers.lattices.projection import NEGLIGIBLE, CutLaw
+from queuecli.solvers.lattices.steady_state import Tail
+
+AIM = 2e-9  # refinement stops at this relative error, or at the budget
+ACCEPTABLE = 2e-7  # once here, only cheap levels are added
+CHEAP_POINTS = 12_000
+MOST_POINTS = 1_400_000
+LONGEST_TRANSFORM = 2**23
+STENCIL = 8
+BLUR = 24  # cells over which a long busy period spreads an atom
+TOO_MANY_SCALES = "the laws span too many scales of time for the grid method."
+
+Scale = Callable[[FloatArray], FloatArray]
+
+
+class GridLevel(Level):
+    def __init__(self, grid: "Grid", window: float, step: float) -> None:
+        super().__init__(grid.queue, step, partial(by_fft, longest=LONGEST_TRANSFORM))
+        self._grid, self._window = grid, window
+        self.piece = None if grid.unit is None or step > grid.unit else round(grid.unit / step)
+
+    def masses(self, law: Law, is_gap: bool = False) -> FloatArray:
+        return self._grid.cut(law, self._window, is_gap).masses(self.step)
+
+    def lost_moment(self, law: Law, order: int, is_gap: bool = False) -> float:
+        return self._grid.cut(law, self._window, is_gap).lost_moment(order)
+
+    def after(self, values: Callable[[int], FloatArray], x: FloatArray) -> FloatArray:
+        limits.LATTICE.check(count := int(x.max() / self.step) + 2 * STENCIL)
+        known = values(count)
+        return interpolate_cells(lambda i: known[i], x / self.step * (1 - 1e-12), self.piece)
+
+    def between(self, cells: Tail, x: FloatArray, slope: bool = False) -> Estimates:
+        """A function at x from its cell averages, with an error for kinks it cannot avoid."""
+        stencils: list[Estimates] = []
+
+        def fetch(index: IntArray) -> FloatArray:
+            stencils.append(cells(index))
+            return stencils[0].values
+
+        position = np.minimum(x / self.step, 2.0**61)
+        values = interpolate_cells(fetch, position, self.piece, STENCIL, slope)
+        near, noise = (each.reshape(-1, STENCIL) for each in stencils[0])
+        errors = noise.max(axis=1)
+        if self._grid.has_edges and (self.piece or 0) < STENCIL:
+            errors = errors + np.abs(np.diff(near, 4)).max(axis=1) / 2
+        if self._grid.is_blurred:
+            before, after = (
+                cells(np.maximum(position.astype(np.int64) + side, 0)).values
+                for side in (-BLUR, BLUR)
+            )
+            errors = errors + np.abs(before - after) / 2
+        return (
+            Estimates(values / self.step, errors / self.step)
+            if slope
+            else Estimates(values, errors)
+        )
+
+
+class Grid:
+    """The lattices for one queue. `also` are further laws of service that must fit on them."""
+
+    def __init__(self, queue: Queue, also: Sequence[Law] = ()) -> None:
+        self.queue = queue
+        self._gaps = [t.arrival for t in queue.types]
+        self._services = [*(t.service for t in queue.types), *also]
+        self._cuts: dict[tuple[int, float, bool], CutLaw] = {}
+        self._levels: dict[tuple[float, float], GridLevel] = {}
+        laws = self._gaps + self._services
+        self._widest = max(law.reach(NEGLIGIBLE) for law in laws)
+        self.has_edges = any(law.edges.size for law in laws)
+        spread = math.sqrt(queue.gap_variance + queue.service_variance) or math.inf
+        self._time = min(queue.mean_service, spread, *(law.mean for law in also))
+        self.unit = self._unit_of(laws)
+        # A few atoms with no lattice in reach: the times have atoms too, and the grid blurs them.
+        few_atoms = all(law.atoms and law.edges.size < 1000 for law in queue.laws)
+        self.is_blurred = few_atoms and self.unit is None
+        anchor = self.unit or self._unit_of([law for law in laws if law.atoms]) or self._time
+        self._step = anchor / 2 ** max(math.ceil(math.log2(8 * anchor / self._time)), 0)
+
+    def _unit_of(self, laws: list[Law]) -> float | None:
+        edges = np.concatenate([np.zeros(0), *(law.edges for law in laws)])
+        most = min(128 * edges.max(initial=0.0) / self._time, MOST_POINTS / 32)
+        return common_unit(edges, max(int(most), 1))
+
+    def cut(self, law: Law, window: float, is_gap: bool) -> CutLaw:
+        key = (id(law), window, is_gap)
+        if key not in self._cuts:
+            self._cuts[key] = CutLaw(law, window, is_gap)
+        return self._cuts[key]
+
+    def _level(self, window: float, step: float) -> GridLevel:
+        if (window, step) not in self._levels:
+            self._levels[window, step] = GridLevel(self, window, step)
+        return self._levels[window, step]
+
+    def _extent(self, window: float) -> float:
+        gaps = max(self.cut(law, window, True).extent for law in self._gaps)
+        return gaps + max(self.cut(law, window, False).extent for law in self._services)
+
+    def _first_step(self, window: float, budget: float) -> float:
+        """The usual one, unless the window is so wide that four levels would not fit."""
+        excess = 8 * self._extent(window) / self._step / budget
+        return float(self._step * 2 ** max(math.ceil(math.log2(excess)), 0))
+
+    def _first_window(self, reach: float) -> float:
+        """Wide enough that a service beyond it outlasts the usual gap. In a narrower one the cut
+        could hide all waiting, and doubling it would then change nothing."""
+        queue, window = self.queue, self._step * 64
+        longest_service = max(law.reach(NEGLIGIBLE) for law in self._services)
+        usual_gap = max(law.reach(0.01) for law in self._gaps)
+        reach += 8 * max(law.mean for law in self._services) + min(2 * usual_gap, longest_service)
+        if traits.has_discrete_pair(queue):
+            # Between two discrete laws, even the exact place of a far atom matters.
+            reach += max(law.reach(1e-9) for law in self._services if law.atoms)
+        while window < min(reach, self._widest):
+            window *= 2
+
+        def lost_drift() -> float:
+            return sum(
+                t.prob * self.cut(t.arrival, window, True).lost_moment(1) for t in queue.types
+            )
+
+        while window < self._widest and lost_drift() > 0.9 * queue.drift:
+            window *= 2
+        return float(window)
+
+    def _limit(self, levels: list[Estimates], threshold: bool) -> Estimates:
+        """The best of the series in the step that the error might follow."""
+        spikes = traits.spike_powers(self.queue)
+        starts = {law.edge_power for law in self.queue.laws if law.edge_power < 2}
+        whole = {2.0, 3.0, 4.0, 5.0, 6.0} | {2 + k * power for power in starts for k in (1, 2)}
+        series = [{2.0, 4.0, 6.0, 8.0}, whole, whole | spikes | ({1.0} if threshold else set())]
+        # The slower the slowest term, the more is left beyond the last change that was seen.
+        caution = 1 / (2 ** min([*spikes, 1.0]) - 1)
+        # Blurred errors follow no series, and can agree by luck.
+        caution *= 30 if self.is_blurred else 1
+        found = (extrapolate(levels, sorted(each), caution) for each in series)
+        return reduce(Estimates.or_better, found)
+
+    def estimate(
+        self,
+        functional: Callable[[GridLevel], Estimates],
+        scale: Scale = np.abs,
+        reach: float = 0.0,
+        threshold: bool = False,
+        cost: float = 1.0,
+    ) -> Estimates:
+        """The limit of `functional`, to within AIM * scale(values) if the budget allows.
+
+        `reach` is how far out it looks. `threshold` marks one that asks whether one time exceeds
+        another, so that ties on the grid leave an error of first order. `cost` is its work at
+        one level, in factorisations.
+        """
+        # A few atoms make a nearly periodic walk, whose transforms are far longer.
+        cost *= 8 if self.is_blurred else 1
+        budget = max(MOST_POINTS / cost / math.sqrt(len(self.queue.types)), 4096)
+        window, cut_error = self._choose_window(functional, scale, reach, budget)
+        step, levels, best = self._first_step(window, budget), [], None
+        while (points := self._extent(window) / step) <= budget or best is None:
+            try:
+                levels.append(functional(self._level(window, step)))
+            except ConvergenceError:
+                if best is None:
+                    raise
+                break
+            step /= 2
+            if len(levels) < 4:
+                continue
+            best = self._limit(levels, threshold)
+            aim = AIM if points < CHEAP_POINTS / cost else ACCEPTABLE
+            # Rounding, unlike the error at a kink, does not fall with the step.
+            rounding = np.minimum(levels[-1].errors, 1e-10 * np.abs(best.values) + 1e-15)
+            if np.all(best.errors <= aim * scale(best.values) + 10 * rounding + cut_error):
+                break
+        return Estimates(best.values, best.errors + cut_error)
+
+    def _choose_window(
+        self,
+        functional: Callable[[GridLevel], Estimates],
+        scale: Scale,
+        reach: float,
+        budget: float,
+    ) -> tuple[float, FloatArray | float]:
+        """Double the window until the answer on the coarsest grid stops moving."""
+        window = self._first_window(reach)
+        while window < self._widest:
+            step = self._first_step(2 * window, budget)
+            if step > self.queue.mean_service * 4 or step > window / 32:
+                raise ConvergenceError(TOO_MANY_SCALES)
+            narrow, wide = (functional(self._level(w, step)).values for w in (window, 2 * window))
+            finite = np.isfinite(narrow)
+            change = np.abs(np.where(finite, narrow, 0) - np.where(finite, wide, 0))
+            points = 16 * self._extent(window) / self._step
+            aim = AIM if points < CHEAP_POINTS else ACCEPTABLE / 8
+            if np.all(change <= aim * scale(wide) + 1e-300) or step > 2 * self._step:
+                return window, 3 * change
+            window *= 2
+        if self._first_step(window, budget) > self.queue.mean_service * 4:
+            raise ConvergenceError(TOO_MANY_SCALES)
+        return window, 0.0
+
+
+def evaluate(
+    queue: Queue,
+    functional: Callable[[Level], Estimates],
+    scale: Scale = np.abs,
+    reach: float = 0.0,
+    threshold: bool = False,
+    cost: float = 1.0,
+    also: Sequence[Law] = (),
+) -> Estimates:
+    """`functional` exactly on the queue's own lattice if it has one, and otherwise on the grid."""
+    if level := exact_level(queue, also):
+        return functional(level)
+    grid = Grid(queue, also)
+    values, errors = grid.estimate(functional, scale, reach, threshold, cost)
+    if threshold and grid.unit is None and traits.has_discrete_pair(queue):
+        # Exact ties between atoms are blurred on a grid. They show as roughness in P(W > 0).
+        ties = grid.estimate(lambda level: level.between(level.solution.wait.at, np.zeros(1)))
+        errors = errors + 4 * scale(values) * ties.errors[0] / max(1 - ties.values[0], 1e-12)
+    return Estimates(values, errors)

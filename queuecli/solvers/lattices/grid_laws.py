@@ -1,0 +1,188 @@
+"""The laws of a queue's times, as limits of those on ever finer grids."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from queuecli.arrays import FloatArray, IntArray
+from queuecli.laws.base import Law
+from queuecli.models.single_server import Queue
+from queuecli.numerics import series
+from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.solvers.answers import Distribution, Waits
+from queuecli.solvers.distributions import (
+    mixed_atom,
+    mixed_density,
+    mixed_tail,
+    quantile_of,
+    snapped,
+)
+from queuecli.solvers.lattices import levels
+from queuecli.solvers.lattices.grid import Grid, GridLevel
+from queuecli.solvers.lattices.levels import Level
+from queuecli.solvers.lattices.steady_state import Tail, Time, mixture
+
+
+def restored_moments(level: Level, time: Time) -> tuple[float, float]:
+    """The mean and mean square, with what was cut off the laws' tails put back.
+
+    The idle time does not feel the cut in service, so the moment equations of Lindley's
+    recursion, 2d E[W] = E[X^2] - E[I^2] and its cubic twin, give the changes exactly.
+    """
+    queue, solution, step = level.queue, level.solution, level.step
+    mean, square = solution.moments(time)
+    mean, square, probs = mean * step, square * step**2, solution.probs
+    lost = np.array([[level.lost_moment(t.service, k) for t in queue.types] for k in (2, 3)])
+    lost_square = float(probs @ lost[0])
+    if time in ("idle", "departure"):
+        square += sum(t.prob * level.lost_moment(t.arrival, 2, is_gap=True) for t in queue.types)
+        return mean, square + (lost_square if time == "departure" else 0.0)
+    if not lost.any():
+        return mean, square
+    shift = lost_square / (2 * queue.drift)
+    if not np.isfinite(lost).all():
+        return mean + shift, np.inf
+    walk = solution.ladders.walk
+    step_square = walk.probs @ (np.arange(-walk.g, walk.h + 1) * (step * walk.period)) ** 2
+    gaps = np.array([t.arrival.mean for t in queue.types])
+    if queue.is_backward:
+        gaps -= step * np.array([idle.sum() for idle in solution.idle_by_gap])
+    chain_mean = step * solution.moments("sojourn" if queue.is_backward else "wait")[0]
+    cubic = probs @ (lost[1] / 3 - lost[0] * gaps)
+    square += (cubic + (chain_mean + shift) * lost_square + shift * step_square) / queue.drift
+    if queue.is_backward and time == "wait":
+        square -= 2 * queue.mean_gap * shift
+    if not queue.is_backward and time == "sojourn":
+        square += 2 * queue.mean_service * shift + lost_square
+    return mean + shift, float(square)
+
+
+@dataclass
+class GridDistribution(Distribution):
+    grid: Grid
+    time: Time
+
+    def _moment(self, order: int) -> Estimate:
+        queue = self.grid.queue
+        extra = 1 if self.time in ("wait", "sojourn") else 0
+        if self.time != "idle" and queue.service_moment(order + extra) == np.inf:
+            return Estimate(np.inf, 0.0)
+        if not extra and order == 1:
+            return Estimate.within(queue.drift if self.time == "idle" else queue.mean_gap)
+
+        def functional(level: GridLevel) -> Estimates:
+            mean, square = restored_moments(level, self.time)
+            floor = (level.solution.moment_noise(self.time) * level.step) ** order
+            value, size = (mean, mean) if order == 1 else (square - mean**2, 4 * square)
+            rounding = level.solution.error * (size + floor) if np.isfinite(size) else 0.0
+            cut = 1e-20 * queue.mean_service**order
+            return Estimates(np.array([value]), np.array([rounding + cut]))
+
+        tiny = 1e-10 * queue.mean_service**order
+        value, error = self.grid.estimate(functional, lambda v: np.abs(v) + tiny).at(0)
+        return Estimate(max(value, 0.0), error)
+
+    @cached_property
+    def _mean(self) -> Estimate:
+        return self._moment(1)
+
+    def mean(self) -> Estimate:
+        return self._mean
+
+    def variance(self) -> Estimate:
+        return self._moment(2)
+
+    def _split(self, level: GridLevel) -> tuple[list[tuple[float, Law]], Tail]:
+        """Services that follow no wait or no idle time keep their own law, atoms and spikes too.
+        Returns those, and the tail of the smoother rest on the grid."""
+        solution, whole = level.solution, level.solution.tail(self.time)
+        if self.time in ("wait", "idle"):
+            return [], whole
+        if self.time == "sojourn":
+            start = solution.wait_start_by_type
+        else:
+            start = np.array([series.padded(idle, 2) for idle in solution.idle_by_service])
+        weights = solution.probs * np.clip(1 - start @ [1.5, -0.5], 0.0, 1.0)
+        masses = mixture([(w, t.service) for w, t in zip(weights, solution.types, strict=True)])
+        known = series.tail_sums(masses)
+
+        def rest(index: IntArray) -> Estimates:
+            values, errors = whole(index)
+            return Estimates(values - known[np.minimum(index, known.size - 1)], errors)
+
+        return [(w, t.service) for w, t in zip(weights, level.queue.types, strict=True)], rest
+
+    def tail(self, x: FloatArray) -> Estimates:
+        def functional(level: GridLevel) -> Estimates:
+            exact, rest = self._split(level)
+            values, errors = level.between(rest, x)
+            return Estimates(values + mixed_tail(exact, x), errors + 1e-21)
+
+        def scale(tails: FloatArray) -> FloatArray:
+            if self.time == "departure":
+                return np.full_like(tails, 0.1)
+            return np.maximum(np.minimum(tails, np.where(x > 0, 1, 1 - tails)), 1e-9)
+
+        values, errors = self.grid.estimate(functional, scale, float(x.max()))
+        return Estimates(np.clip(values, 0.0, 1.0), errors)
+
+    def quantile(self, level: float) -> Estimate:
+        at_zero = self.positive()
+        if at_zero.value + at_zero.error <= 1 - level:
+            return Estimate(0.0, 0.0)
+        queue = self.grid.queue
+        guess = [queue.mean_service]
+
+        def functional(grid_level: GridLevel) -> Estimates:
+            exact, rest = self._split(grid_level)
+
+            def tail(x: FloatArray) -> Estimates:
+                values, errors = grid_level.between(rest, x)
+                return Estimates(values + mixed_tail(exact, x), errors)
+
+            found = quantile_of(tail, level, guess[0])
+            guess[0] = found.value or guess[0]
+            return Estimates.of([found])
+
+        value, error = self.grid.estimate(functional, lambda x: x + 1e-3 * queue.mean_service).at(0)
+        return snapped(Estimate(max(value, 0.0), error), [(1.0, t.service) for t in queue.types])
+
+    @cached_property
+    def _at_zero(self) -> Estimate:
+        takes_time = all(t.service.tail(np.zeros(1))[0] == 1 for t in self.grid.queue.types)
+        return Estimate(1.0, 0.0) if takes_time and self.time == "sojourn" else super().positive()
+
+    def positive(self) -> Estimate:
+        return self._at_zero
+
+    def density(self, x: FloatArray) -> Estimates:
+        def functional(level: GridLevel) -> Estimates:
+            exact, rest = self._split(level)
+            slopes, errors = level.between(rest, x, slope=True)
+            return Estimates(mixed_density(exact, x) - slopes, errors)
+
+        floor = 1 / self.grid.queue.mean_gap
+        values, errors = self.grid.estimate(functional, lambda v: np.abs(v) + floor, float(x.max()))
+        return Estimates(np.maximum(values, 0.0), errors)
+
+    def atom(self, x: FloatArray) -> FloatArray:
+        if not any(t.service.atoms for t in self.grid.queue.types):
+            return np.zeros_like(x)
+
+        def functional(level: GridLevel) -> Estimates:
+            return Estimates.within(mixed_atom(self._split(level)[0], x))
+
+        return self.grid.estimate(functional, np.ones_like).values
+
+
+def grid_waits(queue: Queue) -> Waits:
+    grid = Grid(queue)
+    wait, sojourn = GridDistribution(grid, "wait"), GridDistribution(grid, "sojourn")
+    return Waits(wait, sojourn, GridDistribution(grid, "idle"))
+
+
+def general_distribution(queue: Queue, time: Time) -> Distribution:
+    """The law of one of a queue's times, on its lattice if it has one and otherwise on the grid."""
+    level = levels.exact_level(queue)
+    return levels.distribution(level, time) if level else GridDistribution(Grid(queue), time)

@@ -1,0 +1,52 @@
+"""The number in the system for any laws, by sums over a lattice."""
+
+import numpy as np
+
+from queuecli import limits
+from queuecli.models.single_server import Queue
+from queuecli.numerics import series
+from queuecli.numerics.estimates import Estimates
+from queuecli.numerics.fourier import fast_length
+from queuecli.solvers.answers import SeenBy
+from queuecli.solvers.lattices.grid import evaluate
+from queuecli.solvers.lattices.levels import Level
+
+OVERHANG = 1e3  # the damping across the range kept; four ranges away it leaves 1e-12
+
+
+def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
+    """sum_i P(W > i) P(n gaps = i) for every n at once, by Parseval's identity."""
+    solution, gap = level.solution, level.solution.gap
+    mean = float(gap @ np.arange(gap.size))
+    spread = float(np.sqrt(gap @ (np.arange(gap.size) - mean) ** 2))
+    length = min(count * gap.size, count * mean + 9 * spread * np.sqrt(count) + 4 * gap.size)
+    decay = solution.ladders.decay
+    length = int(min(length, (40 / decay if decay else 0) + solution.service.size)) + 1
+    limits.LATTICE.check(length / 4)
+    size, growth = fast_length(4 * length), OVERHANG ** (np.arange(length) / length)
+    terms = np.fft.rfft(solution.wait.first(length) * growth, size).conj() / size
+    terms[1 : (size + 1) // 2] *= 2
+    factor = np.fft.rfft(series.padded(gap, length) / growth, size)
+    tails = []
+    if seen_by == "time":
+        residual = series.padded(series.tail_sums(gap), length) * level.step / level.queue.mean_gap
+        terms *= np.fft.rfft(residual / growth, size)
+        tails.append(level.queue.load)
+    while len(tails) < count:
+        tails.append(float(terms.real.sum()))
+        terms *= factor
+        if len(tails) & (len(tails) - 1) == 0:
+            alive = np.abs(terms) > 1e-18 / size
+            terms, factor = terms[alive], factor[alive]
+    return Estimates(np.array(tails), np.full(count, 3e-12 + 10 * solution.error))
+
+
+def general(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
+    values, errors = evaluate(
+        queue,
+        lambda level: _on_level(level, seen_by, count),
+        lambda tails: np.full_like(tails, 0.05),
+        threshold=True,
+        cost=1 + count / (100 if queue.arrival.atoms else 2000),
+    )
+    return Estimates(np.minimum.accumulate(np.clip(values, 0.0, 1.0)), errors)

@@ -1,0 +1,1 @@
+"""Markov chains and matrix equations, for laws that are made of exponential phases."""

@@ -1,0 +1,103 @@
+"""Busy periods from Psi, for phase-type gaps and guiding chains (Jeffcoat's section 4.4)."""
+
+import numpy as np
+
+from queuecli.arrays import EPSILON, FloatArray, NumberArray
+from queuecli.errors import NoMethodError
+from queuecli.models.single_server import Queue
+from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.numerics.inversion import FIRST_TERMS, invert, lattice_coefficients
+from queuecli.numerics.lattice_points import floor_index
+from queuecli.solvers import traits
+from queuecli.solvers.answers import BusyMeans
+from queuecli.solvers.markov.process import Process
+
+MOST_ATOM_WORK = 200_000  # lattice points times phases squared
+
+
+def _reward(process: Process, each: FloatArray) -> tuple[float, FloatArray]:
+    """With work w in hand, the rest of the period earns slope * w + (I - expm(-Psi w)) @ bias."""
+    queue = process.queue
+    services = queue.service_means
+    slope = float(queue.type_probs @ each) / queue.drift
+    moves = process.generator + process.exits @ process.restarts
+    pinned = moves - np.abs(moves.diagonal()).max(initial=1 / queue.mean_gap) / process.size
+    return slope, np.linalg.solve(pinned, slope - process.exits @ (each + slope * services))
+
+
+def _error(process: Process, means: FloatArray, bias: FloatArray) -> Estimates:
+    relative = process.at_zero[1] + 50 * EPSILON / (1 - process.queue.load)
+    return Estimates(means, relative * (means + process.size * np.abs(bias).max()))
+
+
+def means(queue: Queue) -> BusyMeans:
+    process = Process.of(queue)
+    returns, services = process.at_zero[0], queue.service_means
+
+    def by_type(each: FloatArray) -> tuple[FloatArray, FloatArray]:
+        slope, bias = _reward(process, each)
+        return each + slope * services + (process.restarts - returns) @ bias, bias
+
+    idle = returns @ np.linalg.solve(-process.generator, np.ones(process.size))
+    busy, customers = _error(process, *by_type(services)), by_type(np.ones_like(services))[0]
+    return BusyMeans.of_types(process.no_wait(process.empty), busy, idle, customers)
+
+
+def given_work(queue: Queue, work: FloatArray) -> Estimates:
+    from scipy.linalg import expm
+
+    process = Process.of(queue)
+    slope, bias = _reward(process, queue.service_means)
+    start = queue.type_probs @ process.restarts
+    ends = np.array([start @ expm(-process.psi_at_zero * w) for w in work])
+    return _error(process, (1 + slope) * work + (start - ends) @ bias, bias)
+
+
+def _openers(process: Process) -> FloatArray:
+    no_wait = process.no_wait(process.empty)
+    return np.asarray(no_wait / no_wait.sum())
+
+
+def transform(queue: Queue, s: FloatArray) -> Estimates:
+    process = Process.of(queue)
+    returns, error = process.returns(s)
+    errors = np.full(s.size, error / (1 - queue.load) + process.at_zero[1])
+    return Estimates(returns.sum(axis=2) @ _openers(process), errors)
+
+
+def tail(queue: Queue, x: FloatArray) -> Estimates:
+    """By inversion. Periods made only of discrete services are atoms, and are taken out first."""
+    process = Process.of(queue)
+    openers, services = _openers(process), [t.service for t in queue.types]
+    only_atoms = [law.transform if law.atoms else np.zeros_like for law in services]
+    discrete = [law for law in services if law.atoms]
+
+    def atomic(s: NumberArray) -> NumberArray:
+        if not discrete:
+            return np.zeros_like(s)
+        return np.asarray(process.returns(s, only_atoms)[0].sum(axis=2) @ openers)
+
+    def smooth_cdf(s: NumberArray) -> NumberArray:
+        return np.asarray((process.returns(s)[0].sum(axis=2) @ openers - atomic(s)) / s)
+
+    atoms, kinks = np.zeros_like(x), traits.kinks_of(services)
+    if discrete:
+        unit = traits.unit_of(discrete) if any(law.mean for law in discrete) else queue.mean_service
+        if unit is None or x.max() / unit * process.size**2 > MOST_ATOM_WORK:
+            raise NoMethodError("the busy period has too many atoms to separate, this far out.")
+        index = floor_index(x, unit)
+        masses = lattice_coefficients(atomic, unit, int(index.max()) + 1)
+        atoms = np.cumsum(masses)[index]
+        # Every atom of the period leaves a kink in the rest of its law.
+        kinks = kinks._replace(
+            extent=kinks.spacing + unit * np.flatnonzero(masses > 1e-9).max(initial=0)
+        )
+    noise = 20 * EPSILON / (1 - queue.load)
+    terms = FIRST_TERMS * 2 ** (6 if process.size < 12 else 2)
+    smooth, errors = Estimates.of(
+        invert(smooth_cdf, point, noise, terms, kinks, enough=1e-9)
+        if point and len(discrete) < len(services)
+        else Estimate(0.0, 0.0)
+        for point in x
+    )
+    return Estimates(np.clip(1 - atoms - smooth, 0.0, 1.0), errors + (3e-11 if discrete else 0.0))

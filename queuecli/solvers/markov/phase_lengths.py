@@ -1,0 +1,35 @@
+"""The number in the system, when gaps and services are both of phase type."""
+
+import numpy as np
+
+from queuecli.models.single_server import Queue
+from queuecli.numerics.estimates import Estimates
+from queuecli.solvers.answers import SeenBy
+from queuecli.solvers.distributions import PhaseDistribution
+from queuecli.solvers.markov.rational_service import phase_type as phase_type_waits
+
+
+def phase_type(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
+    from scipy.linalg import solve_sylvester
+
+    wait = phase_type_waits(queue).wait
+    assert isinstance(wait, PhaseDistribution)
+    alpha, generator = wait.phases
+    # One gap moves the wait's phase by E[expm(Q * gap)]; `during` integrates up to the gap's end.
+    during = np.zeros_like(generator)
+    for kind in queue.types:
+        start, gap = kind.arrival.phases
+        for phase, unit in enumerate(np.eye(alpha.size)):
+            right = -np.outer(np.ones(start.size), unit)
+            during[phase] += kind.prob * start @ solve_sylvester(gap, generator, right)
+    across = np.maximum(np.eye(alpha.size) + generator @ during, 0.0)
+    row, tails = (
+        (alpha, []) if seen_by == "arrival" else (alpha @ during / queue.mean_gap, [queue.load])
+    )
+    while len(tails) < count:
+        tails.append(float(row.sum()))
+        row = row @ across
+    values = np.array(tails)
+    return Estimates(
+        values, (wait.error * values + 1e-15 * np.r_[0, values[:-1]]) * (2 + np.arange(count))
+    )

@@ -1,1 +1,0 @@
-"""Queues whose gaps are made of exponential phases, with any laws of service."""

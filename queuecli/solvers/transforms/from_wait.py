@@ -1,0 +1,118 @@
+"""Steps from the law of the wait to those of the sojourn and the idle time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from queuecli.arrays import FloatArray, NumberArray
+from queuecli.laws.base import Law, Phases
+from queuecli.models.single_server import Queue
+from queuecli.numerics.estimates import Estimate
+from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, Transform
+from queuecli.numerics.matrices import block_diagonal
+from queuecli.solvers import traits
+from queuecli.solvers.answers import Distribution, Waits
+from queuecli.solvers.distributions import (
+    Deferred,
+    Inverse,
+    Inverted,
+    Known,
+    Moments,
+    PhaseDistribution,
+    Preferring,
+    mixed_tail,
+)
+from queuecli.solvers.lattices.grid_laws import general_distribution
+from queuecli.solvers.lattices.steady_state import Time
+
+
+def general(queue: Queue, time: Time) -> Distribution:
+    return Deferred(lambda: general_distribution(queue, time))
+
+
+def step_complement(queue: Queue, s: NumberArray) -> NumberArray:
+    """1 - E[exp(-s (service - gap))], without the cancellation at small s."""
+    total = np.zeros_like(s)
+    for prob, arrival, service, _ in queue.types:
+        gap, served = np.asarray(arrival.complement(-s)), np.asarray(service.complement(s))
+        both = np.array(gap + served - gap * served)
+        # Near a pole one complement is huge, and the other's transform is needed with its digits.
+        for huge, other, law, at in (
+            (gap, served, service, s),
+            (served, gap, arrival, np.asarray(-s)),
+        ):
+            if (near := np.abs(huge) > 4).any():
+                both[near] = other[near] + huge[near] * law.transform(at[near])
+        total = total + prob * both
+    return total
+
+
+def mixed_phases(laws: list[tuple[float, Law]]) -> Phases:
+    alpha = np.concatenate([prob * law.phases.alpha for prob, law in laws])
+    return Phases(alpha, block_diagonal([law.phases.generator for _, law in laws]))
+
+
+def inverted(queue: Queue, time: Time, inverse: Inverse, moments: Moments) -> Distribution:
+    """A law by inversion, with the grid for far tails, kinks, and transforms too slow to invert."""
+    on_grid = general(queue, time)
+    if traits.is_invertible(queue.laws):
+        return Preferring(Inverted(inverse, moments), on_grid)
+    return Known(moments, inverse.at_zero, on_grid)
+
+
+def from_transform(
+    queue: Queue,
+    tail_transform: Transform,
+    positive: Estimate,
+    moments: Moments,
+    noise: float,
+    most_terms: int = MOST_TERMS,
+    has_false_poles: bool = False,
+) -> tuple[Distribution, Distribution]:
+    """The wait and the sojourn of a queue whose wait is independent of the customer's service."""
+    kinks = traits.kinks_of(queue.laws)
+    inverse = Inverse(tail_transform, positive, noise, (), kinks, most_terms, has_false_poles)
+    wait = inverted(queue, "wait", inverse, moments)
+
+    def after_waiting(s: NumberArray) -> NumberArray:
+        served = sum(t.prob * t.service.complement(s) for t in queue.types)
+        return np.asarray(tail_transform(s) * (1 - served) + positive.value * served / s)
+
+    at_once = [(t.prob * (1 - positive.value), t.service) for t in queue.types]
+    at_zero = positive.plus(float(mixed_tail(at_once, np.zeros(1))[0]))
+    rest = replace(inverse, transform=after_waiting, at_zero=at_zero, exact_parts=at_once)
+    sums = moments.plus(queue.mean_service, queue.service_variance)
+    return wait, inverted(queue, "sojourn", rest, sums)
+
+
+def from_phases(queue: Queue, alpha: FloatArray, error: float, floor: float = 0.0) -> Waits:
+    """The times of a queue with phase-type service, from the phase `alpha` of its first ascent."""
+    service = mixed_phases([(t.prob, t.service) for t in queue.types])
+    generator = service.generator + np.outer(service.exits, alpha)
+    wait = PhaseDistribution(alpha, generator, error, floor)
+    # The service ends as each ascent does, so the wait can follow it in the same phases.
+    sojourn = PhaseDistribution(
+        service.alpha, generator, error * min(10 * alpha.sum(), 1) + 1e-14, floor
+    )
+
+    def idle_transform(s: NumberArray) -> NumberArray:
+        """From W - I = W + service - gap, continued to the right half-plane."""
+        wait_at_minus_s = 1 + s * wait.phases.tail_transform(-s)
+        return np.asarray(wait_at_minus_s * step_complement(queue, -s) / s)
+
+    idle = Deferred(lambda: _idle_after(queue, wait, idle_transform, error))
+    return Waits(wait, sojourn, idle, idle_transform)
+
+
+def _idle_after(
+    queue: Queue, wait: Distribution, transform: Transform, error: float
+) -> Distribution:
+    """With no ties the server falls idle just when nobody waits. E[I^2] = E[X^2] - 2d E[W]."""
+    waiting, mean, drift = wait.positive(), wait.mean(), queue.drift
+    square = queue.step_moment(2)
+    spread = Estimate.within(square, 1e-15).error + 2 * drift * mean.error
+    variance = Estimate(square - 2 * drift * mean.value - drift**2, spread)
+    falls_idle = Estimate(1 - waiting.value, waiting.error)
+    noise, kinks = waiting.error + min(error, 1e-12), traits.kinks_of(queue.laws)
+    inverse = Inverse(transform, falls_idle, noise, (), kinks, 16 * FIRST_TERMS, True)
+    return inverted(queue, "idle", inverse, Moments.of(Estimate.within(drift), variance))
