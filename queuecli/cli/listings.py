@@ -42,7 +42,8 @@ def methods(format: str | None) -> None:
     Examples:
       queuecli methods
     """
-    from queuecli.solvers.methods import SIMULATE, TABLES
+    from queuecli.solvers.choice import SIMULATE
+    from queuecli.solvers.methods import TABLES
 
     rows = [
         {"question": question, "method": each.name, "for": each.scope}

@@ -16,7 +16,11 @@ from queuecli.laws.discrete import Discrete
 from queuecli.logs import findings
 from queuecli.logs.reading import read_log
 from queuecli.logs.records import LogOptions
-from queuecli.models.single_server import FULL_LOAD, Queue
+from queuecli.models.single_server import (
+    FULL_LOAD,
+    Renewal,
+    SingleServer,
+)
 from queuecli.questions.options import READERS, Options
 from queuecli.questions.reply import Reply, Row
 from queuecli.questions.waiting import kingman, little_columns, quantile_column
@@ -55,11 +59,11 @@ class LogStudy:
                 "column with --service-column, or give a law, as in --service 'exp(mean=2)'."
             )
         if log.services is not None and self.has_own_services:
-            self.queue = Queue.renewal(Discrete.of(log.gaps), Discrete.of(log.services))
+            self.queue = Renewal.of(Discrete.of(log.gaps), Discrete.of(log.services))
         else:
             unit = UNIT_SECONDS.get(reading.get("time_unit", "").lower()) if log.in_seconds else 1
             service = modeller.law(written["service"]).scaled(unit or 1)
-            self.queue = Queue.renewal(Discrete.of(log.gaps), service)
+            self.queue = Renewal.of(Discrete.of(log.gaps), service)
             if unit is None:
                 modeller.notes.append(
                     "No unit is stated for --service, so it is in seconds. "
@@ -67,7 +71,7 @@ class LogStudy:
                 )
         self.notes = [*log.notes, *modeller.notes]
 
-    def _queue_at(self, load: float) -> Queue:
+    def _queue_at(self, load: float) -> SingleServer:
         return self.queue.at_load(load) if self.experiment.loads else self.queue
 
     @property

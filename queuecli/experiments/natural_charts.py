@@ -9,6 +9,7 @@ from queuecli.errors import InputError
 from queuecli.experiments.charts import Chart, Panel, Series, Style, panel_of, panels_of
 from queuecli.experiments.running import Point, points_of, run_experiment
 from queuecli.experiments.specs import Experiment, FigureSpec
+from queuecli.models.single_server import Renewal
 from queuecli.questions import autocorr
 from queuecli.results.tables import Table
 from queuecli.solvers import traits
@@ -138,7 +139,9 @@ def _departures(experiment: Experiment, table: Table, point: Point) -> list[Pane
 
 def _autocorr(experiment: Experiment, table: Table, point: Point) -> list[Panel]:
     if point.options.minima:
-        is_quick = autocorr.is_vectorised(point.queue, point.options) or traits.is_mg1(point.queue)
+        is_quick = autocorr.is_vectorised(point.queue, point.options) or (
+            isinstance(point.queue, Renewal) and traits.is_mg1(point.queue)
+        )
         loads = np.arange(1, 100, 1 if is_quick else 4) / 100
         table = _again(experiment, tuple(loads.tolist()), lags=point.options.lags)
     elif len(experiment.loads) < 2:

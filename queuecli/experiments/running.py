@@ -13,7 +13,10 @@ from queuecli.experiments.executors import Executor, Task
 from queuecli.experiments.specs import Experiment
 from queuecli.experiments.sweeps import Values
 from queuecli.models.descriptions import Modeller
-from queuecli.models.single_server import FULL_LOAD, Queue
+from queuecli.models.single_server import (
+    FULL_LOAD,
+    SingleServer,
+)
 from queuecli.notation.places import fault, place_of
 from queuecli.questions import autocorr
 from queuecli.questions.asking import ask
@@ -30,7 +33,7 @@ MOST_DESCRIBED = 12
 class Point(NamedTuple):
     question: str
     values: Values
-    queue: Queue
+    queue: SingleServer
     options: Options
     loads: tuple[float, ...]  # none to keep the queue's own; several if they are solved at once
     place: str | None

@@ -11,7 +11,13 @@ from queuecli.errors import InputError, located, shorten, unknown
 from queuecli.laws import domains
 from queuecli.laws.base import Law
 from queuecli.laws.text_form import as_law
-from queuecli.models.single_server import CustomerType, Dependence, GuidingChain, Queue
+from queuecli.models.chains import CustomerType, Dependence, GuidingChain
+from queuecli.models.single_server import (
+    Renewal,
+    SingleServer,
+    moving_average,
+    with_types,
+)
 from queuecli.notation.numbers import parse_finite, parse_number
 from queuecli.notation.places import as_list, as_mapping, as_text, fault, place_of, required
 
@@ -95,7 +101,7 @@ class Modeller:
                 self.notes += getattr(self._laws[value], "notes", ())
             return self._laws[value]
 
-    def queue(self, body: object) -> Queue:
+    def queue(self, body: object) -> SingleServer:
         model = as_mapping(body, "a queue", MODEL_KEYS)
         check_version(model)
         kind = next((key for key in ("types", "chain") if key in model), "arrival")
@@ -109,13 +115,15 @@ class Modeller:
                 raise fault(key, f"'{key}' does not go with '{kind}' in one queue.")
         with located(place_of(model)):
             if kind == "arrival":
-                with located(place_of(model.get("beta"))):
-                    beta = self._beta(model["beta"]) if "beta" in model else None
-                return Queue.renewal(*self._pair(model, "a queue"), beta)
+                if "beta" not in model:
+                    return Renewal.of(*self._pair(model, "a queue"))
+                with located(place_of(model["beta"])):
+                    beta = self._beta(model["beta"])
+                return moving_average(*self._pair(model, "a queue"), beta)
             dependence = self._dependence(required(model, "dependence", f"a queue with '{kind}'"))
             if kind == "types":
-                return Queue(self._types(model["types"]), dependence, has_types=True)
-            chain = self._chain(model["chain"])
+                return with_types(self._types(model["types"]), dependence)
+            chain = self._chain(model["chain"], dependence)
             services = as_list(required(model, "services", "a queue with 'chain'"), "services")
             if len(services) != chain.rates.size:
                 message = (
@@ -123,8 +131,8 @@ class Modeller:
                     "Give one for each, state 0 included."
                 )
                 raise fault(model["services"], message)
-            types = chain.types(dependence, [self.law(each) for each in services])
-            return Queue(types, dependence, chain=chain, has_types=True)
+            types = chain.types([self.law(each) for each in services])
+            return with_types(types, dependence, chain)
 
     def _pair(self, entry: dict[str, Any], what: str) -> tuple[Law, Law]:
         return self.law(required(entry, "arrival", what)), self.law(
@@ -163,7 +171,7 @@ class Modeller:
             for number, (prob, entry) in enumerate(zip(probs, entries, strict=True), 1)
         )
 
-    def _chain(self, value: object) -> GuidingChain:
+    def _chain(self, value: object, dependence: Dependence) -> GuidingChain:
         chain = as_mapping(value, "chain", ("rates", "transitions"))
         written = required(chain, "rates", "chain")
         with located(place_of(written)):
@@ -192,7 +200,7 @@ class Modeller:
             for i, row in enumerate(rows)
         ]
         with located(place_of(transitions)):
-            return GuidingChain(rates, np.array(moves))
+            return GuidingChain(rates, np.array(moves), dependence)
 
 
 def _probabilities(values: list[Any], source: object, what: str) -> list[float]:

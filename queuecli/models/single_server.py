@@ -1,127 +1,46 @@
-"""What a queue is: one server, first come first served, and a law for what arrives."""
+"""The kinds of queue with one server, unlimited room, and service in order of arrival.
+
+    SingleServer
+      Independent         each customer's type is drawn afresh
+        Forward           the type sets the service and the gap after it
+          Renewal         one type: the GI/G/1 queue
+        Backward          the type sets the service and the gap before it
+      OneType             Renewal, or:
+        MovingAverage     successive gaps are correlated
+
+A method names the kind that it is right for, and so serves that kind and those under it.
+"""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Self
 
 import numpy as np
 
-from queuecli import limits
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, UnstableError
 from queuecli.laws.base import Law
-from queuecli.laws.phase_type import PhaseType
-from queuecli.numerics.matrices import reachable
-
-Dependence = Literal["forward", "backward"]
+from queuecli.models.chains import CustomerType, Dependence, GuidingChain
 
 FULL_LOAD = 1 - 1e-14  # a load of 1, to within the rounding of two means
 
 
-class CustomerType(NamedTuple):
-    """Customers whose service is tied to a gap: the one after them, or the one before."""
-
-    prob: float
-    arrival: Law
-    service: Law
-    number: int = 1
-
-
-@dataclass(frozen=True, eq=False)
-class GuidingChain:
-    """A Markov chain whose moves out of state 0 (forward) or into it (backward) are arrivals."""
-
-    rates: FloatArray
-    transitions: FloatArray
-
-    def __post_init__(self) -> None:
-        limits.TYPES.check(self.rates.size)
-        if np.isinf(self.rates[0]) and self.transitions[0, 0] > 0:
-            raise InputError("with a first rate of inf, state 0 cannot move to itself.")
-        if not (reach := reachable(self.transitions)).all():
-            start, end = np.argwhere(~reach)[0]
-            raise InputError(f"the chain is reducible: state {start} never leads to state {end}.")
-
-    @property
-    def timed(self) -> slice:
-        """The states where time passes."""
-        return slice(int(np.isinf(self.rates[0])), None)
-
-    def phases(self, dependence: Dependence) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Over the timed states: the generator between arrivals, and for each state as a type,
-        the rates of its arrivals (columns) and the state that follows one (rows)."""
-        timed, size = self.timed, self.rates.size
-        rates, moves = self.rates[timed, None], self.transitions[timed].copy()
-        into_zero = moves[:, :1].copy()
-        if dependence == "backward":
-            moves[:, 0] = 0
-            exits = rates * into_zero * np.eye(size)[timed]
-            restart = self.transitions[0, 1:] if timed.start else np.eye(size)[0]
-            restarts = np.tile(restart, (size, 1))
-        else:
-            leaving = into_zero if timed.start else np.eye(size)[:, :1]
-            exits, restarts = rates * leaving * self.transitions[0], np.eye(size)[:, timed]
-            if not timed.start:
-                moves[0] = 0
-        return rates * (moves[:, timed] - np.eye(len(moves))), exits, restarts
-
-    def types(self, dependence: Dependence, services: list[Law]) -> tuple[CustomerType, ...]:
-        """Each arrival renews the chain, so gaps and types come in independent pairs."""
-        generator, exits, restarts = self.phases(dependence)
-        types = []
-        for state in np.flatnonzero(exits.any(axis=0)):
-            if dependence == "forward":
-                prob, gap = self.transitions[0, state], PhaseType.of(restarts[state], generator)
-            else:
-                # Condition the chain on ending with this type (Doob's h-transform).
-                chance = np.linalg.solve(-generator, exits[:, state])
-                live = reachable(generator)[:, exits[:, state] > 0].any(axis=1)
-                start, chance = restarts[state, live], chance[live]
-                given = generator[np.ix_(live, live)] * chance / chance[:, None]
-                prob, gap = start @ chance, PhaseType.of(start * chance, given)
-            types.append(CustomerType(float(prob), gap, services[state], int(state)))
-        return tuple(types)
-
-
 @dataclass(frozen=True)
-class Queue:
-    """Customer types drawn independently. One type without `beta` is the GI/G/1 queue.
-
-    With `beta`, gaps are U_n + beta * U_(n-1) and the type's `arrival` is the law of U.
-    """
+class SingleServer:
+    """What every kind has: types of customer, each with a law of gaps and a law of service."""
 
     types: tuple[CustomerType, ...]
-    dependence: Dependence = "forward"
-    beta: float | None = None
-    chain: GuidingChain | None = None
-    has_types: bool = False  # whether the user listed types, even if only one
 
     def __post_init__(self) -> None:
         for what, mean in (("gap", self.mean_gap), ("service time", self.mean_service)):
             if not 0 < mean < math.inf:
                 raise InputError(f"the mean {what} is {mean:g}. It must be above 0 and finite.")
 
-    @classmethod
-    def renewal(cls, arrival: Law, service: Law, beta: float | None = None) -> "Queue":
-        return cls((CustomerType(1.0, arrival, service),), beta=beta)
-
     @property
-    def arrival(self) -> Law:
-        """The law of gaps of a queue with one type."""
-        return self.types[0].arrival
-
-    @property
-    def service(self) -> Law:
-        return self.types[0].service
-
-    @property
-    def is_renewal(self) -> bool:
-        return len(self.types) == 1 and not self.beta
-
-    @property
-    def is_backward(self) -> bool:
-        return self.dependence == "backward" and len(self.types) > 1
+    def has_types(self) -> bool:
+        """Whether the user listed types, even if only one, and so expects a row for each."""
+        return False
 
     @property
     def laws(self) -> list[Law]:
@@ -137,7 +56,7 @@ class Queue:
 
     @cached_property
     def mean_gap(self) -> float:
-        return math.fsum(t.prob * t.arrival.mean for t in self.types) * (1 + (self.beta or 0))
+        return math.fsum(t.prob * t.arrival.mean for t in self.types)
 
     @cached_property
     def mean_service(self) -> float:
@@ -145,8 +64,6 @@ class Queue:
 
     @property
     def gap_variance(self) -> float:
-        if self.beta:
-            return self.arrival.variance * (1 + self.beta**2)
         parts = ((t.prob, t.arrival) for t in self.types)
         return sum(p * (law.variance + (law.mean - self.mean_gap) ** 2) for p, law in parts)
 
@@ -157,6 +74,46 @@ class Queue:
 
     def service_moment(self, order: int) -> float:
         return sum(t.prob * t.service.moment(order) for t in self.types)
+
+    @property
+    def load(self) -> float:
+        return self.mean_service / self.mean_gap
+
+    @property
+    def drift(self) -> float:
+        """The mean idle time for each customer."""
+        return max(self.mean_gap - self.mean_service, 0.0)
+
+    @property
+    def is_clockwork(self) -> bool:
+        """Whether every service ends just as the next customer arrives."""
+        return self.gap_variance == self.service_variance == 0 and abs(self.load - 1) < 1e-14
+
+    def check_stable(self) -> None:
+        if self.load > FULL_LOAD and not self.is_clockwork:
+            digits = 2 if abs(self.load - round(self.load, 2)) < 1e-12 else 4
+            raise UnstableError(
+                f"the queue is unstable: load {self.load:.{digits}f} (mean service "
+                f"{self.mean_service:.6g}, mean gap {self.mean_gap:.6g}). It must be below 1."
+            )
+
+    def at_load(self, load: float) -> Self:
+        """The same queue with its arrival times stretched to give this load."""
+        factor = self.load / load
+        types = tuple(t._replace(arrival=t.arrival.scaled(factor)) for t in self.types)
+        return replace(self, types=types)
+
+
+@dataclass(frozen=True)
+class Independent(SingleServer):
+    """Each customer's type is drawn afresh, by the types' probabilities or by a guiding chain."""
+
+    chain: GuidingChain | None = None
+    types_were_listed: bool = False
+
+    @property
+    def has_types(self) -> bool:
+        return self.types_were_listed
 
     def step_moment(self, order: int) -> float:
         """E[(service - gap)^order], for a service and the gap that its type ties it to."""
@@ -172,37 +129,79 @@ class Queue:
             for k in range(order + 1)
         )
 
-    @property
-    def load(self) -> float:
-        return self.mean_service / self.mean_gap
+    def at_load(self, load: float) -> Self:
+        stretched = super().at_load(load)
+        if self.chain is None:
+            return stretched
+        return replace(stretched, chain=self.chain.slowed(self.load / load))
 
-    @property
-    def drift(self) -> float:
-        """The mean idle time for each customer."""
-        return max(self.mean_gap - self.mean_service, 0.0)
+
+class Forward(Independent):
+    """A type sets the service and the gap after it, so the wait moves by independent steps."""
 
     @property
     def is_clockwork(self) -> bool:
-        """Whether every service ends just as the next customer arrives."""
-        if self.beta or self.is_backward:
-            return self.gap_variance == self.service_variance == 0 and abs(self.load - 1) < 1e-14
         return all(
             t.arrival.variance == t.service.variance == 0
             and math.isclose(t.arrival.mean, t.service.mean, rel_tol=1e-14)
             for t in self.types
         )
 
-    def check_stable(self) -> None:
-        if self.load > FULL_LOAD and not self.is_clockwork:
-            digits = 2 if abs(self.load - round(self.load, 2)) < 1e-12 else 4
-            raise UnstableError(
-                f"the queue is unstable: load {self.load:.{digits}f} (mean service "
-                f"{self.mean_service:.6g}, mean gap {self.mean_gap:.6g}). It must be below 1."
-            )
 
-    def at_load(self, load: float) -> "Queue":
-        """The same queue with its arrival times stretched to give this load."""
-        factor = self.load / load
-        types = tuple(t._replace(arrival=t.arrival.scaled(factor)) for t in self.types)
-        chain = self.chain and replace(self.chain, rates=self.chain.rates / factor)
-        return replace(self, types=types, chain=chain)
+class Backward(Independent):
+    """A type sets the service and the gap before it."""
+
+
+class OneType(SingleServer):
+    """All customers have the same two laws."""
+
+    @property
+    def arrival(self) -> Law:
+        return self.types[0].arrival
+
+    @property
+    def service(self) -> Law:
+        return self.types[0].service
+
+
+class Renewal(Forward, OneType):
+    """The GI/G/1 queue: all gaps and services are independent."""
+
+    @classmethod
+    def of(cls, arrival: Law, service: Law) -> Self:
+        return cls((CustomerType(1.0, arrival, service),))
+
+
+@dataclass(frozen=True)
+class MovingAverage(OneType):
+    """Gaps are U_n + beta * U_(n-1), where `arrival` is the law of U."""
+
+    beta: float = 0.0
+
+    @cached_property
+    def mean_gap(self) -> float:
+        return self.arrival.mean * (1 + self.beta)
+
+    @property
+    def gap_variance(self) -> float:
+        return self.arrival.variance * (1 + self.beta**2)
+
+
+@dataclass(frozen=True)
+class PlainAverage(MovingAverage, Renewal):
+    """A moving average with beta 0. It is a GI/G/1 queue too, so the methods of both apply."""
+
+
+def moving_average(arrival: Law, service: Law, beta: float) -> MovingAverage:
+    kind = MovingAverage if beta else PlainAverage
+    return kind((CustomerType(1.0, arrival, service),), beta=beta)
+
+
+def with_types(
+    types: tuple[CustomerType, ...], dependence: Dependence, chain: GuidingChain | None = None
+) -> Independent:
+    """The queue of these types. With only one, nothing depends on anything."""
+    if len(types) == 1:
+        return Renewal(types, chain, types_were_listed=True)
+    kind = Forward if dependence == "forward" else Backward
+    return kind(types, chain, types_were_listed=True)

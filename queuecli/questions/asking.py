@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecli.errors import ConvergenceError, InputError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    SingleServer,
+)
 from queuecli.questions import (
     autocorr,
     busy,
@@ -22,26 +24,26 @@ from queuecli.questions import (
 )
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, Row
-from queuecli.solvers.methods import SIMULATE
+from queuecli.solvers.choice import SIMULATE
 from queuecli.solvers.simulation.replications import REPLICATIONS, T_QUANTILE, Mapper, Plan, memory
 
 FALSE_ALARMS = 1e-5  # the chance that a check of one queue fails although the answer is right
 FEWEST_CUSTOMERS = 1000
 
 
-def _waiting(queue: Queue, options: Options) -> Reply:
+def _waiting(queue: SingleServer, options: Options) -> Reply:
     if options.best_t:
         return iterations.with_best_weight(queue, options)
     return (iterations.by_weight if options.t or options.eps else waiting.exact)(queue, options)
 
 
-def _autocorr(queue: Queue, options: Options) -> Reply:
+def _autocorr(queue: SingleServer, options: Options) -> Reply:
     return (searches.minima if options.minima else autocorr.exact)(queue, options)
 
 
 class Question(NamedTuple):
-    exact: Callable[[Queue, Options], Reply] | None
-    simulated: Callable[[Queue, Options, Plan], Reply] | None
+    exact: Callable[[SingleServer, Options], Reply] | None
+    simulated: Callable[[SingleServer, Options, Plan], Reply] | None
     options: tuple[str, ...]
 
 
@@ -58,7 +60,9 @@ QUESTIONS = {
 }
 
 
-def ask(name: str, queue: Queue, options: Options, stream: int = 0, spread: Mapper = map) -> Reply:
+def ask(
+    name: str, queue: SingleServer, options: Options, stream: int = 0, spread: Mapper = map
+) -> Reply:
     """The rows for one queue. Each has its load only if the question chose that itself."""
     question = QUESTIONS[name]
     plan = Plan(options.customers or Plan.customers, options.seed, options.warmup, stream, spread)
@@ -90,7 +94,7 @@ def ask(name: str, queue: Queue, options: Options, stream: int = 0, spread: Mapp
     return reply
 
 
-def _simulate(question: Question, queue: Queue, options: Options, plan: Plan) -> Reply:
+def _simulate(question: Question, queue: SingleServer, options: Options, plan: Plan) -> Reply:
     assert question.simulated is not None
     if plan.customers < FEWEST_CUSTOMERS:
         raise InputError(f"a simulation needs at least {FEWEST_CUSTOMERS:,} customers.")
@@ -109,7 +113,9 @@ def _simulate(question: Question, queue: Queue, options: Options, plan: Plan) ->
     return reply
 
 
-def _check(question: Question, queue: Queue, options: Options, plan: Plan, reply: Reply) -> None:
+def _check(
+    question: Question, queue: SingleServer, options: Options, plan: Plan, reply: Reply
+) -> None:
     from scipy.special import stdtrit
 
     if options.minima:
@@ -134,7 +140,7 @@ def _check(question: Question, queue: Queue, options: Options, plan: Plan, reply
 
 
 def _simulated_extreme(
-    question: Question, queue: Queue, options: Options, plan: Plan, row: Row
+    question: Question, queue: SingleServer, options: Options, plan: Plan, row: Row
 ) -> Reply:
     """A limit at load 0 or 1 is simulated close by, and the curve's change to there is allowed."""
     nearby = queue.at_load(row["load"] if 0 < row["load"] < 1 else 0.99 if row["load"] else 0.01)

@@ -6,7 +6,10 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Renewal,
+    SingleServer,
+)
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, best_reply
 from queuecli.solvers import methods, traits
@@ -16,7 +19,7 @@ from queuecli.solvers.simulation import measures
 from queuecli.solvers.simulation.replications import Plan
 
 
-def _check_defined(queue: Queue) -> None:
+def _check_defined(queue: SingleServer) -> None:
     if queue.gap_variance == queue.service_variance == 0:
         raise InputError(
             "the gaps between departures are constant: with no variance, they have no "
@@ -36,30 +39,35 @@ def _reply(options: Options, answer: Autocorrelation) -> Reply:
     )
 
 
-def exact(queue: Queue, options: Options) -> Reply:
+def exact(queue: SingleServer, options: Options) -> Reply:
     _check_defined(queue)
     lags = np.array(options.lags)
     return best_reply(
-        methods.AUTOCORR, queue, options.method, lambda solve: _reply(options, solve(queue, lags))
+        methods.AUTOCORR, queue, options.method, lambda solve: _reply(options, solve(lags))
     )
 
 
-def simulated(queue: Queue, options: Options, plan: Plan) -> Reply:
+def simulated(queue: SingleServer, options: Options, plan: Plan) -> Reply:
     _check_defined(queue)
     return _reply(
         options, Autocorrelation(*measures.autocorrelation(queue, plan, np.array(options.lags)))
     )
 
 
-def is_vectorised(queue: Queue, options: Options) -> bool:
-    return options.method in (None, "spitzer") and traits.is_ekm1(queue)
+def is_vectorised(queue: SingleServer, options: Options) -> bool:
+    return (
+        options.method in (None, "spitzer") and isinstance(queue, Renewal) and traits.is_ekm1(queue)
+    )
 
 
-def correlations_over(queue: Queue, lags: tuple[int, ...], loads: FloatArray) -> Autocorrelation:
+def correlations_over(
+    queue: SingleServer, lags: tuple[int, ...], loads: FloatArray
+) -> Autocorrelation:
+    assert isinstance(queue, Renewal)
     return erlang_over_loads(queue, np.array(lags), loads)
 
 
-def over_loads(queue: Queue, options: Options, loads: tuple[float, ...]) -> Reply:
+def over_loads(queue: SingleServer, options: Options, loads: tuple[float, ...]) -> Reply:
     """The rows of a whole sweep of stable loads at once, for a queue that `is_vectorised`."""
     (values, errors), variances = correlations_over(queue, options.lags, np.array(loads))
     return Reply("autocorr", method="spitzer").fill(

@@ -7,7 +7,9 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    SingleServer,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.questions.options import Numbers, Options
 from queuecli.questions.reply import Reply, best_reply
@@ -21,8 +23,8 @@ class Curve(NamedTuple):
     argument: str
     main: str
     points: Numbers
-    table: list[methods.Method[methods.Curve]]
-    simulate: Callable[[Queue, FloatArray, Plan], Estimates]
+    table: list[methods.Curve]
+    simulate: Callable[[SingleServer, FloatArray, Plan], Estimates]
 
     def reply(self, compute: Callable[[FloatArray], Estimates]) -> Reply:
         points, reply = np.array(self.points), Reply(self.main)
@@ -36,7 +38,7 @@ class Curve(NamedTuple):
         return reply.fill(**columns, **{self.main: values}, error=errors)
 
 
-def _curve(queue: Queue, options: Options) -> Curve | None:
+def _curve(queue: SingleServer, options: Options) -> Curve | None:
     if options.work:
         if queue.is_clockwork:
             raise InputError(
@@ -48,7 +50,7 @@ def _curve(queue: Queue, options: Options) -> Curve | None:
     return Curve("x", "tail", options.at, methods.BUSY_TAIL, periods.tail) if options.at else None
 
 
-def _means(queue: Queue, means: BusyMeans) -> Reply:
+def _means(queue: SingleServer, means: BusyMeans) -> Reply:
     reply = Reply("mean_busy")
     reply.take("mean_busy", means.busy)
     reply.fill(
@@ -64,17 +66,15 @@ def _means(queue: Queue, means: BusyMeans) -> Reply:
     return reply
 
 
-def exact(queue: Queue, options: Options) -> Reply:
+def exact(queue: SingleServer, options: Options) -> Reply:
     if curve := _curve(queue, options):
-        return best_reply(
-            curve.table, queue, options.method, lambda solve: curve.reply(lambda x: solve(queue, x))
-        )
+        return best_reply(curve.table, queue, options.method, lambda solve: curve.reply(solve))
     return best_reply(
-        methods.BUSY_MEANS, queue, options.method, lambda solve: _means(queue, solve(queue))
+        methods.BUSY_MEANS, queue, options.method, lambda solve: _means(queue, solve())
     )
 
 
-def simulated(queue: Queue, options: Options, plan: Plan) -> Reply:
+def simulated(queue: SingleServer, options: Options, plan: Plan) -> Reply:
     if curve := _curve(queue, options):
         return curve.reply(lambda x: curve.simulate(queue, x, plan))
     return _means(queue, periods.means(queue, plan))

@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    SingleServer,
+)
 from queuecli.numerics.estimates import Estimate
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, best_reply
@@ -14,7 +16,7 @@ from queuecli.solvers.simulation import measures
 from queuecli.solvers.simulation.replications import Plan
 
 
-def _reply(queue: Queue, options: Options, gap: Distribution) -> Reply:
+def _reply(queue: SingleServer, options: Options, gap: Distribution) -> Reply:
     if options.at:
         reply, x = Reply("cdf"), np.array(options.at)
         tails = gap.tail(x)
@@ -36,7 +38,7 @@ def _with_density(reply: Reply, densities: list[float], atoms: list[float]) -> R
     return reply
 
 
-def exact(queue: Queue, options: Options) -> Reply:
+def exact(queue: SingleServer, options: Options) -> Reply:
     def describe(gap: Distribution) -> Reply:
         reply, x = _reply(queue, options, gap), np.array(options.at)
         if not options.at:
@@ -44,12 +46,10 @@ def exact(queue: Queue, options: Options) -> Reply:
         densities = reply.take("pdf", gap.density(x), 1 / queue.mean_gap)
         return _with_density(reply, densities.tolist(), gap.atom(x).tolist())
 
-    return best_reply(
-        methods.DEPARTURES, queue, options.method, lambda solve: describe(solve(queue))
-    )
+    return best_reply(methods.DEPARTURES, queue, options.method, lambda solve: describe(solve()))
 
 
-def simulated(queue: Queue, options: Options, plan: Plan) -> Reply:
+def simulated(queue: SingleServer, options: Options, plan: Plan) -> Reply:
     x, width = np.array(options.at), queue.mean_gap / 50
     (gap,) = measures.times(queue, plan, ("departure",), np.r_[x, x + width], False)
     reply = _reply(queue, options, gap)

@@ -4,7 +4,11 @@ from dataclasses import replace
 from itertools import groupby
 
 from queuecli.errors import ConvergenceError, InputError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+    Renewal,
+    SingleServer,
+)
 from queuecli.questions import waiting
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, Row
@@ -24,18 +28,24 @@ NOT_A_QUEUE = (
 
 
 def _iterate(
-    queue: Queue, options: Options, weights: tuple[float, ...] | None
+    queue: SingleServer, options: Options, weights: tuple[float, ...] | None
 ) -> list[tuple[int, float]]:
     if options.sampled_to:
-        whole = queue.is_renewal and queue.service.atoms and not (queue.service.edges % 1).any()
-        if not whole or queue.arrival.atoms:
+        whole = (
+            isinstance(queue, Renewal)
+            and queue.service.atoms
+            and not (queue.service.edges % 1).any()
+            and not queue.arrival.atoms
+        )
+        if not whole:
             raise InputError(
                 "sampled_to needs gaps with a density, and services that are whole numbers."
             )
-    elif not traits.is_forward_lattice(queue):
+    elif not (isinstance(queue, Forward) and traits.is_lattice(queue)):
         raise InputError(
             "the iterations need independent steps on one lattice, such as duniform laws."
         )
+    assert isinstance(queue, Forward)
     results = stopped_iterations(queue, weights, options.eps or THESIS_EPS, options.sampled_to)
     for weight, (_, _, is_right) in zip(weights or (None,), results, strict=True):
         if not is_right and not options.sampled_to:
@@ -47,7 +57,7 @@ def _iterate(
     return [(count, mean) for count, mean, _ in results]
 
 
-def by_weight(queue: Queue, options: Options) -> Reply:
+def by_weight(queue: SingleServer, options: Options) -> Reply:
     name = options.method or "weighted"
     if name not in WEIGHTS or (options.t and name != "weighted"):
         allowed = "weighted" if options.t else ", ".join(WEIGHTS)
@@ -69,7 +79,7 @@ def by_weight(queue: Queue, options: Options) -> Reply:
     return reply
 
 
-def with_best_weight(queue: Queue, options: Options) -> Reply:
+def with_best_weight(queue: SingleServer, options: Options) -> Reply:
     """The converged row, with what the sweep of all 101 weights finds."""
     reply = waiting.exact(queue, options)
     results = _iterate(queue, options, ALL_WEIGHTS)

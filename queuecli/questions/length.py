@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    SingleServer,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, best_reply
@@ -17,7 +19,7 @@ MOST_ROWS = 1000
 
 
 def _reply(
-    queue: Queue, options: Options, compute: Callable[[int], tuple[Estimates, Estimates]]
+    queue: SingleServer, options: Options, compute: Callable[[int], tuple[Estimates, Estimates]]
 ) -> Reply:
     if options.up_to is not None:
         count = options.up_to + 1
@@ -50,18 +52,18 @@ def _with_probs(tails: Estimates) -> tuple[Estimates, Estimates]:
     return Estimates(probs, errors + np.r_[2e-16, errors[:-1]]), tails
 
 
-def exact(queue: Queue, options: Options) -> Reply:
+def exact(queue: SingleServer, options: Options) -> Reply:
     return best_reply(
         methods.LENGTH,
         queue,
         options.method,
         lambda solve: _reply(
-            queue, options, lambda count: _with_probs(solve(queue, options.seen_by, count))
+            queue, options, lambda count: _with_probs(solve(options.seen_by, count))
         ),
     )
 
 
-def simulated(queue: Queue, options: Options, plan: Plan) -> Reply:
+def simulated(queue: SingleServer, options: Options, plan: Plan) -> Reply:
     most = MOST_ROWS if options.up_to is None else options.up_to + 1
     sampled = measures.length(queue, plan, options.seen_by, most)
 

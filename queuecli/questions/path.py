@@ -3,7 +3,9 @@
 import numpy as np
 
 from queuecli import limits
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    SingleServer,
+)
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply
 from queuecli.solvers.simulation.arrivals import Source
@@ -13,7 +15,7 @@ from queuecli.solvers.simulation.server import Server
 DEFAULT_CUSTOMERS = 20
 
 
-def sample(queue: Queue, options: Options, plan: Plan) -> Reply:
+def sample(queue: SingleServer, options: Options, plan: Plan) -> Reply:
     limits.PATH_CUSTOMERS.check(count := options.customers or DEFAULT_CUSTOMERS)
     customers = Source(queue, plan.random(0)).draw(count)
     customers.gaps[0] = 0

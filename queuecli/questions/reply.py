@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -9,9 +10,8 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import ConvergenceError
-from queuecli.models.single_server import Queue
 from queuecli.numerics.estimates import Estimate, Estimates
-from queuecli.solvers.methods import Method, Solver, candidates
+from queuecli.solvers.choice import Answer, Asked, Method, candidates
 
 Row = dict[str, Any]
 
@@ -54,13 +54,16 @@ class Reply:
 
 
 def best_reply(
-    table: list[Method[Solver]], queue: Queue, name: str | None, ask: Callable[[Solver], Reply]
+    table: list[Method[Asked, Answer]],
+    model: object,
+    name: str | None,
+    ask: Callable[[Callable[Asked, Answer]], Reply],
 ) -> Reply:
     """The reply of the first method that keeps the promise, or else the one that comes closest."""
     replies, failures = [], []
-    for method in islice(candidates(table, queue, name), 5):
+    for method in islice(candidates(table, model, name), 5):
         try:
-            replies.append(reply := ask(method.solve))
+            replies.append(reply := ask(partial(method.solve, model)))
         except ConvergenceError as failure:
             failures.append(failure)
             continue

@@ -4,7 +4,10 @@ import numpy as np
 
 from queuecli.arrays import NumberArray
 from queuecli.errors import InputError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Independent,
+    SingleServer,
+)
 from queuecli.numerics.estimates import ROUNDING
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply
@@ -13,8 +16,8 @@ from queuecli.solvers.markov.backward_roots import Roots
 from queuecli.solvers.markov.process import Process
 
 
-def exact(queue: Queue, _: Options) -> Reply:
-    if not traits.is_markovian(queue):
+def exact(queue: SingleServer, _: Options) -> Reply:
+    if not (isinstance(queue, Independent) and traits.is_markovian(queue)):
         raise InputError("roots needs gaps of phase type: exp, erlang, hyperexp, ph, or a chain.")
     reply = Reply("value")
 

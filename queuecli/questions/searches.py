@@ -9,7 +9,9 @@ from functools import cache, partial
 import numpy as np
 
 from queuecli.errors import InputError, unknown
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    SingleServer,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.extrapolation import extrapolate
 from queuecli.numerics.roots import root_between
@@ -31,7 +33,7 @@ _TOWARDS_ONE = (0.8, 0.9, 0.97, 0.99, 0.999, 0.9999, 1 - 1e-6)
 _TOWARDS_ZERO = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-6)
 
 
-def highest_load(queue: Queue, options: Options, target: Target) -> tuple[float, Options]:
+def highest_load(queue: SingleServer, options: Options, target: Target) -> tuple[float, Options]:
     """The highest load that meets the target, and options that also show the target's column."""
     column, levels = target.column, []
     if re.fullmatch(r"p\d{1,2}(\.\d{1,10})?", column) and float(column[1:]):
@@ -74,7 +76,7 @@ def highest_load(queue: Queue, options: Options, target: Target) -> tuple[float,
     return allowed(found), replace(options, target=None, quantiles=quantiles)
 
 
-def _lattice_stretches(queue: Queue) -> int | None:
+def _lattice_stretches(queue: SingleServer) -> int | None:
     """Percentiles of discrete laws jump with the load, and are exact only on a lattice. Gaps
     stretched by multiples of 1 / this number stay on one of moderate size."""
     if (unit := traits.lattice_unit(queue)) is None:
@@ -83,7 +85,7 @@ def _lattice_stretches(queue: Queue) -> int | None:
     return 10 ** int(math.log10(40_000 / points)) if points <= 400 else None
 
 
-def minima(queue: Queue, options: Options) -> Reply:
+def minima(queue: SingleServer, options: Options) -> Reply:
     """For each lag, the load at which the autocorrelation is furthest from 0."""
     if autocorr.is_vectorised(queue, options):
         return _zoom(queue, options)
@@ -131,7 +133,7 @@ def _extreme(row_at: Callable[[float], Row], bounds: tuple[float, ...]) -> Row:
     return row | {"load": 1.0, "autocorr": correlation, "covariance": covariance, "error": error}
 
 
-def _zoom(queue: Queue, options: Options) -> Reply:
+def _zoom(queue: SingleServer, options: Options) -> Reply:
     """Where many loads cost no more than one, scan ever narrower ranges."""
     result = Reply("autocorr", method="spitzer")
     for lag in options.lags:
@@ -150,7 +152,7 @@ def _zoom(queue: Queue, options: Options) -> Reply:
     return _with_limits(queue, result)
 
 
-def _with_limits(queue: Queue, reply: Reply) -> Reply:
+def _with_limits(queue: SingleServer, reply: Reply) -> Reply:
     """As the load falls to 0, a gap becomes A + S_1 - S_0. With A constant, lag 1 tends to -1/2."""
     for row in reply.rows:
         if row["lag"] == 1 and queue.gap_variance == 0:

@@ -6,7 +6,12 @@ import numpy as np
 
 from queuecli.errors import InputError, UnstableError
 from queuecli.laws.base import Law
-from queuecli.models.single_server import FULL_LOAD, Queue
+from queuecli.models.single_server import (
+    FULL_LOAD,
+    Forward,
+    Independent,
+    SingleServer,
+)
 from queuecli.numerics.estimates import Estimate
 from queuecli.questions.options import Options
 from queuecli.questions.reply import Reply, Row, best_reply
@@ -36,15 +41,15 @@ def little_columns(mean_wait: float, mean_service: float, mean_gap: float) -> Ro
     }
 
 
-def _infinite_moment(queue: Queue) -> int | None:
+def _infinite_moment(queue: SingleServer) -> int | None:
     """The lowest infinite moment of the wait, which has one fewer finite than the service."""
-    if traits.never_waits(queue):
+    if isinstance(queue, Forward) and traits.never_waits(queue):
         return None
     return next((k for k in (1, 2) if queue.service_moment(k + 1) == math.inf), None)
 
 
 def _summary(
-    queue: Queue,
+    queue: SingleServer,
     options: Options,
     wait: Distribution,
     chosen: Distribution,
@@ -90,7 +95,7 @@ def _distribution(options: Options, chosen: Distribution) -> Reply:
     return reply.fill(x=options.at, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
 
 
-def exact(queue: Queue, options: Options, only: str | None = None) -> Reply:
+def exact(queue: SingleServer, options: Options, only: str | None = None) -> Reply:
     """`only` names the one column that is wanted, so that costly others can be left out."""
 
     def describe(waits: Waits) -> Reply:
@@ -102,10 +107,10 @@ def exact(queue: Queue, options: Options, only: str | None = None) -> Reply:
             row |= waits.columns
         return reply
 
-    return best_reply(methods.WAITS, queue, options.method, lambda solve: describe(solve(queue)))
+    return best_reply(methods.WAITS, queue, options.method, lambda solve: describe(solve()))
 
 
-def simulated(queue: Queue, options: Options, plan: Plan) -> Reply:
+def simulated(queue: SingleServer, options: Options, plan: Plan) -> Reply:
     if options.at:
         (chosen,) = measures.times(queue, plan, (options.of,), np.array(options.at), False)
         return _distribution(options, chosen)
@@ -114,7 +119,7 @@ def simulated(queue: Queue, options: Options, plan: Plan) -> Reply:
     return _summary(queue, options, sampled[0], sampled[-1])
 
 
-def second_station(queue: Queue, plan: Plan, service: Law) -> tuple[Row, list[str]]:
+def second_station(queue: SingleServer, plan: Plan, service: Law) -> tuple[Row, list[str]]:
     """The wait at a station fed by these departures, with and without their correlation."""
     load = service.mean / queue.mean_gap
     if service.mean == 0:
@@ -129,7 +134,7 @@ def second_station(queue: Queue, plan: Plan, service: Law) -> tuple[Row, list[st
     row: Row = {"then_load": load}
     notes = []
     answers = {"simulated": true}
-    if queue.beta:
+    if not isinstance(queue, Independent):
         notes.append(
             "The law of departures is not known exactly here, so the second station is only "
             "simulated."

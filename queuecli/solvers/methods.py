@@ -1,18 +1,27 @@
-"""Which method answers which question for which queue. In each table the best comes first."""
+"""Which method gives which answer for which kind of model. In each table the best comes first.
+
+A line holds the method's name, its scope in words, the kind of model, the solver, the test of the
+laws, and if it is not always a default, the test for that.
+"""
 
 # ruff: noqa: E501  (the tables read best with a method on each line)
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from queuecli.arrays import FloatArray, IntArray
-from queuecli.errors import InputError, NoMethodError, unknown
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+    Independent,
+    MovingAverage,
+    OneType,
+    Renewal,
+    SingleServer,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Autocorrelation, BusyMeans, Distribution, SeenBy, Waits
+from queuecli.solvers.choice import Method, candidates, method, never
 from queuecli.solvers.closed_forms import (
     daley,
     makino,
@@ -42,85 +51,23 @@ from queuecli.solvers.markov import (
 from queuecli.solvers.transforms import departure_gaps
 from queuecli.solvers.transforms.contour import contour
 
-Solver = TypeVar("Solver")
-SIMULATE = "simulate"
 
-
-@dataclass(frozen=True)
-class Method(Generic[Solver]):
-    name: str
-    scope: str
-    applies: Callable[[Queue], bool]
-    solve: Solver
-    by_default: Callable[[Queue], bool] = lambda _: True
-
-
-def candidates(
-    table: list[Method[Solver]], queue: Queue, name: str | None
-) -> Iterator[Method[Solver]]:
-    """The method called `name`, or else all that apply, best first."""
-    usable = (
-        m for m in table if (m.name == name if name else m.by_default(queue)) and m.applies(queue)
-    )
-    if (first := next(usable, None)) is not None:
-        yield first
-        yield from usable
-    elif name is None:
-        raise NoMethodError(
-            "no exact method answers this question for this queue, but simulation does."
-        )
-    elif named := [m for m in table if m.name == name]:
-        others = [m.name for m in table if m.applies(queue)]
-        raise InputError(
-            f"the method {name} does not apply here: it is for {named[0].scope}. "
-            f"This queue can use: {', '.join([*others, SIMULATE])}."
-        )
-    else:
-        raise unknown("method", name, [*(m.name for m in table), SIMULATE])
-
-
-def _both(*tests: Callable[[Queue], bool]) -> Callable[[Queue], bool]:
-    return lambda queue: all(test(queue) for test in tests)
-
-
-def _by_name_only(_: Queue) -> bool:
-    return False
-
-
-def _waits_with_idle_transform(queue: Queue) -> Waits:
-    solved = (m.solve(queue) for m in WAITS if m.applies(queue))
-    return next(waits for waits in solved if waits.idle_transform)
-
-
-def best_waits(queue: Queue) -> Waits:
+def best_waits(queue: SingleServer) -> Waits:
     return next(candidates(WAITS, queue, None)).solve(queue)
 
 
-def _has_idle_transform(queue: Queue) -> bool:
-    known = (traits.is_mg1, traits.has_rational_service, traits.has_rational_gaps, traits.is_smooth)
-    invertible = traits.is_invertible(queue.laws)
-    return traits.is_forward(queue) and invertible and any(test(queue) for test in known)
+def _waits_with_idle_transform(queue: Forward) -> Waits:
+    solved = (each.solve(queue) for each in WAITS if each.applies(queue))
+    return next(waits for waits in solved if waits.idle_transform)
 
 
-def _has_mgf(queue: Queue) -> bool:
-    return traits.is_mg1(queue) or (traits.is_ekm1(queue) and 0 < queue.arrival.order <= 10**6)
+def _is_written_with_beta(queue: OneType) -> bool:
+    return isinstance(queue, MovingAverage)
 
 
-def _has_beta(queue: Queue) -> bool:
-    return queue.beta is not None
-
-
-def _renewal(queue: Queue) -> bool:
-    return queue.is_renewal
-
-
-def _one_type(queue: Queue) -> bool:
-    return queue.is_renewal or traits.is_moving_average(queue)
-
-
-def _iteration(name: str) -> Method[Callable[[Queue], Waits]]:
-    solve = partial(factorisations.by_iteration, name)
-    return Method(name, f"{LATTICE}, not backward", traits.is_forward_lattice, solve, _by_name_only)
+def _iteration(name: str) -> Method[[], Waits]:
+    solver = partial(factorisations.by_iteration, name)
+    return method(name, f"{LATTICE}, not backward", Forward, solver, traits.is_lattice, never)
 
 
 LATTICE = "laws on one lattice"
@@ -130,84 +77,84 @@ PHASE_GAPS = "phase-type gaps, guiding chains"
 AVERAGE = "moving-average gaps, exponential service"
 
 # fmt: off
-WAITS: list[Method[Callable[[Queue], Waits]]] = [
-    Method("no-wait", "services that never outlast a gap", traits.never_waits, simple_waits.no_wait),
-    Method("finch-pearce", AVERAGE, traits.is_moving_average, moving_average.finch_pearce, _has_beta),
-    Method("mm1", "M/M/1", traits.is_mm1, simple_waits.mm1),
-    Method("md1", "M/D/1", traits.is_md1, pollaczek_khinchine.md1),
-    Method("mg1", "M/G/1", traits.is_mg1, pollaczek_khinchine.mg1),
-    Method("gim1", "GI/M/1", traits.is_gim1, simple_waits.gim1),
-    Method("geom-geom", "Geom/Geom/1", traits.is_geom_geom, simple_waits.geom_geom),
-    Method("wiener-hopf", LATTICE, traits.is_lattice, factorisations.by_fft),
-    Method("roots", f"{LATTICE}, up to 600 points", traits.is_lattice, factorisations.by_roots, _by_name_only),
+WAITS: list[Method[[], Waits]] = [
+    method("no-wait", "services that never outlast a gap", Forward, simple_waits.no_wait, traits.never_waits),
+    method("finch-pearce", AVERAGE, OneType, moving_average.finch_pearce, traits.has_exponential_service, _is_written_with_beta),
+    method("mm1", "M/M/1", Renewal, simple_waits.mm1, traits.is_mm1),
+    method("md1", "M/D/1", Renewal, pollaczek_khinchine.md1, traits.is_md1),
+    method("mg1", "M/G/1", Renewal, pollaczek_khinchine.mg1, traits.is_mg1),
+    method("gim1", "GI/M/1", Renewal, simple_waits.gim1, traits.has_exponential_service),
+    method("geom-geom", "Geom/Geom/1", Renewal, simple_waits.geom_geom, traits.is_geom_geom),
+    method("wiener-hopf", LATTICE, Independent, factorisations.by_fft, traits.is_lattice),
+    method("roots", f"{LATTICE}, up to 600 points", Independent, factorisations.by_roots, traits.is_lattice, never),
     *map(_iteration, factorisations.WEIGHTS),
-    Method("phase-type", "phase-type gaps and services", traits.is_phase_type, rational_service.phase_type),
-    Method("rational-service", "phase-type services", traits.has_rational_service, rational_service.rational_service, traits.has_few_phases),
-    Method("rational-gaps", "phase-type gaps, forward chains", traits.has_rational_gaps, workload.rational_gaps, traits.has_few_phases),
-    Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, workload.backward_roots),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, workload.matrix, traits.has_few_phases),
-    Method("contour", "densities without jumps", traits.is_smooth, contour, traits.strains_the_grid),
-    Method("grid", "any laws", traits.is_independent, grid_waits),
+    method("phase-type", "phase-type gaps and services", Forward, rational_service.phase_type, traits.is_phase_type),
+    method("rational-service", "phase-type services", Forward, rational_service.rational_service, traits.has_rational_service, traits.has_few_phases),
+    method("rational-gaps", "phase-type gaps, forward chains", Forward, workload.rational_gaps, traits.is_markovian, traits.has_few_phases),
+    method("backward-roots", EXPONENTIAL_GAPS, Independent, workload.backward_roots, traits.has_exponential_gaps),
+    method("matrix", PHASE_GAPS, Independent, workload.matrix, traits.is_markovian, traits.has_few_phases),
+    method("contour", "densities without jumps", Forward, contour, traits.is_smooth, traits.strains_the_grid),
+    method("grid", "any laws", Independent, grid_waits),
 ]
 
-LENGTH: list[Method[Callable[[Queue, SeenBy, int], Estimates]]] = [
-    Method("mm1", "M/M/1", traits.is_mm1, simple_lengths.mm1),
-    Method("gim1", "GI/M/1", traits.is_gim1, simple_lengths.gim1),
-    Method("mg1", "M/G/1", traits.is_mg1, simple_lengths.mg1),
-    Method("finch-pearce", AVERAGE, traits.is_moving_average, simple_lengths.finch_pearce),
-    Method("phase-type", "phase-type gaps and services", traits.is_phase_type, phase_lengths.phase_type),
-    Method("wiener-hopf", LATTICE, traits.is_lattice, lattice_lengths.general),
-    Method("grid", GENERAL, traits.is_off_lattice, lattice_lengths.general),
+LENGTH: list[Method[[SeenBy, int], Estimates]] = [
+    method("mm1", "M/M/1", Renewal, simple_lengths.mm1, traits.is_mm1),
+    method("gim1", "GI/M/1", Renewal, simple_lengths.gim1, traits.has_exponential_service),
+    method("mg1", "M/G/1", Renewal, simple_lengths.mg1, traits.is_mg1),
+    method("finch-pearce", AVERAGE, OneType, simple_lengths.finch_pearce, traits.has_exponential_service),
+    method("phase-type", "phase-type gaps and services", Forward, phase_lengths.phase_type, traits.is_phase_type),
+    method("wiener-hopf", LATTICE, Independent, lattice_lengths.general, traits.is_lattice),
+    method("grid", GENERAL, Independent, lattice_lengths.general, traits.is_off_lattice),
 ]
 
-DEPARTURES: list[Method[Callable[[Queue], Distribution]]] = [
-    Method("transform", "a phase-type law, or densities without jumps", _has_idle_transform, partial(departure_gaps.transform, _waits_with_idle_transform)),
-    Method("mgf", "moments of M/G/1 and E_k/M/1", _has_mgf, makino.mgf, _by_name_only),
-    Method("integral", "any laws", traits.is_independent, departure_gaps.integral),
+DEPARTURES: list[Method[[], Distribution]] = [
+    method("transform", "a phase-type law, or densities without jumps", Forward, partial(departure_gaps.transform, _waits_with_idle_transform), traits.has_idle_transform),
+    method("mgf", "moments of M/G/1 and E_k/M/1", Renewal, makino.mgf, traits.has_makino_formula, never),
+    method("integral", "any laws", Independent, departure_gaps.integral),
 ]
 
-AUTOCORR: list[Method[Callable[[Queue, IntArray], Autocorrelation]]] = [
-    Method("spitzer", "GI/M/1", traits.is_gim1, spitzer.spitzer),
-    Method("recurrence", "E_k/M/1 and D/M/1", traits.is_ekm1, recurrences.recurrence, _by_name_only),
-    Method("daley", "M/G/1", traits.is_mg1, daley.daley),
-    Method("wiener-hopf", f"GI/G/1, {LATTICE}", traits.is_renewal_lattice, signed_measure.signed_measure),
-    Method("grid", f"GI/G/1, {GENERAL}", _both(_renewal, traits.is_off_lattice), signed_measure.signed_measure),
+AUTOCORR: list[Method[[IntArray], Autocorrelation]] = [
+    method("spitzer", "GI/M/1", Renewal, spitzer.spitzer, traits.has_exponential_service),
+    method("recurrence", "E_k/M/1 and D/M/1", Renewal, recurrences.recurrence, traits.is_ekm1, never),
+    method("daley", "M/G/1", Renewal, daley.daley, traits.is_mg1),
+    method("wiener-hopf", f"GI/G/1, {LATTICE}", Renewal, signed_measure.signed_measure, traits.is_lattice),
+    method("grid", f"GI/G/1, {GENERAL}", Renewal, signed_measure.signed_measure, traits.is_off_lattice),
 ]
 
-BUSY_MEANS: list[Method[Callable[[Queue], BusyMeans]]] = [
-    Method("regeneration", "one type of customer", _one_type, partial(regeneration.means, best_waits)),
-    Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.procedure_b),
-    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.procedure_a, _by_name_only),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, busy_matrix.means),
-    Method("wiener-hopf", LATTICE, traits.is_lattice, busy_rewards.means),
-    Method("grid", GENERAL, traits.is_off_lattice, busy_rewards.means),
+BUSY_MEANS: list[Method[[], BusyMeans]] = [
+    method("regeneration", "one type of customer", OneType, partial(regeneration.means, best_waits), traits.has_known_waits),
+    method("procedure-b", EXPONENTIAL_GAPS, Independent, backward_roots.procedure_b, traits.has_exponential_gaps),
+    method("procedure-a", EXPONENTIAL_GAPS, Independent, backward_roots.procedure_a, traits.has_exponential_gaps, never),
+    method("matrix", PHASE_GAPS, Independent, busy_matrix.means, traits.is_markovian),
+    method("wiener-hopf", LATTICE, Independent, busy_rewards.means, traits.is_lattice),
+    method("grid", GENERAL, Independent, busy_rewards.means, traits.is_off_lattice),
 ]
 
-Curve = Callable[[Queue, FloatArray], Estimates]
+Curve = Method[[FloatArray], Estimates]  # a function of one variable, at the points asked for
 
-BUSY_GIVEN_WORK: list[Method[Curve]] = [
-    Method("procedure-b", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.procedure_b_given_work),
-    Method("procedure-a", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.procedure_a_given_work, _by_name_only),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, busy_matrix.given_work),
-    Method("wiener-hopf", LATTICE, traits.is_lattice, busy_rewards.given_work),
-    Method("grid", GENERAL, traits.is_off_lattice, busy_rewards.given_work),
+BUSY_GIVEN_WORK: list[Curve] = [
+    method("procedure-b", EXPONENTIAL_GAPS, Independent, backward_roots.procedure_b_given_work, traits.has_exponential_gaps),
+    method("procedure-a", EXPONENTIAL_GAPS, Independent, backward_roots.procedure_a_given_work, traits.has_exponential_gaps, never),
+    method("matrix", PHASE_GAPS, Independent, busy_matrix.given_work, traits.is_markovian),
+    method("wiener-hopf", LATTICE, Independent, busy_rewards.given_work, traits.is_lattice),
+    method("grid", GENERAL, Independent, busy_rewards.given_work, traits.is_off_lattice),
 ]
 
-BUSY_TRANSFORM: list[Method[Curve]] = [
-    Method("backward-roots", EXPONENTIAL_GAPS, traits.has_exponential_gaps, backward_roots.transform),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, busy_matrix.transform),
-    Method("wiener-hopf", f"{LATTICE}, not backward", traits.is_forward_lattice, busy_rewards.transform),
-    Method("grid", f"{GENERAL}, not backward", _both(traits.is_forward, traits.is_off_lattice), busy_rewards.transform),
+BUSY_TRANSFORM: list[Curve] = [
+    method("backward-roots", EXPONENTIAL_GAPS, Independent, backward_roots.transform, traits.has_exponential_gaps),
+    method("matrix", PHASE_GAPS, Independent, busy_matrix.transform, traits.is_markovian),
+    method("wiener-hopf", f"{LATTICE}, not backward", Forward, busy_rewards.transform, traits.is_lattice),
+    method("grid", f"{GENERAL}, not backward", Forward, busy_rewards.transform, traits.is_off_lattice),
 ]
 
-BUSY_TAIL: list[Method[Curve]] = [
-    Method("takacs", "M/G/1 with service on a lattice", traits.is_lattice_mg1, busy_series.takacs),
-    Method("matrix", PHASE_GAPS, traits.is_markovian, busy_matrix.tail),
-    Method("spitzer", f"GI/G/1, {LATTICE}", traits.is_renewal_lattice, busy_series.spitzer),
+BUSY_TAIL: list[Curve] = [
+    method("takacs", "M/G/1 with service on a lattice", Renewal, busy_series.takacs, traits.is_lattice_mg1),
+    method("matrix", PHASE_GAPS, Independent, busy_matrix.tail, traits.is_markovian),
+    method("spitzer", f"GI/G/1, {LATTICE}", Renewal, busy_series.spitzer, traits.is_lattice),
 ]
 # fmt: on
 
-TABLES: dict[str, list[Method[Any]]] = {
+TABLES: dict[str, list[Method[..., Any]]] = {
     "waiting": WAITS,
     "length": LENGTH,
     "departures": DEPARTURES,

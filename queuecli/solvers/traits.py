@@ -1,4 +1,4 @@
-"""The properties of a queue that decide which methods apply to it."""
+"""The properties of its laws that decide which methods apply to a queue of a given kind."""
 
 from functools import lru_cache
 
@@ -7,7 +7,14 @@ import numpy as np
 from queuecli import limits
 from queuecli.laws.base import Law
 from queuecli.laws.discrete import Geometric
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Backward,
+    Forward,
+    Independent,
+    OneType,
+    Renewal,
+    SingleServer,
+)
 from queuecli.numerics.inversion import Kinks
 from queuecli.numerics.lattice_points import common_unit
 
@@ -35,68 +42,50 @@ def kinks_of(laws: list[Law]) -> Kinks:
 
 
 @lru_cache(maxsize=4)
-def lattice_unit(queue: Queue) -> float | None:
+def lattice_unit(queue: SingleServer) -> float | None:
     return unit_of(queue.laws) if is_discrete(queue) else None
 
 
-def is_discrete(queue: Queue) -> bool:
-    return is_independent(queue) and all(law.atoms for law in queue.laws)
+def is_discrete(queue: SingleServer) -> bool:
+    return isinstance(queue, Independent) and all(law.atoms for law in queue.laws)
 
 
-def has_discrete_pair(queue: Queue) -> bool:
+def has_discrete_pair(queue: SingleServer) -> bool:
     """Whether some type has both laws discrete, so that its step has atoms."""
     return any(t.arrival.atoms and t.service.atoms for t in queue.types)
 
 
-def is_independent(queue: Queue) -> bool:
-    """Whether customers are drawn independently, as they are without a moving average."""
-    return not queue.beta
-
-
-def is_forward(queue: Queue) -> bool:
-    """Whether Lindley's recursion has independent steps: the GI/G/1 queue is such a one."""
-    return is_independent(queue) and not queue.is_backward
-
-
-def is_lattice(queue: Queue) -> bool:
+def is_lattice(queue: SingleServer) -> bool:
     return lattice_unit(queue) is not None
 
 
-def is_forward_lattice(queue: Queue) -> bool:
-    return is_forward(queue) and is_lattice(queue)
+def is_off_lattice(queue: Independent) -> bool:
+    return not is_lattice(queue)
 
 
-def is_renewal_lattice(queue: Queue) -> bool:
-    return queue.is_renewal and is_lattice(queue)
+def is_mg1(queue: Renewal) -> bool:
+    return is_exponential(queue.arrival)
 
 
-def is_off_lattice(queue: Queue) -> bool:
-    return is_independent(queue) and not is_lattice(queue)
+def has_exponential_service(queue: OneType) -> bool:
+    return is_exponential(queue.service)
 
 
-def is_mg1(queue: Queue) -> bool:
-    return queue.is_renewal and is_exponential(queue.arrival)
+def is_mm1(queue: Renewal) -> bool:
+    return is_mg1(queue) and has_exponential_service(queue)
 
 
-def is_gim1(queue: Queue) -> bool:
-    return queue.is_renewal and is_exponential(queue.service)
-
-
-def is_mm1(queue: Queue) -> bool:
-    return is_mg1(queue) and is_gim1(queue)
-
-
-def is_md1(queue: Queue) -> bool:
+def is_md1(queue: Renewal) -> bool:
     return is_mg1(queue) and is_constant(queue.service)
 
 
-def is_lattice_mg1(queue: Queue) -> bool:
+def is_lattice_mg1(queue: Renewal) -> bool:
     return is_mg1(queue) and bool(queue.service.atoms) and unit_of([queue.service]) is not None
 
 
-def is_ekm1(queue: Queue) -> bool:
+def is_ekm1(queue: Renewal) -> bool:
     """E_k/M/1, with D/M/1 as its limit."""
-    return is_gim1(queue) and erlang_stages(queue.arrival) is not None
+    return has_exponential_service(queue) and erlang_stages(queue.arrival) is not None
 
 
 def erlang_stages(law: Law) -> float | None:
@@ -106,73 +95,63 @@ def erlang_stages(law: Law) -> float | None:
     return float(law.order) if law.order and abs(law.scv * law.order - 1) < 1e-14 else None
 
 
-def is_geom_geom(queue: Queue) -> bool:
-    both = queue.is_renewal and all(isinstance(law, Geometric) for law in queue.laws)
+def is_geom_geom(queue: Renewal) -> bool:
+    both = all(isinstance(law, Geometric) for law in queue.laws)
     return both and queue.arrival.bounds[0] == queue.service.bounds[0]
 
 
-def never_waits(queue: Queue) -> bool:
-    return is_forward(queue) and all(
-        t.service.bounds[1] <= t.arrival.bounds[0] for t in queue.types
-    )
-
-
-def is_moving_average(queue: Queue) -> bool:
-    return len(queue.types) == 1 and is_exponential(queue.service)
+def never_waits(queue: Forward) -> bool:
+    return all(t.service.bounds[1] <= t.arrival.bounds[0] for t in queue.types)
 
 
 def _phases(laws: list[Law]) -> float:
     return sum(law.order or np.inf for law in laws)
 
 
-def gap_phases(queue: Queue) -> float:
+def gap_phases(queue: Independent) -> float:
     return queue.chain.rates.size if queue.chain else _phases([t.arrival for t in queue.types])
 
 
-def service_phases(queue: Queue) -> float:
+def service_phases(queue: SingleServer) -> float:
     return _phases([t.service for t in queue.types])
 
 
-def is_phase_type(queue: Queue) -> bool:
+def is_phase_type(queue: Forward) -> bool:
     sides = _phases([t.arrival for t in queue.types]), service_phases(queue)
-    return is_forward(queue) and max(sides) <= limits.PHASES.most
+    return max(sides) <= limits.PHASES.most
 
 
-def has_rational_service(queue: Queue) -> bool:
+def has_rational_service(queue: Forward) -> bool:
     gaps_transform = all(t.arrival.has_complex_transform for t in queue.types)
-    return is_forward(queue) and service_phases(queue) <= 40 and gaps_transform
+    return service_phases(queue) <= 40 and gaps_transform
 
 
-def is_markovian(queue: Queue) -> bool:
+def is_markovian(queue: Independent) -> bool:
     services_transform = all(t.service.has_complex_transform for t in queue.types)
     small = gap_phases(queue) <= (limits.TYPES.most if queue.has_types else 40)
-    return is_independent(queue) and small and services_transform
+    return small and services_transform
 
 
-def has_rational_gaps(queue: Queue) -> bool:
-    return is_forward(queue) and is_markovian(queue)
-
-
-def has_exponential_gaps(queue: Queue) -> bool:
+def has_exponential_gaps(queue: Independent) -> bool:
     """Jeffcoat's backward model, of which M/G/1 is the case of one type."""
     exponential = all(is_exponential(t.arrival) for t in queue.types)
-    return (queue.is_backward or queue.is_renewal) and exponential
+    return isinstance(queue, Backward | Renewal) and exponential
 
 
-def is_smooth(queue: Queue) -> bool:
+def is_smooth(queue: Forward) -> bool:
     """Whether the transforms die away along the imaginary axis without ringing."""
-    return is_forward(queue) and all(
+    return all(
         law.has_complex_transform and not law.edges.size and law.scv > 0.01 and law.order <= 40
         for law in queue.laws
     )
 
 
-def strains_the_grid(queue: Queue) -> bool:
+def strains_the_grid(queue: SingleServer) -> bool:
     """A density that is infinite at 0 needs fine steps, and heavy traffic a wide window."""
     return queue.load > 0.92 or any(law.edge_power < 1 for law in queue.laws)
 
 
-def spike_powers(queue: Queue) -> set[float]:
+def spike_powers(queue: SingleServer) -> set[float]:
     """The fractional p below 2 for which a gap and its service are both under x like x^p."""
 
     def power(law: Law) -> float:
@@ -182,10 +161,32 @@ def spike_powers(queue: Queue) -> set[float]:
     return {a + b for a, b in pairs if (a % 1 or b % 1) and a + b < 2}
 
 
-def has_few_phases(queue: Queue) -> bool:
+def has_few_phases(queue: Independent) -> bool:
     """With more, the iterations for the roots settle more slowly than the grid does."""
     return queue.has_types or min(gap_phases(queue), service_phases(queue)) <= 16
 
 
 def is_invertible(laws: list[Law]) -> bool:
     return all(law.has_complex_transform and law.edges.size <= MANY_ATOMS for law in laws)
+
+
+def has_idle_transform(queue: Forward) -> bool:
+    """Whether some method for the wait also gives an idle time's transform that can be inverted."""
+    if not is_invertible(queue.laws):
+        return False
+    has_poisson_arrivals = isinstance(queue, Renewal) and is_mg1(queue)
+    return (
+        has_poisson_arrivals
+        or has_rational_service(queue)
+        or is_markovian(queue)
+        or is_smooth(queue)
+    )
+
+
+def has_makino_formula(queue: Renewal) -> bool:
+    return is_mg1(queue) or (is_ekm1(queue) and 0 < queue.arrival.order <= 10**6)
+
+
+def has_known_waits(queue: OneType) -> bool:
+    """A moving average is solved only with exponential service."""
+    return isinstance(queue, Renewal) or has_exponential_service(queue)

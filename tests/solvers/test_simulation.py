@@ -5,7 +5,9 @@ import pytest
 from references import BACKWARD_EXAMPLE, FORWARD_EXAMPLE, column, laws, near, typed
 
 import queuecli
+from queuecli.models.single_server import Renewal
 from queuecli.solvers import methods
+from queuecli.solvers.choice import method
 from queuecli.solvers.closed_forms import simple_waits
 
 CHAIN = {"rates": [5, 2, 1], "transitions": [[0.2, 0.5, 0.3], [0.5, 0.1, 0.4], [0.75, 0.25, 0]]}
@@ -135,9 +137,7 @@ def test_a_check_passes_on_events_too_rare_to_see(rows):
 
 
 def test_a_check_catches_a_wrong_solver(cli, monkeypatch):
-    wrong = methods.Method(
-        "mm1", "", lambda _: True, lambda queue: simple_waits.mm1(queue.at_load(0.52))
-    )
+    wrong = method("mm1", "", Renewal, lambda queue: simple_waits.mm1(queue.at_load(0.52)))
     monkeypatch.setattr(methods, "WAITS", [wrong])
     result = cli("waiting M/M/1 --load 0.5 --check")
     assert result.status == 1 and "check failed" in result.err and "simulated" in result.out

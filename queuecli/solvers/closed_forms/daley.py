@@ -3,13 +3,15 @@
 import numpy as np
 
 from queuecli.arrays import IntArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Renewal,
+)
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.answers import Autocorrelation
 
 
-def daley(queue: Queue, lags: IntArray) -> Autocorrelation:
+def daley(queue: Renewal, lags: IntArray) -> Autocorrelation:
     """With b(t) the generating function of the arrivals in a service and c = (1 - b) / (1 - t),
     (3-3) is z / (1 - z) * (b'/b - c) at t = omega(z). Lagrange's theorem turns its n-th
     coefficient into that of t^(n-1) in b^(n-2) (c^2 - c') (b - t b') / (1 - c).

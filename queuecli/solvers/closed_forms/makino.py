@@ -4,7 +4,9 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Renewal,
+)
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.roots import root_between
@@ -17,7 +19,7 @@ from queuecli.solvers.distributions import (
 )
 
 
-def mgf(queue: Queue) -> Distribution:
+def mgf(queue: Renewal) -> Distribution:
     """Makino's moment generating functions, expanded to second order."""
     service, gap, load = queue.mean_service, queue.mean_gap, queue.load
     if traits.is_mg1(queue):

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    MovingAverage,
+    OneType,
+)
 from queuecli.solvers.answers import Waits
 from queuecli.solvers.closed_forms.simple_waits import exponential_after_zero, gim1_root, root_error
 from queuecli.solvers.distributions import PhaseDistribution
 
 
-def finch_pearce(queue: Queue) -> Waits:
+def finch_pearce(queue: OneType) -> Waits:
     """An arrival finds more than j with probability Q_0 T^j: their (2.2) and (5.1)."""
-    beta, rate = queue.beta or 0.0, 1 / queue.mean_service
+    beta = queue.beta if isinstance(queue, MovingAverage) else 0.0
+    rate = 1 / queue.mean_service
     root, rest = gim1_root(queue.arrival.scaled(1 + beta), rate)
     psi = queue.arrival.transform(rate * np.array([beta, rest, rest + beta, beta * rest]))
     # In very light traffic the ratio is 0 / 0, and Q_0 underflows with it.

@@ -6,7 +6,9 @@ import numpy as np
 
 from queuecli import limits
 from queuecli.arrays import FloatArray, NumberArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Renewal,
+)
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.roots import positive_root
@@ -16,7 +18,7 @@ from queuecli.solvers.distributions import Formula, Moments
 from queuecli.solvers.transforms.from_wait import from_phases, from_transform
 
 
-def wait_moments(queue: Queue) -> Moments:
+def wait_moments(queue: Renewal) -> Moments:
     """E[W] = E[S^2] / (2d) and Var(W) = E[W]^2 + E[S^3] / (3d), with d the drift."""
     mean = queue.service.moment(2) / (2 * queue.drift)
     variance = mean**2 + queue.service.moment(3) / (3 * queue.drift)
@@ -24,7 +26,7 @@ def wait_moments(queue: Queue) -> Moments:
     return Moments.of(Estimate.within(mean, error), Estimate.within(variance, 2 * error))
 
 
-def mg1(queue: Queue) -> Waits:
+def mg1(queue: Renewal) -> Waits:
     service, error, idle = queue.service, load_rounding(queue), poisson_idle(queue)
     if 0 < service.order <= limits.PHASES.most:
         alpha, generator = service.phases
@@ -41,7 +43,7 @@ def mg1(queue: Queue) -> Waits:
     return Waits(wait, sojourn, idle, idle.phases.tail_transform)
 
 
-def length_tails(queue: Queue, count: int) -> FloatArray:
+def length_tails(queue: Renewal, count: int) -> FloatArray:
     """P(N > n) for n < count, by a recursion of positive terms.
 
     N counts the arrivals during a geometric number of residual services, and one whole service.
@@ -60,7 +62,7 @@ def length_tails(queue: Queue, count: int) -> FloatArray:
     return series.renewal_sums(ascent_tail + (1 - queue.load) * more, more)[:count]
 
 
-def md1(queue: Queue) -> Waits:
+def md1(queue: Renewal) -> Waits:
     """The wait exceeds x when those queued, and the Poisson arrivals of the rest of the service
     period that x falls in, number more than the whole periods in x. Unlike Erlang's alternating
     series, nothing cancels."""

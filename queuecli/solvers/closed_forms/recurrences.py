@@ -8,7 +8,9 @@ import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, IntArray
 from queuecli.errors import ConvergenceError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Renewal,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Autocorrelation
@@ -57,7 +59,7 @@ def _constant_idle(load: float, most: int, sign: float = -1.0) -> FloatArray:
     return idle
 
 
-def recurrence(queue: Queue, lags: IntArray) -> Autocorrelation:
+def recurrence(queue: Renewal, lags: IntArray) -> Autocorrelation:
     k, load, most = traits.erlang_stages(queue.arrival), queue.load, int(lags.max())
     assert k is not None
     if MOST_STAGES < k < np.inf:

@@ -4,12 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    OneType,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.answers import BusyMeans, Waits
 
 
-def means(waits_of: Callable[[Queue], Waits], queue: Queue) -> BusyMeans:
+def means(waits_of: Callable[[OneType], Waits], queue: OneType) -> BusyMeans:
     waiting = waits_of(queue).wait.positive()
     no_wait = np.array([1 - waiting.value])
     busy = Estimates.within(queue.mean_service / no_wait, (waiting.error + 1e-15) / no_wait)

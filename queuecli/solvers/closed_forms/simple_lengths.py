@@ -6,13 +6,18 @@ N > n when a wait outlasts a residual gap and n - 1 whole ones.
 
 import numpy as np
 
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    OneType,
+    Renewal,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.answers import SeenBy, Waits
 from queuecli.solvers.closed_forms import moving_average, pollaczek_khinchine, simple_waits
 
 
-def _geometric(queue: Queue, waits: Waits, ratio: float, seen_by: SeenBy, count: int) -> Estimates:
+def _geometric(
+    queue: OneType, waits: Waits, ratio: float, seen_by: SeenBy, count: int
+) -> Estimates:
     """Exponential service: as many crossings go up as down, so time lags arrivals by one."""
     positive = waits.wait.positive()
     tails = positive.value * ratio ** np.arange(count)
@@ -22,21 +27,21 @@ def _geometric(queue: Queue, waits: Waits, ratio: float, seen_by: SeenBy, count:
     return Estimates.within(tails, relative)
 
 
-def gim1(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
+def gim1(queue: Renewal, seen_by: SeenBy, count: int) -> Estimates:
     waits = simple_waits.gim1(queue)
     return _geometric(queue, waits, waits.wait.positive().value, seen_by, count)
 
 
-def mm1(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
+def mm1(queue: Renewal, seen_by: SeenBy, count: int) -> Estimates:
     return _geometric(queue, simple_waits.mm1(queue), queue.load, seen_by, count)
 
 
-def finch_pearce(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
+def finch_pearce(queue: OneType, seen_by: SeenBy, count: int) -> Estimates:
     waits = moving_average.finch_pearce(queue)
     return _geometric(queue, waits, waits.columns["T"], seen_by, count)
 
 
-def mg1(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
+def mg1(queue: Renewal, seen_by: SeenBy, count: int) -> Estimates:
     """Poisson arrivals see the time average."""
     tails = pollaczek_khinchine.length_tails(queue, count)
     return Estimates(tails, 1e-12 * tails * (10 + np.arange(count)) + 1e-20 / (1 - queue.load))

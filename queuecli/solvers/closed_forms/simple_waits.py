@@ -7,7 +7,11 @@ import numpy as np
 from queuecli.arrays import EPSILON, IntArray
 from queuecli.laws.base import Law
 from queuecli.laws.discrete import Geometric
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+    Renewal,
+    SingleServer,
+)
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.roots import positive_root
 from queuecli.solvers.answers import Distribution, Waits
@@ -16,7 +20,7 @@ from queuecli.solvers.lattices.levels import LatticeDistribution
 from queuecli.solvers.transforms.from_wait import from_phases, general
 
 
-def load_rounding(queue: Queue) -> float:
+def load_rounding(queue: SingleServer) -> float:
     """The relative error of 1 - load, which every steady-state answer inherits."""
     return 16 * EPSILON / (1 - queue.load)
 
@@ -25,11 +29,11 @@ def exponential_after_zero(positive: float, rate: float, error: float) -> PhaseD
     return PhaseDistribution(np.array([positive]), np.array([[-rate]]), error)
 
 
-def poisson_idle(queue: Queue) -> PhaseDistribution:
+def poisson_idle(queue: Renewal) -> PhaseDistribution:
     return exponential_after_zero(1 - queue.load, 1 / queue.mean_gap, load_rounding(queue))
 
 
-def no_wait(queue: Queue) -> Waits:
+def no_wait(queue: Forward) -> Waits:
     """No service outlasts the gap after it."""
     zero = Moments.of(Estimate(0.0, 0.0), Estimate(0.0, 0.0))
     services = [(t.prob, t.service) for t in queue.types]
@@ -41,7 +45,7 @@ def no_wait(queue: Queue) -> Waits:
     return Waits(Formula(lambda x: Estimates.within(0 * x), zero), sojourn, general(queue, "idle"))
 
 
-def mm1(queue: Queue) -> Waits:
+def mm1(queue: Renewal) -> Waits:
     """P(W > x) = load * exp(-(mu - lambda) x)."""
     waits = from_phases(queue, np.array([queue.load]), load_rounding(queue))
     return replace(waits, idle=poisson_idle(queue))
@@ -53,17 +57,17 @@ def gim1_root(arrival: Law, rate: float) -> tuple[float, float]:
     return (1 - rest if rest < 0.5 else float(arrival.transform(np.array(rate * rest)))), rest
 
 
-def root_error(queue: Queue, root: float) -> float:
+def root_error(queue: SingleServer, root: float) -> float:
     return float(20 * load_rounding(queue) * (1 - np.log(max(root, 1e-300))))
 
 
-def gim1(queue: Queue) -> Waits:
+def gim1(queue: Renewal) -> Waits:
     """An arrival finds a geometric number, so P(W > x) = root * exp(-mu (1 - root) x)."""
     root, _ = gim1_root(queue.arrival, 1 / queue.mean_service)
     return from_phases(queue, np.array([root]), root_error(queue, root))
 
 
-def geom_geom(queue: Queue) -> Waits:
+def geom_geom(queue: Renewal) -> Waits:
     """With q and p the chances that a gap and a service go on, the tail has the ratio p / q."""
     arrival, service = queue.arrival, queue.service
     assert isinstance(arrival, Geometric) and isinstance(service, Geometric)

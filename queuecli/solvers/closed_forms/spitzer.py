@@ -8,7 +8,9 @@ import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, IntArray
 from queuecli.errors import ConvergenceError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Renewal,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Autocorrelation
@@ -42,7 +44,7 @@ def from_log_excess(
     return Autocorrelation(Estimates.within(correlations + 0.0, relative), variance)
 
 
-def erlang_over_loads(queue: Queue, lags: IntArray, loads: FloatArray) -> Autocorrelation:
+def erlang_over_loads(queue: Renewal, lags: IntArray, loads: FloatArray) -> Autocorrelation:
     """E_k/M/1 and D/M/1, where P(j) is negative binomial or Poisson, for many loads at once."""
     k = traits.erlang_stages(queue.arrival)
     assert k is not None
@@ -63,7 +65,7 @@ def erlang_over_loads(queue: Queue, lags: IntArray, loads: FloatArray) -> Autoco
     return Autocorrelation(correlations, variance * queue.mean_service**2)
 
 
-def spitzer(queue: Queue, lags: IntArray) -> Autocorrelation:
+def spitzer(queue: Renewal, lags: IntArray) -> Autocorrelation:
     """Any gaps: P(j) for n gaps is the n-fold convolution of P(j) for one."""
     if traits.is_ekm1(queue):
         (values, errors), variances = erlang_over_loads(queue, lags, np.array([queue.load]))

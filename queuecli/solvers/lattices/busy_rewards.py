@@ -3,7 +3,11 @@
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Backward,
+    Forward,
+    Independent,
+)
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.ladders import Ladders
@@ -25,7 +29,9 @@ class Rewards:
         # Row j, entry r: the reward for the gap of type j, if it ends the period with r in hand.
         self._ending = [idle * series.excess_sums(t.gap) for t in solution.types]
         self.extra = (
-            self._backward_forcing() if level.queue.is_backward else self._forward_forcing()
+            self._backward_forcing()
+            if isinstance(level.queue, Backward)
+            else self._forward_forcing()
         )
 
     def _values(self, extra: FloatArray, count: int, steady: float) -> FloatArray:
@@ -62,7 +68,7 @@ class Rewards:
     def _with_work(self, gap: FloatArray, ending: FloatArray, count: int) -> FloatArray:
         """The value with work 0..count in hand, and the next gap still to come."""
         values = self._values(self.extra, count, self.steady)
-        if self.level.queue.is_backward:
+        if isinstance(self.level.queue, Backward):
             values[0] = ending[0]
             return values
         return series.convolve(values, gap)[: count + 1] + series.padded(ending, count + 1)
@@ -73,7 +79,7 @@ class Rewards:
 
     def by_type(self) -> FloatArray:
         types = self.solution.types
-        if self.level.queue.is_backward:
+        if isinstance(self.level.queue, Backward):
             shared = self.with_work(self.solution.service.size)
             rest = [t.service @ shared[: t.service.size] for t in types]
         else:
@@ -82,7 +88,7 @@ class Rewards:
         return self.each + np.array(rest)
 
 
-def means(queue: Queue) -> BusyMeans:
+def means(queue: Independent) -> BusyMeans:
     services = queue.service_means
     if queue.is_clockwork:
         probs = queue.type_probs
@@ -103,7 +109,7 @@ def means(queue: Queue) -> BusyMeans:
     )
 
 
-def given_work(queue: Queue, work: FloatArray) -> Estimates:
+def given_work(queue: Independent, work: FloatArray) -> Estimates:
     def functional(level: Level) -> Estimates:
         rewards = Rewards(level, queue.service_means)
         rest = level.after(lambda count: rewards.with_work(count)[1:], work)
@@ -135,7 +141,7 @@ def _transform_at(types: list[LatticeType], s: float) -> tuple[float, float]:
     return max(float(value), 0.0), ladders.error
 
 
-def transform(queue: Queue, s: FloatArray) -> Estimates:
+def transform(queue: Forward, s: FloatArray) -> Estimates:
     if queue.is_clockwork:
         return Estimates.within(sum((t.prob * t.service.transform(s) for t in queue.types), 0 * s))
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from queuecli import limits
 from queuecli.arrays import FloatArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Renewal,
+)
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.lattice_points import floor_index
@@ -22,7 +24,7 @@ def _sums(masses: FloatArray, size: int) -> Iterator[FloatArray]:
         total = series.convolve(total, masses[:size])[:size]
 
 
-def _service_sums(queue: Queue, unit: float, size: int) -> Iterator[tuple[int, FloatArray]]:
+def _service_sums(queue: Renewal, unit: float, size: int) -> Iterator[tuple[int, FloatArray]]:
     limits.LATTICE.check(size)
     limits.BUSY_TERMS.check(size * (size * unit / queue.mean_service))
     for count, total in enumerate(_sums(lattice_masses(queue.service, unit), size), 1):
@@ -31,7 +33,7 @@ def _service_sums(queue: Queue, unit: float, size: int) -> Iterator[tuple[int, F
         yield count, total
 
 
-def takacs(queue: Queue, x: FloatArray) -> Estimates:
+def takacs(queue: Renewal, x: FloatArray) -> Estimates:
     """M/G/1: a period of n services and length y has had n - 1 arrivals, in one order out of n."""
     from scipy.special import gammaln, xlogy
 
@@ -45,7 +47,7 @@ def takacs(queue: Queue, x: FloatArray) -> Estimates:
     return Estimates(np.clip(1 - np.cumsum(masses)[index], 0.0, 1.0), np.full(x.size, 1e-13))
 
 
-def spitzer(queue: Queue, x: FloatArray) -> Estimates:
+def spitzer(queue: Renewal, x: FloatArray) -> Estimates:
     """GI/G/1: 1 - E[y^B] = exp(-sum_n E[y^(n services); they fit into n gaps] / n)."""
     unit = traits.lattice_unit(queue)
     assert unit is not None

@@ -6,7 +6,11 @@ from functools import lru_cache, partial
 import numpy as np
 
 from queuecli.errors import ConvergenceError, InputError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+    Independent,
+    Renewal,
+)
 from queuecli.numerics import series, substitution, wiener_hopf
 from queuecli.numerics.ladders import Factoriser
 from queuecli.numerics.substitution import Factors
@@ -24,13 +28,13 @@ THESIS_EPS = 1e-6
 WEIGHTS = {"algorithm1": None, "algorithm2": 1.0, "algorithm3": 0.5, "weighted": 0.5}
 
 
-def _level(queue: Queue, factorise: Factoriser = wiener_hopf.by_fft) -> levels.Level:
+def _level(queue: Independent, factorise: Factoriser = wiener_hopf.by_fft) -> levels.Level:
     unit = traits.lattice_unit(queue)
     assert unit is not None
     return levels.Level(queue, unit, factorise)
 
 
-def by_fft(queue: Queue) -> Waits:
+def by_fft(queue: Independent) -> Waits:
     return levels.waits(_level(queue))
 
 
@@ -43,7 +47,7 @@ def _by_roots(walk: Walk) -> Descent:
     return wiener_hopf.by_roots(walk)
 
 
-def by_roots(queue: Queue) -> Waits:
+def by_roots(queue: Independent) -> Waits:
     return levels.waits(_level(queue, _by_roots))
 
 
@@ -70,7 +74,7 @@ def _converged(weights: Weights, walk: Walk) -> Descent:
     return wiener_hopf.checked(walk, descent)
 
 
-def by_iteration(name: str, queue: Queue) -> Waits:
+def by_iteration(name: str, queue: Forward) -> Waits:
     """Iterate until nothing changes. `iterations` is the count at the thesis's tolerance."""
     weights = own_weights(name)
     level = _level(queue, partial(_converged, weights))
@@ -86,7 +90,7 @@ def _sweep(probs: bytes, g: int, weights: Weights, eps: float) -> list[tuple[int
 
 
 def stopped_iterations(
-    queue: Queue, weights: Weights, eps: float, sampled_to: int | None = None
+    queue: Forward, weights: Weights, eps: float, sampled_to: int | None = None
 ) -> list[tuple[int, float, bool]]:
     """For each weight: the count, the mean wait as left, and whether Theorem 4.4 is met.
 
@@ -97,6 +101,7 @@ def stopped_iterations(
         level = _level(queue)
         walk, unit = walk_of(level.types), level.step
     else:
+        assert isinstance(queue, Renewal)
         gaps = np.r_[0.0, queue.arrival.density(np.arange(1.0, sampled_to + 1))]
         walk = Walk.of_differences([(1.0, levels.lattice_masses(queue.service, 1.0), gaps)])
         unit = 1.0

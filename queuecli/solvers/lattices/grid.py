@@ -10,7 +10,9 @@ from queuecli import limits
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Independent,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.extrapolation import extrapolate, interpolate_cells
 from queuecli.numerics.lattice_points import common_unit
@@ -79,7 +81,7 @@ class GridLevel(Level):
 class Grid:
     """The lattices for one queue. `also` are further laws of service that must fit on them."""
 
-    def __init__(self, queue: Queue, also: Sequence[Law] = ()) -> None:
+    def __init__(self, queue: Independent, also: Sequence[Law] = ()) -> None:
         self.queue = queue
         self._gaps = [t.arrival for t in queue.types]
         self._services = [*(t.service for t in queue.types), *also]
@@ -221,7 +223,7 @@ class Grid:
 
 
 def evaluate(
-    queue: Queue,
+    queue: Independent,
     functional: Callable[[Level], Estimates],
     scale: Scale = np.abs,
     reach: float = 0.0,

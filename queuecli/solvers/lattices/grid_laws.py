@@ -7,7 +7,10 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.laws.base import Law
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Backward,
+    Independent,
+)
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import Distribution, Waits
@@ -46,14 +49,14 @@ def restored_moments(level: Level, time: Time) -> tuple[float, float]:
     walk = solution.ladders.walk
     step_square = walk.probs @ (np.arange(-walk.g, walk.h + 1) * (step * walk.period)) ** 2
     gaps = np.array([t.arrival.mean for t in queue.types])
-    if queue.is_backward:
+    if isinstance(queue, Backward):
         gaps -= step * np.array([idle.sum() for idle in solution.idle_by_gap])
-    chain_mean = step * solution.moments("sojourn" if queue.is_backward else "wait")[0]
+    chain_mean = step * solution.moments("sojourn" if isinstance(queue, Backward) else "wait")[0]
     cubic = probs @ (lost[1] / 3 - lost[0] * gaps)
     square += (cubic + (chain_mean + shift) * lost_square + shift * step_square) / queue.drift
-    if queue.is_backward and time == "wait":
+    if isinstance(queue, Backward) and time == "wait":
         square -= 2 * queue.mean_gap * shift
-    if not queue.is_backward and time == "sojourn":
+    if not isinstance(queue, Backward) and time == "sojourn":
         square += 2 * queue.mean_service * shift + lost_square
     return mean + shift, float(square)
 
@@ -176,13 +179,13 @@ class GridDistribution(Distribution):
         return self.grid.estimate(functional, np.ones_like).values
 
 
-def grid_waits(queue: Queue) -> Waits:
+def grid_waits(queue: Independent) -> Waits:
     grid = Grid(queue)
     wait, sojourn = GridDistribution(grid, "wait"), GridDistribution(grid, "sojourn")
     return Waits(wait, sojourn, GridDistribution(grid, "idle"))
 
 
-def general_distribution(queue: Queue, time: Time) -> Distribution:
+def general_distribution(queue: Independent, time: Time) -> Distribution:
     """The law of one of a queue's times, on its lattice if it has one and otherwise on the grid."""
     level = levels.exact_level(queue)
     return levels.distribution(level, time) if level else GridDistribution(Grid(queue), time)

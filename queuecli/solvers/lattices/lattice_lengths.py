@@ -3,7 +3,9 @@
 import numpy as np
 
 from queuecli import limits
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Independent,
+)
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.fourier import fast_length
@@ -41,12 +43,12 @@ def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
     return Estimates(np.array(tails), np.full(count, 3e-12 + 10 * solution.error))
 
 
-def general(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
+def general(queue: Independent, seen_by: SeenBy, count: int) -> Estimates:
     values, errors = evaluate(
         queue,
         lambda level: _on_level(level, seen_by, count),
         lambda tails: np.full_like(tails, 0.05),
         threshold=True,
-        cost=1 + count / (100 if queue.arrival.atoms else 2000),
+        cost=1 + count / (100 if queue.types[0].arrival.atoms else 2000),
     )
     return Estimates(np.minimum.accumulate(np.clip(values, 0.0, 1.0)), errors)

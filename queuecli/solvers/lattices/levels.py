@@ -9,7 +9,10 @@ import numpy as np
 from queuecli import limits
 from queuecli.arrays import FloatArray
 from queuecli.laws.base import Law
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Backward,
+    Independent,
+)
 from queuecli.numerics import wiener_hopf
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.ladders import Factoriser
@@ -17,7 +20,13 @@ from queuecli.numerics.lattice_points import floor_index, on_lattice, tidy
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Distribution, Waits
 from queuecli.solvers.distributions import Moments
-from queuecli.solvers.lattices.steady_state import Backward, Forward, LatticeType, Tail, Time
+from queuecli.solvers.lattices.steady_state import (
+    BackwardSolution,
+    ForwardSolution,
+    LatticeType,
+    Tail,
+    Time,
+)
 
 
 def lattice_masses(law: Law, unit: float) -> FloatArray:
@@ -28,7 +37,7 @@ def lattice_masses(law: Law, unit: float) -> FloatArray:
 class Level:
     """A queue put on a lattice of spacing `step`, and solved there."""
 
-    def __init__(self, queue: Queue, step: float, factorise: Factoriser = wiener_hopf.by_fft):
+    def __init__(self, queue: Independent, step: float, factorise: Factoriser = wiener_hopf.by_fft):
         self.queue, self.step, self._factorise = queue, step, factorise
 
     def masses(self, law: Law, is_gap: bool = False) -> FloatArray:
@@ -52,11 +61,13 @@ class Level:
         ]
 
     @cached_property
-    def solution(self) -> Forward:
-        return (Backward if self.queue.is_backward else Forward)(self.types, self._factorise)
+    def solution(self) -> ForwardSolution:
+        return (BackwardSolution if isinstance(self.queue, Backward) else ForwardSolution)(
+            self.types, self._factorise
+        )
 
 
-def exact_level(queue: Queue, also: Sequence[Law] = ()) -> Level | None:
+def exact_level(queue: Independent, also: Sequence[Law] = ()) -> Level | None:
     """The queue on its own lattice, if it has one that the laws in `also` share."""
     if not also:
         unit = traits.lattice_unit(queue)

@@ -8,7 +8,9 @@ through Lindley's step, and the idle time integrated against it is the next cova
 import numpy as np
 
 from queuecli.arrays import IntArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Renewal,
+)
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.fourier import coefficients, fast_length, spectrum
@@ -49,7 +51,7 @@ def _covariances(level: Level, lags: IntArray) -> Estimates:
     return Estimates(covariances[lags] * level.step**2, errors * level.step**2)
 
 
-def signed_measure(queue: Queue, lags: IntArray) -> Autocorrelation:
+def signed_measure(queue: Renewal, lags: IntArray) -> Autocorrelation:
     variance, variance_error = general_distribution(queue, "departure").variance()
     covariances, errors = evaluate(
         queue,

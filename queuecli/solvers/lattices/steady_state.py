@@ -41,7 +41,7 @@ def walk_of(types: Sequence[LatticeType]) -> Walk:
     return Walk.of_differences([(t.prob, t.service, t.gap) for t in types])
 
 
-class Forward:
+class ForwardSolution:
     """Lindley's recursion with independent steps: the wait is the maximum of their walk."""
 
     def __init__(
@@ -171,7 +171,7 @@ class Forward:
         return np.asarray(self.probs * self.ladders.never_rises)
 
 
-class Backward(Forward):
+class BackwardSolution(ForwardSolution):
     """Service tied to the gap before it: the sojourn follows R' = (R - U)^+ + V.
 
     Far from 0 that is the forward model's walk. The difference is a forcing term that depends on

@@ -3,14 +3,16 @@
 import numpy as np
 
 from queuecli.laws.base import Law
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Independent,
+)
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.lattices.grid import evaluate
 from queuecli.solvers.lattices.levels import Level
-from queuecli.solvers.lattices.steady_state import Forward, LatticeType, masses_from
+from queuecli.solvers.lattices.steady_state import ForwardSolution, LatticeType, masses_from
 
 
-def independent_wait(queue: Queue, service: Law) -> Estimate:
+def independent_wait(queue: Independent, service: Law) -> Estimate:
     """The mean wait of the GI/G/1 queue whose gaps have the law of this queue's departures."""
     if service.moment(2) == np.inf:
         return Estimate(np.inf, 0.0)
@@ -19,7 +21,7 @@ def independent_wait(queue: Queue, service: Law) -> Estimate:
         tail = level.solution.departure
         gaps = masses_from(np.minimum.accumulate(np.where(tail > 1e-15, tail, 0.0)))
         gaps[gaps < 1e-15] = 0
-        second = Forward([LatticeType(1.0, gaps / gaps.sum(), level.masses(service))])
+        second = ForwardSolution([LatticeType(1.0, gaps / gaps.sum(), level.masses(service))])
         lost = level.lost_moment(service, 2)
         restored = lost / (2 * (queue.mean_gap - service.mean)) if lost else 0.0
         mean = second.moments("wait")[0] * level.step + restored

@@ -5,7 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Independent,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.extrapolation import extrapolate
 from queuecli.solvers.answers import BusyMeans
@@ -18,7 +20,7 @@ class Roots:
     nearer pole, so that nearly equal rates lose no digits.
     """
 
-    def __init__(self, queue: Queue, s: float = 0.0) -> None:
+    def __init__(self, queue: Independent, s: float = 0.0) -> None:
         self.queue, self.s = queue, s
         self.type_probs = queue.type_probs
         self.type_means = queue.service_means
@@ -103,7 +105,7 @@ class Roots:
         return Estimates(means, size * (self.error + 16 * EPSILON / (1 - self.queue.load)))
 
 
-def procedure_b(queue: Queue) -> BusyMeans:
+def procedure_b(queue: Independent) -> BusyMeans:
     roots = Roots(queue)
     gaps = np.array([t.arrival.mean for t in queue.types])
     busy = roots.with_error(roots.by_type(roots.type_means))
@@ -111,13 +113,13 @@ def procedure_b(queue: Queue) -> BusyMeans:
     return BusyMeans.of_types(roots.no_wait, busy, idle, customers)
 
 
-def procedure_b_given_work(queue: Queue, work: FloatArray) -> Estimates:
+def procedure_b_given_work(queue: Independent, work: FloatArray) -> Estimates:
     roots = Roots(queue)
     slope, weights = roots.reward(roots.type_means)
     return roots.with_error((1 + slope) * work - np.expm1(-np.outer(work, roots.roots)) @ weights)
 
 
-def _limit_at_zero(queue: Queue, work: FloatArray | None) -> Estimates:
+def _limit_at_zero(queue: Independent, work: FloatArray | None) -> Estimates:
     """Procedure A: the mean is the limit of (1 - transform(s)) / s."""
     longest = max(t.service.mean * (1 + min(t.service.scv, 100)) for t in queue.types)
     levels = []
@@ -137,16 +139,16 @@ def _limit_at_zero(queue: Queue, work: FloatArray | None) -> Estimates:
     return extrapolate(levels, range(1, 8))
 
 
-def procedure_a(queue: Queue) -> BusyMeans:
+def procedure_a(queue: Independent) -> BusyMeans:
     no_wait, _, idle, customers = procedure_b(queue)
     return BusyMeans.of_types(no_wait[:-1], _limit_at_zero(queue, None), idle[:-1], customers[:-1])
 
 
-def procedure_a_given_work(queue: Queue, work: FloatArray) -> Estimates:
+def procedure_a_given_work(queue: Independent, work: FloatArray) -> Estimates:
     return _limit_at_zero(queue, work)
 
 
-def transform(queue: Queue, s: FloatArray) -> Estimates:
+def transform(queue: Independent, s: FloatArray) -> Estimates:
     no_wait = Roots(queue).no_wait
     solved = [Roots(queue, point) for point in s]
     values = np.array([no_wait @ each.transform_by_type() / no_wait.sum() for each in solved])

@@ -4,7 +4,9 @@ import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, NumberArray
 from queuecli.errors import NoMethodError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Independent,
+)
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.inversion import FIRST_TERMS, invert, lattice_coefficients
 from queuecli.numerics.lattice_points import floor_index
@@ -30,7 +32,7 @@ def _error(process: Process, means: FloatArray, bias: FloatArray) -> Estimates:
     return Estimates(means, relative * (means + process.size * np.abs(bias).max()))
 
 
-def means(queue: Queue) -> BusyMeans:
+def means(queue: Independent) -> BusyMeans:
     process = Process.of(queue)
     returns, services = process.at_zero[0], queue.service_means
 
@@ -43,7 +45,7 @@ def means(queue: Queue) -> BusyMeans:
     return BusyMeans.of_types(process.no_wait(process.empty), busy, idle, customers)
 
 
-def given_work(queue: Queue, work: FloatArray) -> Estimates:
+def given_work(queue: Independent, work: FloatArray) -> Estimates:
     from scipy.linalg import expm
 
     process = Process.of(queue)
@@ -58,14 +60,14 @@ def _openers(process: Process) -> FloatArray:
     return np.asarray(no_wait / no_wait.sum())
 
 
-def transform(queue: Queue, s: FloatArray) -> Estimates:
+def transform(queue: Independent, s: FloatArray) -> Estimates:
     process = Process.of(queue)
     returns, error = process.returns(s)
     errors = np.full(s.size, error / (1 - queue.load) + process.at_zero[1])
     return Estimates(returns.sum(axis=2) @ _openers(process), errors)
 
 
-def tail(queue: Queue, x: FloatArray) -> Estimates:
+def tail(queue: Independent, x: FloatArray) -> Estimates:
     """By inversion. Periods made only of discrete services are atoms, and are taken out first."""
     process = Process.of(queue)
     openers, services = _openers(process), [t.service for t in queue.types]

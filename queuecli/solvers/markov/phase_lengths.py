@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.answers import SeenBy
 from queuecli.solvers.distributions import PhaseDistribution
 from queuecli.solvers.markov.rational_service import phase_type as phase_type_waits
 
 
-def phase_type(queue: Queue, seen_by: SeenBy, count: int) -> Estimates:
+def phase_type(queue: Forward, seen_by: SeenBy, count: int) -> Estimates:
     from scipy.linalg import solve_sylvester
 
     wait = phase_type_waits(queue).wait

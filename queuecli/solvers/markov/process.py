@@ -7,7 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, IntArray, NumberArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Backward,
+    Independent,
+)
 from queuecli.numerics.matrices import block_diagonal, rows_times_functions, stationary
 from queuecli.numerics.roots import fixed_points
 
@@ -17,21 +20,21 @@ class Process:
     """Phases move by `generator` between arrivals. A customer of type j arrives from phase i at
     the rate exits[i, j], and the next phase is then drawn from restarts[j]."""
 
-    queue: Queue
+    queue: Independent
     generator: FloatArray
     exits: FloatArray
     restarts: FloatArray
 
     @classmethod
-    def of(cls, queue: Queue) -> "Process":
+    def of(cls, queue: Independent) -> "Process":
         if queue.chain:
-            generator, exits, restarts = queue.chain.phases(queue.dependence)
+            generator, exits, restarts = queue.chain.phases()
             states = [t.number for t in queue.types]
             return cls(queue, generator, exits[:, states], restarts[states])
         gaps, probs = [t.arrival.phases for t in queue.types], [t.prob for t in queue.types]
         exits = block_diagonal([gap.exits[:, None] for gap in gaps])
         restarts = block_diagonal([gap.alpha[None] for gap in gaps])
-        if queue.is_backward:
+        if isinstance(queue, Backward):
             restarts = np.tile(probs @ restarts, (len(gaps), 1))
         else:
             exits = np.outer(exits.sum(axis=1), probs)

@@ -13,7 +13,9 @@ import numpy as np
 from queuecli.arrays import EPSILON, FloatArray, IntArray, NumberArray
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Phases
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+)
 from queuecli.numerics.matrices import block_diagonal, minimal_riccati, rows_times_functions
 from queuecli.numerics.roots import fixed_points, root_between
 from queuecli.solvers.answers import Waits
@@ -23,7 +25,7 @@ from queuecli.solvers.transforms.from_wait import from_phases, mixed_phases, ste
 NEARLY_CERTAIN = 0.9999  # an ascent that is certain is the wrong solution
 
 
-def _decay_column(queue: Queue, service: Phases) -> FloatArray:
+def _decay_column(queue: Forward, service: Phases) -> FloatArray:
     """The column v with alpha @ v = 1, from the wait's decay rate. It pins down the one
     direction in which alpha is ill-conditioned in heavy traffic."""
     pole = float(-np.linalg.eigvals(service.generator).real.max())
@@ -46,7 +48,7 @@ def _wait_error(alpha: FloatArray, service: Phases, error: float) -> float:
     return float(min(error * np.sqrt(alpha.size) * growth, 1e290))
 
 
-def phase_type(queue: Queue) -> Waits:
+def phase_type(queue: Forward) -> Waits:
     """Gaps of phase type as well: the first ascent solves a Riccati equation."""
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
     gaps = mixed_phases([(t.prob, t.arrival) for t in queue.types])
@@ -80,7 +82,7 @@ def phase_type(queue: Queue) -> Waits:
     return replace(waits, idle=Deferred(idle))
 
 
-def rational_service(queue: Queue) -> Waits:
+def rational_service(queue: Forward) -> Waits:
     """Any gaps: alpha = sum_j prob_j * beta_j @ A_j(-Q), with Q = S + s alpha."""
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
     if queue.load > 0.7:
@@ -90,7 +92,7 @@ def rational_service(queue: Queue) -> Waits:
     return _iterated(queue, service, None)
 
 
-def _iterated(queue: Queue, service: Phases, column: FloatArray | None) -> Waits:
+def _iterated(queue: Forward, service: Phases, column: FloatArray | None) -> Waits:
     starts = block_diagonal([t.prob * t.service.phases.alpha[None] for t in queue.types])
     transforms = [t.arrival.transform for t in queue.types]
     rounding = [0.0]

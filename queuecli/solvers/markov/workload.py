@@ -6,7 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, NumberArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+    Independent,
+)
 from queuecli.numerics.estimates import Estimate
 from queuecli.numerics.inversion import FIRST_TERMS
 from queuecli.solvers import traits
@@ -17,13 +20,13 @@ from queuecli.solvers.markov.process import Process
 from queuecli.solvers.transforms.from_wait import from_transform, inverted, step_complement
 
 
-def matrix(queue: Queue) -> Waits:
+def matrix(queue: Independent) -> Waits:
     """Any dependence: the idle probabilities come from Psi(0)."""
     process = Process.of(queue)
     return _from_workload(process, process.empty, process.at_zero[1])
 
 
-def backward_roots(queue: Queue) -> Waits:
+def backward_roots(queue: Independent) -> Waits:
     """Exponential gaps: the idle probabilities come from Jeffcoat's roots, by (3.9) and (3.10)."""
     roots = Roots(queue)
     empty = roots.no_wait * np.array([t.arrival.mean for t in queue.types]) / queue.mean_gap
@@ -109,7 +112,7 @@ def _moments(process: Process, empty: FloatArray, error: float) -> tuple[Moments
     return wait, _with_errors(queue, mean + queue.mean_service, sojourn_variance, error)
 
 
-def _with_errors(queue: Queue, mean: float, variance: float, error: float) -> Moments:
+def _with_errors(queue: Independent, mean: float, variance: float, error: float) -> Moments:
     """The moments are differences of terms the size of the longest gaps, and err on that scale."""
     longest = max(t.arrival.moment(2) / t.arrival.mean for t in queue.types)
     size = 0.0 if mean == math.inf else mean + longest
@@ -117,7 +120,7 @@ def _with_errors(queue: Queue, mean: float, variance: float, error: float) -> Mo
     return Moments.of(Estimate(mean, error * size), Estimate(variance, error * spread))
 
 
-def rational_gaps(queue: Queue) -> Waits:
+def rational_gaps(queue: Forward) -> Waits:
     """Jeffcoat's (2.11): F(s) = -d s / (1 - H(s)) * prod(1 - s / zeros) / prod(1 - s / poles).
 
     Symmetric functions of the roots are well conditioned even where repeated roots are not.

@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
-from queuecli.models.single_server import GuidingChain, Queue
+from queuecli.models.chains import GuidingChain
+from queuecli.models.single_server import (
+    Backward,
+    Independent,
+    MovingAverage,
+    OneType,
+    Renewal,
+    SingleServer,
+)
 
 
 class Customers(NamedTuple):
@@ -17,29 +25,32 @@ class Customers(NamedTuple):
 class Source:
     """An endless stream of a queue's customers, drawn a block at a time."""
 
-    def __init__(self, queue: Queue, random: np.random.Generator) -> None:
+    def __init__(self, queue: SingleServer, random: np.random.Generator) -> None:
         self.queue, self.random = queue, random
         self._carried = self._pairs(1).gaps
 
     def draw(self, count: int) -> Customers:
         gaps, services, types = self._pairs(count)
-        if self.queue.beta or (len(self.queue.types) > 1 and not self.queue.is_backward):
-            previous = np.concatenate([self._carried, gaps[:-1]])
-            self._carried = gaps[-1:]
-            # A forward type's gap comes after its customer, so before the next.
-            gaps = gaps + self.queue.beta * previous if self.queue.beta else previous
-        return Customers(gaps, services, types)
+        if isinstance(self.queue, Renewal | Backward):
+            return Customers(gaps, services, types)
+        previous = np.concatenate([self._carried, gaps[:-1]])
+        self._carried = gaps[-1:]
+        if isinstance(self.queue, MovingAverage):
+            return Customers(gaps + self.queue.beta * previous, services, types)
+        # A forward type's gap comes after its customer, so before the next.
+        return Customers(previous, services, types)
 
     def _pairs(self, count: int) -> Customers:
         queue, random = self.queue, self.random
-        if len(queue.types) == 1:
+        if isinstance(queue, OneType):
             gaps, services = (
                 queue.arrival.sample(random, count),
                 queue.service.sample(random, count),
             )
             return Customers(gaps, services, np.broadcast_to(0, count))
-        if queue.chain:
-            gaps, states = self._walk(queue.chain, count)
+        chain = queue.chain if isinstance(queue, Independent) else None
+        if chain:
+            gaps, states = self._walk(chain, count)
             types: IntArray = np.searchsorted([t.number for t in queue.types], states)
         else:
             gaps = np.empty(count)
@@ -48,7 +59,7 @@ class Source:
         for position, kind in enumerate(queue.types):
             chosen = np.flatnonzero(types == position)
             services[chosen] = kind.service.sample(random, chosen.size)
-            if not queue.chain:
+            if not chain:
                 gaps[chosen] = kind.arrival.sample(random, chosen.size)
         return Customers(gaps, services, types)
 
@@ -61,7 +72,7 @@ class Source:
         while active.size:
             lengths[active] += self.random.standard_exponential(active.size) / chain.rates[state]
             following = (self.random.random((active.size, 1)) >= thresholds[state]).sum(axis=1)
-            if self.queue.is_backward:
+            if chain.dependence == "backward":
                 marks[active] = state
             elif is_first:
                 marks[active] = following

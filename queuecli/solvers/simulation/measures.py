@@ -7,7 +7,9 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.laws.base import Law
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    SingleServer,
+)
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import SeenBy
@@ -43,7 +45,7 @@ def _tally_times(
 
 
 def times(
-    queue: Queue, plan: Plan, names: tuple[str, ...], points: FloatArray, quantiles: bool
+    queue: SingleServer, plan: Plan, names: tuple[str, ...], points: FloatArray, quantiles: bool
 ) -> list[Sampled]:
     """The laws of the named times at `points`, and if asked for, quantiles of the last of them."""
     tallies = replicate(partial(_tally_times, names, points, quantiles), queue, plan)
@@ -60,10 +62,10 @@ def _second_waits(service: Law, run: Run) -> FloatArray:
     return sums
 
 
-def second_station(queue: Queue, plan: Plan, service: Law) -> Estimate:
+def second_station(queue: SingleServer, plan: Plan, service: Law) -> Estimate:
     """The mean wait at a station that is fed by this queue's departures."""
     if plan.warmup is None:
-        direct = Queue(tuple(t._replace(service=service) for t in queue.types), beta=queue.beta)
+        direct = replace(queue, types=tuple(t._replace(service=service) for t in queue.types))
         plan = replace(plan, warmup=default_warmup(memory(queue) + memory(direct)))
     sums = np.array(replicate(partial(_second_waits, service), queue, plan))
     return jackknife(sums, lambda total: total[1:] / total[0]).at(0)
@@ -90,7 +92,9 @@ def _occupancy(seen_by: SeenBy, count: int, run: Run) -> FloatArray:
     return weights
 
 
-def length(queue: Queue, plan: Plan, seen_by: SeenBy, count: int) -> tuple[Estimates, Estimates]:
+def length(
+    queue: SingleServer, plan: Plan, seen_by: SeenBy, count: int
+) -> tuple[Estimates, Estimates]:
     """P(N = n) and P(N > n) for n < count."""
     weights = np.array(replicate(partial(_occupancy, seen_by, count), queue, plan))
     totals, clump = weights.sum(axis=1), memory(queue) / plan.customers
@@ -111,7 +115,7 @@ def _products(lags: IntArray, run: Run) -> FloatArray:
     return sums
 
 
-def autocorrelation(queue: Queue, plan: Plan, lags: IntArray) -> tuple[Estimates, float]:
+def autocorrelation(queue: SingleServer, plan: Plan, lags: IntArray) -> tuple[Estimates, float]:
     def statistic(total: FloatArray) -> FloatArray:
         moments = total[2:] / total[0] - (total[1] / total[0]) ** 2
         return np.asarray(np.r_[moments[0], moments[1:] / moments[0]])

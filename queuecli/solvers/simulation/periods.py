@@ -7,7 +7,9 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import InputError
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    SingleServer,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.answers import BusyMeans
 from queuecli.solvers.simulation.replications import (
@@ -52,7 +54,7 @@ def _too_few() -> InputError:
     return InputError("the simulation saw too few busy periods of some type. Raise --customers.")
 
 
-def means(queue: Queue, plan: Plan) -> BusyMeans:
+def means(queue: SingleServer, plan: Plan) -> BusyMeans:
     sums = np.array(replicate(_sums_by_type, queue, plan))
     count, _, customers, idle = sums.sum(axis=0).T
     if count.min() < 2:
@@ -74,7 +76,7 @@ def _ratios(sums: list[FloatArray]) -> Estimates:
     return jackknife(np.array(sums), lambda total: total[1:] / total[0])
 
 
-def transform(queue: Queue, s: FloatArray, plan: Plan) -> Estimates:
+def transform(queue: SingleServer, s: FloatArray, plan: Plan) -> Estimates:
     sums = replicate(partial(_discounted, s), queue, plan)
     values, errors = _ratios(sums)
     # At a large s the value comes from the few shortest periods, which may not have been seen.
@@ -88,7 +90,7 @@ def _tally(x: FloatArray, run: Run) -> Tally:
     return tally
 
 
-def tail(queue: Queue, x: FloatArray, plan: Plan) -> Estimates:
+def tail(queue: SingleServer, x: FloatArray, plan: Plan) -> Estimates:
     tallies = replicate(partial(_tally, x), queue, plan)
     if (count := sum(tally.sums[0] for tally in tallies)) < 2:
         raise _too_few()
@@ -139,5 +141,5 @@ def _first_below(walk: FloatArray, starts: IntArray, levels: FloatArray) -> IntA
     return node - size
 
 
-def given_work(queue: Queue, work: FloatArray, plan: Plan) -> Estimates:
+def given_work(queue: SingleServer, work: FloatArray, plan: Plan) -> Estimates:
     return _ratios(replicate(partial(_with_work, work), queue, plan))

@@ -13,7 +13,10 @@ from typing import Any
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Independent,
+    SingleServer,
+)
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.simulation.arrivals import Source
 from queuecli.solvers.simulation.server import Block, Server
@@ -39,23 +42,27 @@ class Plan:
         return np.random.Generator(np.random.SFC64(sequence))
 
 
-def memory(queue: Queue) -> float:
+def memory(queue: SingleServer) -> float:
     """Roughly how many customers it takes the queue to forget its state."""
     if queue.is_clockwork:
         return 1.0
     gaps = min(queue.gap_variance, 1e3 * queue.mean_gap**2)
     services = min(queue.service_variance, 1e3 * queue.mean_service**2)
-    return 1 + 2 * (gaps * (2 if queue.beta else 1) + services) / queue.drift**2
+    if not isinstance(queue, Independent):
+        gaps *= 2  # the sum of correlated gaps spreads up to twice as fast
+    return 1 + 2 * (gaps + services) / queue.drift**2
 
 
-def tie_of(queue: Queue) -> float:
+def tie_of(queue: SingleServer) -> float:
     return 1e-9 * queue.mean_gap if any(law.atoms for law in queue.laws) else 0.0
 
 
 class Run:
     """One replication, warmed up: `count` customers are to be measured."""
 
-    def __init__(self, queue: Queue, random: np.random.Generator, warmup: int, count: int) -> None:
+    def __init__(
+        self, queue: SingleServer, random: np.random.Generator, warmup: int, count: int
+    ) -> None:
         self.queue, self.random, self.warmup, self.count = queue, random, warmup, count
         self._source, self._server = Source(queue, random), Server(tie_of(queue))
 
@@ -76,13 +83,13 @@ def default_warmup(customers_to_forget: float) -> int:
     return min(math.ceil(12 * customers_to_forget) + 100, LONGEST_WARMUP)
 
 
-def _one(collect: Callable[[Run], Any], queue: Queue, plan: Plan, index: int) -> Any:
+def _one(collect: Callable[[Run], Any], queue: SingleServer, plan: Plan, index: int) -> Any:
     warmup = default_warmup(memory(queue)) if plan.warmup is None else plan.warmup
     count = (plan.customers + index) // REPLICATIONS
     return collect(Run(queue, plan.random(index), warmup, count))
 
 
-def replicate(collect: Callable[[Run], Any], queue: Queue, plan: Plan) -> list[Any]:
+def replicate(collect: Callable[[Run], Any], queue: SingleServer, plan: Plan) -> list[Any]:
     alone = replace(plan, spread=map)  # an executor cannot be sent to its own workers
     return list(plan.spread(partial(_one, collect, queue, alone), range(REPLICATIONS)))
 

@@ -9,7 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from queuecli.arrays import FloatArray, NumberArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+)
 from queuecli.numerics.estimates import Estimate
 from queuecli.numerics.inversion import FIRST_TERMS
 from queuecli.solvers import traits
@@ -25,7 +27,7 @@ UPSAMPLING = 4
 class Factorisation:
     """L(y) = log[(1 - H(iy)) (1 - iyd) / (-iyd)], which vanishes at 0 and at infinity."""
 
-    def __init__(self, queue: Queue) -> None:
+    def __init__(self, queue: Forward) -> None:
         self.queue = queue
         floor = 2e-14 / (1 - queue.load)
         probes = np.arange(-120.0, 161.0, 2.0)
@@ -77,7 +79,7 @@ class Factorisation:
         return np.asarray(drift * np.exp(self._integral(s, -1)) / (1 + s * drift))
 
 
-def contour(queue: Queue) -> Waits:
+def contour(queue: Forward) -> Waits:
     """The distributions by inversion; the moments, which the grid finds easily, from the grid."""
     factors, on_grid = Factorisation(queue), grid_waits(queue)
     positive, noise = factors.positive, factors.error / 100 + 2e-14

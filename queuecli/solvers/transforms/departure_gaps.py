@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuecli.arrays import FloatArray, NumberArray
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+    Independent,
+)
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS
 from queuecli.solvers import traits
@@ -24,12 +27,12 @@ from queuecli.solvers.distributions import (
 from queuecli.solvers.lattices.grid_laws import general_distribution
 
 
-def integral(queue: Queue) -> Distribution:
+def integral(queue: Independent) -> Distribution:
     """Solve the equation (2-13) of the service load; its negative part goes into (2-17)."""
     return general_distribution(queue, "departure")
 
 
-def _variance(queue: Queue, waits: Waits) -> Estimate:
+def _variance(queue: Forward, waits: Waits) -> Estimate:
     """Var(S) + Var(I), where W - I = W + S - A gives E[I^2] from the mean wait."""
     if np.inf in (queue.gap_variance, queue.service_variance):
         return Estimate(np.inf, 0.0)
@@ -53,7 +56,7 @@ class _WithDensity(Formula):
         return mixed_atom(self.exact_parts, x)
 
 
-def transform(waits_of: Callable[[Queue], Waits], queue: Queue) -> Distribution:
+def transform(waits_of: Callable[[Forward], Waits], queue: Forward) -> Distribution:
     """Chang's method: the idle time's transform (2-8), times the service's (2-9), inverted."""
     waits = waits_of(queue)
     idle_tail, busy = waits.idle_transform, waits.wait.positive()

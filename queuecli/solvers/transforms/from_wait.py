@@ -6,7 +6,10 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, NumberArray
 from queuecli.laws.base import Law, Phases
-from queuecli.models.single_server import Queue
+from queuecli.models.single_server import (
+    Forward,
+    Independent,
+)
 from queuecli.numerics.estimates import Estimate
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, Transform
 from queuecli.numerics.matrices import block_diagonal
@@ -26,11 +29,11 @@ from queuecli.solvers.lattices.grid_laws import general_distribution
 from queuecli.solvers.lattices.steady_state import Time
 
 
-def general(queue: Queue, time: Time) -> Distribution:
+def general(queue: Independent, time: Time) -> Distribution:
     return Deferred(lambda: general_distribution(queue, time))
 
 
-def step_complement(queue: Queue, s: NumberArray) -> NumberArray:
+def step_complement(queue: Independent, s: NumberArray) -> NumberArray:
     """1 - E[exp(-s (service - gap))], without the cancellation at small s."""
     total = np.zeros_like(s)
     for prob, arrival, service, _ in queue.types:
@@ -52,7 +55,7 @@ def mixed_phases(laws: list[tuple[float, Law]]) -> Phases:
     return Phases(alpha, block_diagonal([law.phases.generator for _, law in laws]))
 
 
-def inverted(queue: Queue, time: Time, inverse: Inverse, moments: Moments) -> Distribution:
+def inverted(queue: Independent, time: Time, inverse: Inverse, moments: Moments) -> Distribution:
     """A law by inversion, with the grid for far tails, kinks, and transforms too slow to invert."""
     on_grid = general(queue, time)
     if traits.is_invertible(queue.laws):
@@ -61,7 +64,7 @@ def inverted(queue: Queue, time: Time, inverse: Inverse, moments: Moments) -> Di
 
 
 def from_transform(
-    queue: Queue,
+    queue: Forward,
     tail_transform: Transform,
     positive: Estimate,
     moments: Moments,
@@ -85,7 +88,7 @@ def from_transform(
     return wait, inverted(queue, "sojourn", rest, sums)
 
 
-def from_phases(queue: Queue, alpha: FloatArray, error: float, floor: float = 0.0) -> Waits:
+def from_phases(queue: Forward, alpha: FloatArray, error: float, floor: float = 0.0) -> Waits:
     """The times of a queue with phase-type service, from the phase `alpha` of its first ascent."""
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
     generator = service.generator + np.outer(service.exits, alpha)
@@ -105,7 +108,7 @@ def from_phases(queue: Queue, alpha: FloatArray, error: float, floor: float = 0.
 
 
 def _idle_after(
-    queue: Queue, wait: Distribution, transform: Transform, error: float
+    queue: Forward, wait: Distribution, transform: Transform, error: float
 ) -> Distribution:
     """With no ties the server falls idle just when nobody waits. E[I^2] = E[X^2] - 2d E[W]."""
     waiting, mean, drift = wait.positive(), wait.mean(), queue.drift
