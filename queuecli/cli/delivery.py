@@ -7,12 +7,12 @@ import click
 
 from queuecli.cli.messages import progress_bar, say
 from queuecli.errors import InputError, unknown
-from queuecli.experiments.charts import Chart
 from queuecli.experiments.executors import executor_for
 from queuecli.experiments.outcomes import Outcome, carry_out
 from queuecli.experiments.specs import Experiment
 from queuecli.files.writing import check_writable, write_inside, write_whole
 from queuecli.render.formats import FORMATS, SUFFIXES, as_csv
+from queuecli.results.charts import Chart
 from queuecli.results.tables import Table
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")

@@ -1,16 +1,14 @@
 """Charts as plain data, and those that a spec's `figures` make of a table."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
 from queuecli import limits
 from queuecli.experiments.specs import Experiment, FigureSpec
 from queuecli.notation.places import fault
+from queuecli.results.charts import Chart, Panel, Series, Style
 from queuecli.results.tables import Table
-
-Style = Literal["line", "steps", "points", "bars", "dotted", "area"]
 
 LABELS = {
     "load": "load (mean service / mean gap)",
@@ -37,32 +35,6 @@ LABELS = {
     "not_a_queue_best_queue": "as the thesis computes it (not a queue)",
     "best_queue": "as a best weight leaves it",
 }
-
-
-@dataclass(frozen=True)
-class Series:
-    x: Sequence[Any]
-    y: Sequence[float]
-    label: str = ""
-    style: Style = "line"
-    errors: Sequence[float] = ()
-
-
-@dataclass(frozen=True)
-class Panel:
-    x_label: str
-    y_label: str
-    series: list[Series]
-    log: bool = False
-    title: str = ""
-
-
-@dataclass(frozen=True)
-class Chart:
-    name: str
-    title: str
-    panels: list[Panel] = field(default_factory=list)
-    stacked: bool = False  # panels one above the other, on a shared x axis
 
 
 def label_of(column: str) -> str:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from queuecli.errors import InputError
-from queuecli.experiments.charts import Chart, Panel, Series, Style, panel_of, panels_of
+from queuecli.experiments.charts import panel_of, panels_of
 from queuecli.experiments.running import Point, points_of, run_experiment
 from queuecli.experiments.specs import Experiment, FigureSpec
 from queuecli.models.single_server import Renewal
 from queuecli.questions import autocorr
+from queuecli.results.charts import Chart, Panel, Series, Style
 from queuecli.results.tables import Table
 from queuecli.solvers import traits
 

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from queuecli.experiments.charts import Chart, spec_charts
+from queuecli.experiments.charts import spec_charts
 from queuecli.experiments.executors import Executor
 from queuecli.experiments.natural_charts import natural_chart
 from queuecli.experiments.running import Progress, no_progress, run_experiment
 from queuecli.experiments.specs import Experiment
+from queuecli.results.charts import Chart
 from queuecli.results.tables import Table
 
 

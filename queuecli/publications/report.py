@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from queuecli.experiments.charts import Chart
 from queuecli.publications.comparison import Cell
 from queuecli.render.documents import Block, Bullets, Entry, Grid, Heading, Paragraph, Picture
 from queuecli.render.formats import shown
+from queuecli.results.charts import Chart
 from queuecli.results.tables import Table
 
 TITLE = "The publications, reproduced by queuecli"

@@ -6,7 +6,6 @@ from functools import cache
 from pathlib import Path
 
 from queuecli.errors import InputError, QueueError
-from queuecli.experiments.charts import Chart
 from queuecli.experiments.executors import Executor
 from queuecli.experiments.outcomes import carry_out
 from queuecli.experiments.running import Progress
@@ -16,6 +15,7 @@ from queuecli.publications import comparison, library, report
 from queuecli.publications.comparison import Cell
 from queuecli.render import documents
 from queuecli.render.formats import as_csv
+from queuecli.results.charts import Chart
 from queuecli.results.tables import Table
 
 

@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from queuecli.experiments.charts import Chart, Panel, Series
 from queuecli.render.formats import printable
+from queuecli.results.charts import Chart, Panel, Series
 
 # Okabe and Ito's colours, each with a dash and a marker so that none relies on colour alone.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
