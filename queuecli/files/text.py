@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from queuecli.errors import InputError, located, shorten
+from queuecli.files.opened import note_opened
 from queuecli.limits import Limit
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -81,6 +82,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def _read_stream(stream: BinaryIO, limit: Limit) -> bytes:
+    note_opened(stream)
     # A pipe has no size to check beforehand, so it is counted as it comes.
     blocks, size = [], 0
     while block := stream.read(min(_BLOCK_BYTES, limit.most + 1)):
