@@ -30,6 +30,10 @@ class ConvergenceError(QueueError, ArithmeticError):
     """A method could not reach an answer that can be trusted."""
 
 
+class Caution(str):
+    """A note on how the input was read that could change the answer, so is shown as a warning."""
+
+
 @contextmanager
 def located(place: str | None) -> Iterator[None]:
     """Give an InputError raised inside a place, unless it has a closer one already."""
@@ -54,3 +58,8 @@ def shorten(value: object, width: int = 60) -> str:
     """A user's text, cut to a length that fits in a message."""
     text = str(value)
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def counted(number: int, thing: str) -> str:
+    """'1 row', or '1,200 rows'."""
+    return f"1 {thing}" if number == 1 else f"{number:,} {thing}s"

@@ -29,7 +29,8 @@ class WorkerLost(QueueError):
 class Executor:
     """Runs every task in this process."""
 
-    def map(self, task: Task, items: Iterable[Any]) -> Iterator[Any]:
+    def map(self, task: Task, items: Iterable[Any], count: int | None = None) -> Iterator[Any]:
+        """`count` is the number of items, for when they are made one by one as they are needed."""
         return map(task, items)
 
     def close(self) -> None:
@@ -41,7 +42,7 @@ class Processes(Executor):
         self._jobs = jobs
         self._pool: ProcessPoolExecutor | None = None
 
-    def map(self, task: Task, items: Iterable[Any]) -> Iterator[Any]:
+    def map(self, task: Task, items: Iterable[Any], count: int | None = None) -> Iterator[Any]:
         waiting, spent = list(items), 0.0
         for done, item in enumerate(waiting):
             left = len(waiting) - done
@@ -140,7 +141,7 @@ class Cluster(Executor):
             self.close()
             raise InputError(f"the Dask scheduler at {address} has no workers.") from None
 
-    def map(self, task: Task, items: Iterable[Any]) -> Iterator[Any]:
+    def map(self, task: Task, items: Iterable[Any], count: int | None = None) -> Iterator[Any]:
         import pickle
         from concurrent.futures import CancelledError
 

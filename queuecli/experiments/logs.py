@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.errors import InputError, QueueError
-from queuecli.experiments.charts import Chart, Panel, Series
+from queuecli.errors import Caution, InputError, QueueError
 from queuecli.experiments.natural_charts import number_in_system
 from queuecli.experiments.running import Point, answer, read_options
 from queuecli.experiments.specs import Experiment
@@ -24,6 +23,7 @@ from queuecli.models.single_server import (
 from queuecli.questions.options import READERS, Options
 from queuecli.questions.reply import Reply, Row
 from queuecli.questions.waiting import kingman, little_columns, quantile_column
+from queuecli.results.charts import Chart, Panel, Series
 from queuecli.results.tables import Table, ordered_columns
 from queuecli.solvers import traits
 from queuecli.solvers.simulation.arrivals import Customers
@@ -32,7 +32,6 @@ from queuecli.solvers.simulation.server import Server
 
 FINEST_LATTICE = 400_000  # a log with more digits than this is predicted on the grid, far sooner
 MOST_DRAWN = 20_000  # points of a line in a figure
-_WARNINGS = ("Left out", "Kept row", "No unit is stated", "There are no numbers", "A pause of")
 
 
 @dataclass(frozen=True)
@@ -66,8 +65,10 @@ class LogStudy:
             self.queue = Renewal.of(Discrete.of(log.gaps), service)
             if unit is None:
                 modeller.notes.append(
-                    "No unit is stated for --service, so it is in seconds. "
-                    "--time-unit changes that."
+                    Caution(
+                        "No unit is stated for --service, so it is in seconds. "
+                        "--time-unit changes that."
+                    )
                 )
         self.notes = [*log.notes, *modeller.notes]
 
@@ -168,9 +169,7 @@ class LogStudy:
     def table(self) -> Table:
         queue, log, status = self.queue, self.log, 0
         rows = [self._row(sample) for sample in self.samples]
-        warnings = [note for note in self.notes if note.startswith(_WARNINGS)] + findings.doubts(
-            log
-        )
+        warnings = [note for note in self.notes if isinstance(note, Caution)] + findings.doubts(log)
         if self.has_own_services and not log.paired:
             warnings.append(
                 "The service times are not paired with the arrivals, so there is no replay."
@@ -208,7 +207,7 @@ class LogStudy:
             f"{queue.mean_service:.6g}, SCV {queue.service.scv:.4g}"
         )
         columns, keys = ordered_columns(rows or [{"source": "", "load": 0, "customers": 0}], [])
-        understood = (summary, *(note for note in self.notes if not note.startswith(_WARNINGS)))
+        understood = (summary, *(note for note in self.notes if not isinstance(note, Caution)))
         return Table(
             self.experiment.title, columns, tuple(rows), keys, understood, tuple(warnings), status
         )

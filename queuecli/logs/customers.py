@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
-from queuecli.errors import InputError
+from queuecli.errors import Caution, InputError, counted
 from queuecli.files.tables.decimals import largest, without_noise
 from queuecli.files.tables.patterns import HOUR, MINUTE
 from queuecli.files.tables.values import CLOCK, DATED, Values, extra_decimals
@@ -162,8 +162,10 @@ def _finished(
     if count := np.count_nonzero(~finished):
         column = (values.get("arrival") or values["gap"]).column
         notes.append(
-            f"Left out {count:,} unfinished customer{'s' * int(count > 1)}, with no start, end or "
-            f"length of service: {column.where(~finished)}."
+            Caution(
+                f"Left out {counted(int(count), 'unfinished customer')}, with no start, end or "
+                f"length of service: {column.where(~finished)}."
+            )
         )
     return finished
 
@@ -221,8 +223,10 @@ def _find_openings(
         kept = gaps[~closed & (gaps > 0)]
         if len(kept) and kept.max() >= HOUR / 2 and kept.max() > 30 * np.median(kept):
             notes.append(
-                f"A pause of {kept.max() / MINUTE:.0f} minutes counts as a gap. If the server "
-                "was closed, mark the shifts with --group-column."
+                Caution(
+                    f"A pause of {kept.max() / MINUTE:.0f} minutes counts as a gap. If the server "
+                    "was closed, mark the shifts with --group-column."
+                )
             )
     return opens
 

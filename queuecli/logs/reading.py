@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from queuecli.errors import InputError, located, unknown
+from queuecli.errors import Caution, InputError, located, unknown
 from queuecli.files.tables.patterns import DAY, HOUR, UNIT_SECONDS
 from queuecli.files.tables.stamps import DateOrder, DateOrderError
 from queuecli.files.tables.table import Column, Wording, read_table
@@ -162,7 +162,7 @@ def _select_rows(
             raise InputError(f"{found.column} is empty, so it cannot hold the {role}s.")
     kept = ~np.logical_and.reduce([found.missing for found in values.values()])
     if not kept.all():
-        notes.append(f"Left out {values[lead].column.where(~kept)} with no times.")
+        notes.append(Caution(f"Left out {values[lead].column.where(~kept)} with no times."))
     last = np.flatnonzero(kept)[-1]
     apart = bool(values[lead].missing[last])
     summed = [values[role].only(kept) for role in ("service", lead) if role in values]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from queuecli.errors import InputError
+from queuecli.errors import Caution, InputError
 from queuecli.files.tables.headers import VAGUE, role_of
 from queuecli.files.tables.patterns import HOUR
 from queuecli.files.tables.stamps import DateOrder, DateOrderError
@@ -104,7 +104,7 @@ def _candidates(columns: list[Column], notes: list[str]) -> dict[str, list[tuple
             ):
                 found.setdefault(role, []).append((sureness, column))
             else:
-                notes.append(f"There are no numbers or times in {column}.")
+                notes.append(Caution(f"There are no numbers or times in {column}."))
     return found
 
 

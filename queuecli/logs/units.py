@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from queuecli.errors import InputError
+from queuecli.errors import Caution, InputError
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
 from queuecli.files.tables.values import CLOCK, DATED, PLAIN, Values
 
@@ -75,8 +75,10 @@ def unit_factors(
             if role == "service" and not all_plain:
                 _check_seconds_are_likely(values)
             notes.append(
-                f"No unit is stated for {column}, so it was read as {_NAMES[common]}. "
-                "If that is wrong, give --time-unit."
+                Caution(
+                    f"No unit is stated for {column}, so it was read as {_NAMES[common]}. "
+                    "If that is wrong, give --time-unit."
+                )
             )
         elif unit != common:
             notes.append(f"Turned {column} from {_NAMES[unit]} into seconds.")

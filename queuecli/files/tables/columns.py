@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.errors import InputError, located
+from queuecli.errors import Caution, InputError, located
 from queuecli.files.tables.decimals import largest, without_noise
 from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import Column, Table, Wording, listed, read_table
@@ -38,7 +38,7 @@ def read_durations(
         if not kept.any():
             raise InputError(f"{chosen} is empty.")
         if not kept.all():
-            notes.append(f"Left out {chosen.where(~kept)} with no value in {chosen}.")
+            notes.append(Caution(f"Left out {chosen.where(~kept)} with no value in {chosen}."))
         if ends_in_total(values.only(kept), notes):
             kept[np.flatnonzero(kept)[-1]] = False
         if values.kind != PLAIN:

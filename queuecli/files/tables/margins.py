@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from queuecli.arrays import IntArray
-from queuecli.errors import InputError, shorten
+from queuecli.errors import Caution, InputError, shorten
 from queuecli.files.tables.cells import BLANKS, Grid
 from queuecli.files.tables.headers import is_unit
 from queuecli.files.tables.patterns import MISSING, is_value
@@ -60,7 +60,7 @@ def find_records(
         extras = {"totals or remarks below the table": footer} | extras
     for what, found in extras.items():
         if (extra := np.isin(rows, found)).any():
-            notes.append(f"Left out {describe_rows(grid, rows[extra])}: {what}.")
+            notes.append(Caution(f"Left out {describe_rows(grid, rows[extra])}: {what}."))
             rows = rows[~extra]
     if not len(rows):
         raise InputError("there are no rows with numbers or times.")

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
+from queuecli.errors import Caution
 from queuecli.files.tables.decimals import choose_mark, read_numbers
 from queuecli.files.tables.headers import unit_of
 from queuecli.files.tables.patterns import HOUR, MISSING, NUMBER, UNIT_SECONDS, match_time
@@ -152,8 +153,10 @@ def ends_in_total(values: Values, notes: list[str], *, stands_apart: bool = Fals
         return False
     row = f"row {values.column.table.grid.line(values.column.rows[-1])}"
     if stands_apart or above >= _SURE_TOTAL:
-        notes.append(f"Left out {row}: it is the total of {values.column}.")
+        notes.append(Caution(f"Left out {row}: it is the total of {values.column}."))
         return True
     if above > 3:
-        notes.append(f"Kept {row}, though it equals the total of {values.column} above it.")
+        notes.append(
+            Caution(f"Kept {row}, though it equals the total of {values.column} above it.")
+        )
     return False
