@@ -8,6 +8,7 @@ from queuecli.numerics.fourier import coefficients, fast_length, spectrum
 DIRECT_PRODUCTS = 250_000  # below this many products a direct sum is as quick, and more accurate
 FEW_TERMS = 12
 SHORT_SUM = 256
+BLOCK = 32
 LARGEST_EXPONENT = 600.0
 
 
@@ -20,10 +21,27 @@ def padded(series: FloatArray, length: int) -> FloatArray:
 
 
 def running_sum(terms: FloatArray) -> FloatArray:
-    """Cumulative sums whose rounding does not build up over millions of terms."""
+    """Cumulative sums whose rounding does not build up over millions of terms.
+
+    Short blocks are summed plainly, and only their totals need the slower, compensated sum.
+    """
     if terms.size <= SHORT_SUM:
         return terms.cumsum(axis=-1)
-    return terms.cumsum(axis=-1, dtype=np.longdouble).astype(float)
+    rows, length = terms.shape[:-1], terms.shape[-1]
+    blocks = padded(terms, length + -length % BLOCK).reshape(*rows, -1, BLOCK)
+    np.cumsum(blocks, axis=-1, out=blocks)
+    blocks[..., 1:, :] += _compensated_sum(blocks[..., :-1, -1])[..., None]
+    return blocks.reshape(*rows, -1)[..., :length]
+
+
+def _compensated_sum(terms: FloatArray) -> FloatArray:
+    """Cumulative sums, with what each addition rounded away found exactly and put back."""
+    sums = terms.cumsum(axis=-1)
+    before, after = sums[..., :-1], sums[..., 1:]
+    added = after - before
+    lost = (before - (after - added)) + (terms[..., 1:] - added)
+    after += lost.cumsum(axis=-1)
+    return sums
 
 
 def tail_sums(terms: FloatArray) -> FloatArray:

@@ -34,8 +34,8 @@ class Walk:
             steps = series.convolve_tails(up, down[::-1], _tail_rate(up, down, ups[0] - downs[0]))
             first = g + ups[0] - downs[-1]
             probs[first : first + steps.size] += weight * np.maximum(steps, 0.0)
-        drift = sum(weight * (mean_index(down) - mean_index(up)) for weight, up, down in parts)
-        return cls(probs[::period], g // period, float(drift) / period, period)
+        drift = math.fsum(weight * _mean_difference(down, up) for weight, up, down in parts)
+        return cls(probs[::period], g // period, drift / period, period)
 
     @property
     def h(self) -> int:
@@ -80,10 +80,16 @@ def _common_divisor(numbers: IntArray) -> int:
     return 1 if math.gcd(*numbers[:4].tolist()) == 1 else int(np.gcd.reduce(numbers))
 
 
-def mean_index(masses: FloatArray) -> np.longdouble:
-    """The mean of a law on 0, 1, 2, ..., with spare digits for the difference of two means."""
-    weights = masses.astype(np.longdouble)
-    return np.longdouble((weights * np.arange(masses.size)).sum() / weights.sum())
+def _mean_difference(first: FloatArray, second: FloatArray) -> float:
+    """Of two laws on 0, 1, 2, ... The whole parts cancel exactly, which saves the digits."""
+    (first_whole, first_rest), (second_whole, second_rest) = _split_mean(first), _split_mean(second)
+    return (first_whole - second_whole) + (first_rest - second_rest)
+
+
+def _split_mean(masses: FloatArray) -> tuple[int, float]:
+    index, total = np.arange(masses.size, dtype=float), masses.sum()
+    whole = round(float(masses @ index / total))
+    return whole, float((masses * (index - whole)).sum() / total)
 
 
 def _tail_rate(up: FloatArray, down: FloatArray, offset: int) -> float:
