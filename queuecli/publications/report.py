@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from queuecli.publications.comparison import Cell
+from queuecli.render.cells import shown
 from queuecli.render.documents import Block, Bullets, Entry, Grid, Heading, Paragraph, Picture
-from queuecli.render.formats import shown
 from queuecli.results.charts import Chart
 from queuecli.results.tables import Table
 

@@ -7,62 +7,17 @@ import math
 import re
 from collections.abc import Callable
 
+from queuecli.render.cells import cells, is_numeric, printable
+from queuecli.render.latex import as_latex
 from queuecli.results.tables import Table
-
-_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-}
-
-
-def printable(text: str) -> str:
-    """On one line, and without the control characters that would steer a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
-
-
-def shown(column: str, value: object, digits: int = 7) -> str:
-    """A cell for people to read."""
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "NO"
-    if isinstance(value, float):
-        return f"{value + 0.0:.{2 if 'error' in column else digits}g}"
-    return printable(str(value))
-
-
-def cells(table: Table) -> list[list[str]]:
-    """Simulated rows show fewer digits, as the rest would be noise."""
-    return [
-        [
-            shown(
-                name,
-                row.get(name),
-                5 if row.get("method") == "simulate" and name not in table.keys else 7,
-            )
-            for name in table.columns
-        ]
-        for row in table.rows
-    ]
-
-
-def is_numeric(table: Table, column: str) -> bool:
-    return not any(isinstance(row.get(column), str | bool) for row in table.rows[:100])
 
 
 def _spreadsheet_safe(value: object) -> object:
     """A spreadsheet runs text that starts like a formula, unless a quote comes first."""
     if isinstance(value, str):
-        is_formula = re.match(r"\s*[=+@-]|[\t\r]", value) and not re.fullmatch(
-            r"[+-][\d./]+", value
-        )
-        return "'" + value if is_formula else value
+        starts_like_formula = re.match(r"\s*[=+@-]|[\t\r]", value)
+        is_number = re.fullmatch(r"[+-][\d./]+", value)
+        return "'" + value if starts_like_formula and not is_number else value
     return str(value).lower() if isinstance(value, bool) else value
 
 
@@ -89,7 +44,9 @@ def as_json(table: Table) -> str:
 
 def markdown_text(text: str) -> str:
     text = printable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return re.sub(r"[\\`*\[\]|$~]|(?<![^\W_])_|_(?![^\W_])", lambda match: "\\" + match[0], text)
+    text = re.sub(r"[\\`*\[\]|$~]", r"\\\g<0>", text)
+    # An underscore between two letters or digits, as in mean_wait, does not start emphasis.
+    return re.sub(r"(?<![^\W_])_|_(?![^\W_])", r"\\_", text)
 
 
 def as_markdown(table: Table) -> str:
@@ -99,39 +56,6 @@ def as_markdown(table: Table) -> str:
     )
     title = f"**{markdown_text(table.title)}**\n\n" if table.title else ""
     return title + "".join(f"| {' | '.join(line)} |\n" for line in (head, rule, *body))
-
-
-def as_latex(table: Table) -> str:
-    def escaped(text: str) -> str:
-        return "".join(_LATEX.get(char, char) for char in printable(text))
-
-    def cell(text: str) -> str:
-        if number := re.fullmatch(r"(-?[\d.]+)(?:e([+-]\d+))?", text):
-            return (
-                f"${number[1]}" + (rf" \times 10^{{{int(number[2])}}}" if number[2] else "") + "$"
-            )
-        return r"$\infty$" if text == "inf" else escaped(text)
-
-    head, *body = (" & ".join(map(cell, line)) + r" \\" for line in (table.columns, *cells(table)))
-    alignment = "".join("r" if is_numeric(table, name) else "l" for name in table.columns)
-    lines = [
-        rf"\begin{{tabular}}{{{alignment}}}",
-        r"\hline",
-        head,
-        r"\hline",
-        *body,
-        r"\hline",
-        r"\end{tabular}",
-    ]
-    if table.title:
-        lines = [
-            r"\begin{table}",
-            r"\centering",
-            rf"\caption{{{escaped(table.title)}}}",
-            *lines,
-            r"\end{table}",
-        ]
-    return "\n".join(lines) + "\n"
 
 
 FORMATS: dict[str, Callable[[Table], str]] = {
