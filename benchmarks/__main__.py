@@ -20,7 +20,6 @@ import numpy as np
 
 import queuecli
 from benchmarks import baselines, peers
-from queuecli.laws import text_form
 from queuecli.numerics import substitution
 
 
@@ -28,7 +27,6 @@ def timed(work, seconds=2.0):
     """The best time of as many runs as fit into `seconds`, and the result."""
     best, deadline = np.inf, time.perf_counter() + seconds
     while time.perf_counter() < deadline:
-        text_form._parse_remembered.cache_clear()
         started = time.perf_counter()
         result = work()
         best = min(best, time.perf_counter() - started)

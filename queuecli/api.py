@@ -5,12 +5,12 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
-from queuecli.errors import ConvergenceError, InputError, UnstableError, unknown
+from queuecli.errors import InputError, unknown
 from queuecli.experiments.outcomes import carry_out
-from queuecli.experiments.specs import experiment_from, read_spec, spec_of_arguments
+from queuecli.experiments.specs import experiment_from, read_spec
 from queuecli.notation.numbers import parse_range
-from queuecli.questions.options import READERS
-from queuecli.questions.waiting import quantile_column
+from queuecli.questions.values import read_levels
+from queuecli.questions.waiting.rows import quantile_column
 from queuecli.results.tables import Table
 
 Numbers = float | str | Iterable[float]
@@ -100,7 +100,7 @@ class Busy(Answer):
 
 
 def _table(question: str, arguments: Mapping[str, Any]) -> Table:
-    return carry_out(experiment_from(spec_of_arguments(question, dict(arguments)), question)).table
+    return carry_out(experiment_from({"question": question, **arguments}, question)).table
 
 
 def _one_queue(question: str, queue: Model, common: Common, **options: Any) -> Table:
@@ -114,11 +114,8 @@ def _one_queue(question: str, queue: Model, common: Common, **options: Any) -> T
         if single and value is not None and len(parse_range(value)) > 1:
             raise InputError(f"this function takes one {keyword}. For a sweep, use queuecli.run.")
     table = _table(question, {"queue": queue, **common, **options})
-    for warning in table.warnings:
-        if warning.startswith("Skipped"):
-            raise (ConvergenceError if table.status == 1 else UnstableError)(
-                warning.removeprefix("Skipped ")
-            )
+    for label, error in table.skipped:
+        raise type(error)(f"{label}: {error}")
     return table
 
 
@@ -141,7 +138,7 @@ def waiting(
     **common: Unpack[Common],
 ) -> Waiting:
     """How long customers wait. `queue` is Kendall notation, a model file, or its body as a dict."""
-    levels = READERS["quantiles"](quantiles)
+    levels = read_levels(quantiles)
     table = _one_queue("waiting", queue, common, quantiles=levels, target=target)
     found = {level: table.rows[0][quantile_column(level)] for level in levels}
     return _as(Waiting, table, quantiles=found)

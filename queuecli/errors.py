@@ -1,11 +1,29 @@
 """The errors that users see, and the wording they share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import NamedTuple, Self
+
+
+class Retry(NamedTuple):
+    """A way out of an error: the same question with other options. None takes an option away.
+
+    The command line turns it into a command to paste.
+    """
+
+    purpose: str
+    changes: Mapping[str, object]
+    question: str | None = None  # if it is another question that answers
 
 
 class QueueError(Exception):
     """Base of every error that queuecli raises on purpose."""
+
+    retry: Retry | None = None
+
+    def advising(self, retry: Retry) -> Self:
+        self.retry = retry
+        return self
 
 
 class InputError(QueueError, ValueError):
@@ -25,6 +43,8 @@ class UnstableError(InputError):
 class NoMethodError(InputError):
     """No exact method answers this question for this queue; simulation does."""
 
+    retry = Retry("To simulate it", {"method": "simulate", "check": None})
+
 
 class ConvergenceError(QueueError, ArithmeticError):
     """A method could not reach an answer that can be trusted."""
@@ -42,6 +62,11 @@ def located(place: str | None) -> Iterator[None]:
     except InputError as error:
         error.place = error.place or place
         raise
+
+
+def demand(condition: object, message: str) -> None:
+    if not condition:
+        raise InputError(message)
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:

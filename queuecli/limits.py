@@ -15,6 +15,8 @@ class Limit(NamedTuple):
             raise InputError(f"{self.what}: {shown} is past the limit of {self.most:,}.")
 
 
+LARGEST = 1e30  # cubes of times, and their ratios, must stay inside double precision
+
 LOG_BYTES = Limit("bytes in a log or data file", 2**30)
 WORKBOOK_BYTES = Limit("unpacked bytes in a workbook", 2**29)
 SPEC_BYTES = Limit("bytes in a spec or model file", 2**20)

@@ -1,7 +1,9 @@
 """Running what was asked for, and putting the result where the flags say."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Any, Self
 
 import click
 
@@ -9,8 +11,9 @@ from queuecli.cli.messages import progress_bar, say
 from queuecli.errors import InputError, unknown
 from queuecli.experiments.executors import executor_for
 from queuecli.experiments.outcomes import Outcome, carry_out
+from queuecli.experiments.points import Points
 from queuecli.experiments.specs import Experiment
-from queuecli.files.writing import check_writable, write_inside, write_whole
+from queuecli.files.writing import check_writable, is_stream, write_inside, write_whole
 from queuecli.render.formats import FORMATS, SUFFIXES, as_csv
 from queuecli.results.charts import Chart
 from queuecli.results.tables import Table
@@ -44,13 +47,36 @@ class Delivery:
     scheduler: str | None = None
     out: Path | None = None
 
-    def _file_format(self, path: Path) -> str:
-        by_suffix = SUFFIXES.get(path.suffix.lower())
-        if not by_suffix and not self.format:
-            raise InputError(f"-o {path}: {unknown('suffix', path.suffix, SUFFIXES)}")
-        return by_suffix or str(self.format)
+    @classmethod
+    def of(cls, flags: Mapping[str, Any]) -> Self:
+        return cls(**{each.name: flags.get(each.name) for each in fields(cls)})
 
-    def _check(self, experiments: list[Experiment]) -> None:
+    def run(self, experiments: list[Experiment]) -> int:
+        self._check_flags(experiments)
+        all_points = [Points(experiment) for experiment in experiments]
+        # Every input has been read by now, so the check knows which files must be kept.
+        tables = [self.out / f"{each.name}.csv" for each in experiments] if self.out else []
+        for path in filter(None, (self.output, self.plot, *tables)):
+            check_writable(path)
+        with executor_for(self.jobs, self.scheduler) as executor:
+            outcomes = [
+                carry_out(experiment, executor, progress_bar, points)
+                for experiment, points in zip(experiments, all_points, strict=True)
+            ]
+        self._deliver_rows(outcomes)
+        for outcome in outcomes:
+            self._finish(outcome)
+        return max(outcome.table.status for outcome in outcomes)
+
+    def _file_format(self, path: Path) -> str:
+        format = SUFFIXES.get(path.suffix.lower()) or self.format
+        if not format and is_stream(path):
+            return "csv"  # -o promises every digit
+        if not format:
+            raise InputError(f"-o {path}: {unknown('suffix', path.suffix, SUFFIXES)}")
+        return format
+
+    def _check_flags(self, experiments: list[Experiment]) -> None:
         if self.output:
             self._file_format(self.output)
         if self.plot and self.plot.suffix.lower() not in FIGURE_SUFFIXES:
@@ -64,31 +90,23 @@ class Delivery:
             raise InputError(
                 "two specs have the same name, so their files would overwrite each other."
             )
-        tables = [self.out / f"{name}.csv" for name in names] if self.out else []
-        inputs = {path for each in experiments for path in each.input_files()}
-        for path in filter(None, (self.output, self.plot, *tables)):
-            check_writable(path)
-            if path.resolve() in inputs:
-                raise InputError(f"{path} is an input of this command, and would be overwritten.")
 
-    def run(self, experiments: list[Experiment]) -> int:
-        self._check(experiments)
-        with executor_for(self.jobs, self.scheduler) as executor:
-            outcomes = [carry_out(each, executor, progress_bar) for each in experiments]
+    def _deliver_rows(self, outcomes: list[Outcome]) -> None:
         tables = [outcome.table for outcome in outcomes]
         whole = tables[0] if len(tables) == 1 else _joined(outcomes)
         if self.output:
-            write_whole(self.output, text_of(whole, self._file_format(self.output)))
-        if not self.output or (self.format and self.format != self._file_format(self.output)):
-            for table in [whole] if self.format in ("csv", "json") else tables:
-                show(table, self.format)
-        for outcome in outcomes:
-            self._finish(outcome)
-        return max(table.status for table in tables)
+            written_as = self._file_format(self.output)
+            write_whole(self.output, text_of(whole, written_as))
+            if self.format in (None, written_as):
+                return
+        for table in [whole] if self.format in ("csv", "json") else tables:
+            show(table, self.format)
 
     def _finish(self, outcome: Outcome) -> None:
         table, experiment = outcome.table, outcome.experiment
-        if experiment.question == "log" and (self.output or self.format not in (None, "table")):
+        if experiment.question.reading_is_a_guess and (
+            self.output or self.format not in (None, "table")
+        ):
             for line in table.understood:
                 say(f"Note: {line}")
         for warning in table.warnings:

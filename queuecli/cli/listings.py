@@ -13,8 +13,7 @@ def _show(rows: list[dict[str, str]], footer: str, format: str | None) -> None:
     show(Table("", columns, tuple(rows), columns[:1], (footer,)), format)
 
 
-@click.command()
-@flags.table_format
+@click.command(params=[flags.table_format()])
 def laws(format: str | None) -> None:
     """The laws, and the ways to write each.
 
@@ -33,8 +32,7 @@ def laws(format: str | None) -> None:
     _show(rows, "Parameters carry their names: erlang(k=3, mean=2), pmf(values=[1, 3.5]).", format)
 
 
-@click.command()
-@flags.table_format
+@click.command(params=[flags.table_format()])
 def methods(format: str | None) -> None:
     """The methods, and the queues that each is for.
 

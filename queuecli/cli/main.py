@@ -8,9 +8,10 @@ from typing import Any, NoReturn
 import click
 
 from queuecli import __version__
-from queuecli.cli import listings, questions, specs
+from queuecli.cli import asking, listings, specs
 from queuecli.cli.messages import complain
-from queuecli.errors import InputError, NoMethodError, QueueError, unknown
+from queuecli.errors import InputError, QueueError, unknown
+from queuecli.files.opened import recording
 
 
 class Commands(click.Group):
@@ -42,27 +43,15 @@ def cli() -> None:
     """
 
 
-for command in (*questions.COMMANDS, *specs.COMMANDS, *listings.COMMANDS):
+for command in (*asking.COMMANDS.values(), *specs.COMMANDS, *listings.COMMANDS):
     cli.add_command(command)
-
-
-def _simulation_hint(arguments: list[str]) -> str:
-    import shlex
-
-    if arguments[0] == "run":
-        return "To simulate it, put 'method: simulate' in the spec."
-    kept = [
-        word
-        for before, word in zip(["", *arguments], arguments, strict=False)
-        if before != "--method" and not word.startswith(("--method", "--check"))
-    ]
-    return f"To simulate it: queuecli {shlex.join(kept)} --method simulate"
 
 
 def run(arguments: list[str]) -> int:
     """Carry out a command line, and return its exit status."""
     try:
-        status = cli.main(arguments, "queuecli", standalone_mode=False)
+        with recording():
+            status = cli.main(arguments, "queuecli", standalone_mode=False)
         sys.stdout.flush()
         return int(status or 0)
     except click.exceptions.NoArgsIsHelpError as error:
@@ -72,8 +61,7 @@ def run(arguments: list[str]) -> int:
         complain(error.format_message())
         return 2
     except QueueError as error:
-        hint = f" {_simulation_hint(arguments)}" if isinstance(error, NoMethodError) else ""
-        complain(f"{error}{hint}")
+        complain(" ".join([str(error), *getattr(error, "__notes__", ())]))
         return 2 if isinstance(error, InputError) else 1
     except (click.Abort, KeyboardInterrupt):
         click.echo("Interrupted.", err=True)

@@ -1,5 +1,7 @@
 """The commands that work from specs: a user's own, and the shipped ones."""
 
+import glob
+import os
 from pathlib import Path
 from typing import Any
 
@@ -7,18 +9,44 @@ import click
 
 from queuecli.cli import flags
 from queuecli.cli.messages import progress_bar, say
-from queuecli.errors import InputError
+from queuecli.errors import InputError, QueueError, Retry, demand
+from queuecli.questions.options import Solving
 
 
-@click.command()
-@click.argument(
-    "specs", metavar="SPEC...", nargs=-1, required=True, type=click.Path(readable=False)
+def _matching(pattern: str) -> list[str]:
+    """Some shells, and those of Windows among them, leave `*.yaml` to the program."""
+    if os.path.exists(pattern) or not set(pattern) & set("*?["):
+        return [pattern]
+    found = sorted(glob.glob(os.path.expanduser(pattern), recursive=True))
+    demand(found, f"no file matches {pattern}.")
+    return found
+
+
+def _in_a_spec(retry: Retry) -> str:
+    added = [f"'{key}: {value}'" for key, value in retry.changes.items() if value is not None]
+    removed = [f"'{key}'" for key, value in retry.changes.items() if value is None]
+    if retry.question:
+        added.insert(0, f"'question: {retry.question}'")
+    without = f", with no {' or '.join(removed)}" if removed else ""
+    return f"{retry.purpose}, put {' and '.join(added)} in the spec{without}."
+
+
+@click.command(
+    params=[
+        click.Argument(
+            ["specs"], metavar="SPEC...", nargs=-1, required=True, type=click.Path(readable=False)
+        ),
+        flags.single(
+            "--out",
+            type=flags.A_PATH,
+            metavar="DIR",
+            help="Also write each table and its figures here.",
+        ),
+        *flags.parameters(Solving.options()),
+        *flags.delivery(),
+    ]
 )
-@flags.file_to_write("--out", metavar="DIR", help="Also write each table and its figures here.")
-@flags.solving
-@flags.warmup
-@flags.output
-def run(specs: tuple[str, ...], out: Path | None, **given: Any) -> int:
+def run(specs: tuple[str, ...], **given: Any) -> int:
     """Any question, from YAML specs.
 
     --method, --check, --customers, --seed and --warmup override the spec's own.
@@ -30,24 +58,27 @@ def run(specs: tuple[str, ...], out: Path | None, **given: Any) -> int:
     """
     from queuecli.cli.delivery import Delivery
     from queuecli.experiments.specs import read_spec
-    from queuecli.notation.places import Text
 
-    delivery = Delivery(out=out, **{name: given.pop(name) for name in flags.OUTPUT_FLAGS})
-    overrides = {
-        Text.at(name, f"--{name}"): Text.at(value, f"--{name}")
-        for name, value in given.items()
-        if value
-    }
-    return delivery.run([read_spec(path, overrides) for path in specs])
+    overrides = flags.as_spec(given, Solving.options())
+    paths = [path for pattern in specs for path in _matching(pattern)]
+    try:
+        return Delivery.of(given).run([read_spec(path, overrides) for path in paths])
+    except QueueError as error:
+        if error.retry:
+            error.add_note(_in_a_spec(error.retry))
+        raise
 
 
-@click.command()
-@click.argument("names", metavar="[NAME...]", nargs=-1)
-@flags.file_to_write("--out", metavar="DIR", help="Where to write [outputs].")
-@click.option("--list", "only_list", is_flag=True, help="Name the specs, and stop.")
-@flags.switch("--check", "Exit 1 if a printed number differs unexplained.")
-@flags.choice("--only", ("tables", "figures"), "Write only these.")
-@flags.parallel
+@click.command(
+    params=[
+        click.Argument(["names"], metavar="[NAME...]", nargs=-1),
+        flags.single("--out", type=flags.A_PATH, metavar="DIR", help="Where to write [outputs]."),
+        flags.switch("--list", "only_list", help="Name the specs, and stop."),
+        flags.switch("--check", help="Exit 1 if a printed number differs unexplained."),
+        flags.choice("--only", ("tables", "figures"), "Write only these."),
+        *flags.parallel(),
+    ]
+)
 def reproduce(
     names: tuple[str, ...],
     out: Path | None,

@@ -1,14 +1,16 @@
-"""Carrying out an experiment of any kind."""
+"""A finished experiment: its table, and the charts that can be made of it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from queuecli.experiments.charts import spec_charts
 from queuecli.experiments.executors import Executor
-from queuecli.experiments.natural_charts import natural_chart
-from queuecli.experiments.running import Progress, no_progress, run_experiment
+from queuecli.experiments.points import AnyPoint, Points
+from queuecli.experiments.running import Progress, no_progress, run_points
 from queuecli.experiments.specs import Experiment
+from queuecli.questions.options import Request
+from queuecli.questions.question import Result
+from queuecli.questions.values import Numbers
 from queuecli.results.charts import Chart
+from queuecli.results.plotting import panels_of, separate_charts
 from queuecli.results.tables import Table
 
 
@@ -16,22 +18,37 @@ from queuecli.results.tables import Table
 class Outcome:
     experiment: Experiment
     table: Table
-    chart: Callable[[], Chart]  # everything in one figure
+    first: AnyPoint
+
+    def chart(self) -> Chart:
+        """Everything in one figure: the spec's figures, or else the question's own."""
+        experiment, table = self.experiment, self.table
+        if experiment.figures:
+            panels = [panel for figure in experiment.figures for panel in panels_of(table, figure)]
+            return Chart(experiment.name, table.title, panels)
+        result = Result(table, self.first, experiment.loads, tuple(experiment.sweep), self._again)
+        drawn = experiment.question.chart(result)
+        if isinstance(drawn, Chart):
+            return replace(drawn, name=experiment.name, title=table.title or drawn.title)
+        return Chart(experiment.name, table.title, drawn)
 
     def charts(self) -> list[Chart]:
-        """The figures that the spec asks for. A path or a log has its own."""
-        if self.experiment.question in ("path", "log") and not self.experiment.figures:
+        """The figures that the spec asks for, each by itself."""
+        experiment = self.experiment
+        if experiment.question.always_drawn and not experiment.figures:
             return [self.chart()]
-        return spec_charts(self.experiment, self.table)
+        return separate_charts(self.table, experiment.figures, experiment.name)
+
+    def _again(self, loads: Numbers, request: Request) -> Table:
+        experiment = replace(self.experiment, loads=loads, columns=())
+        return run_points(experiment, Points(experiment, request))
 
 
 def carry_out(
-    experiment: Experiment, executor: Executor | None = None, progress: Progress = no_progress
+    experiment: Experiment,
+    executor: Executor | None = None,
+    progress: Progress = no_progress,
+    points: Points | None = None,
 ) -> Outcome:
-    if experiment.question == "log":
-        from queuecli.experiments.logs import LogStudy
-
-        study = LogStudy(experiment)
-        return Outcome(experiment, study.table(), study.chart)
-    table = run_experiment(experiment, executor, progress)
-    return Outcome(experiment, table, lambda: natural_chart(experiment, table))
+    points = points or Points(experiment)
+    return Outcome(experiment, run_points(experiment, points, executor, progress), points.firsts[0])

@@ -1,189 +1,144 @@
-"""An experiment, read from a spec. The command line spells its flags as a spec too."""
+"""An experiment, read from a spec. Flags and keywords are spelled as a spec too."""
 
 import math
 import re
-from dataclasses import dataclass, field, replace
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from queuecli import limits
-from queuecli.errors import InputError, located, unknown
+from queuecli.errors import located, unknown
 from queuecli.experiments import sweeps
-from queuecli.experiments.sweeps import Values
-from queuecli.files.yaml_documents import read_document
-from queuecli.logs.records import LogOptions
-from queuecli.models import descriptions
-from queuecli.models.descriptions import Modeller
-from queuecli.notation.places import Text, as_list, as_mapping, as_text, fault, place_of, required
-from queuecli.questions import options as option_readers
-from queuecli.questions.asking import QUESTIONS
+from queuecli.experiments.sweeps import Sweep, Values
+from queuecli.files.yaml_documents import check_version, read_document
+from queuecli.models.law_reader import LawReader
+from queuecli.notation.numbers import parse_switch
+from queuecli.notation.places import (
+    Entries,
+    as_list,
+    as_mapping,
+    as_text,
+    fault,
+    place_of,
+    required,
+)
+from queuecli.questions.catalogue import REQUESTS, question_named
+from queuecli.questions.options import Option, Request
+from queuecli.questions.question import Question, Subject
+from queuecli.questions.values import Numbers, read_loads
+from queuecli.results.plotting import FigureSpec
 
-LOG_OPTIONS = (
-    "file",
-    "service",
-    "quantiles",
-    "method",
-    "check",
-    "customers",
-    "seed",
-    *LogOptions.__dataclass_fields__,
-)
-_SPEC_KEYS = (
-    "version",
-    "title",
-    "question",
-    "queue",
-    "sweep",
-    "cases",
-    "load",
-    "columns",
-    "figures",
-)
+_SPEC_KEYS = ("version", "title", "question", "sweep", "cases", "columns", "figures")
 _FIGURE_KEYS = ("name", "title", "x", "y", "curve", "each", "log", "x_label", "y_label")
-
-
-@dataclass(frozen=True)
-class FigureSpec:
-    """`y` against `x`: a line for each value of `curve`, and a figure for each value of `each`."""
-
-    x: str
-    y: tuple[str, ...]
-    curve: tuple[str, ...] = ()
-    each: str | None = None
-    log: bool = False
-    name: str | None = None
-    title: str | None = None
-    x_label: str | None = None
-    y_label: str | None = None
 
 
 @dataclass(frozen=True)
 class Experiment:
     name: str
     title: str
-    question: str
-    queue: Any  # the body of a model file, with $names still in it
-    options: dict[str, Any]  # likewise
-    cases: list[Values] = field(default_factory=lambda: [{}])
-    sweep: dict[str, tuple[Any, ...]] = field(default_factory=dict)
-    loads: tuple[float, ...] = ()
-    columns: tuple[str, ...] = ()
-    figures: tuple[FigureSpec, ...] = ()
-    modeller: Modeller = field(default_factory=Modeller)  # shared by every run of it
-    is_kendall: bool = False
-    sources: tuple[Path, ...] = ()  # the spec and the model file
+    question: Question[Any, Any]
+    request: type[Request]
+    subject: Subject
+    options: dict[str, Any]  # as they were written, with $names still in them
+    cases: list[Values]
+    sweep: Sweep
+    self_applied: tuple[str, ...]  # the names of the sweep and the cases that are keys of the model
+    loads: Numbers
+    columns: tuple[str, ...]
+    figures: tuple[FigureSpec, ...]
+    laws: LawReader = field(default_factory=LawReader)  # shared by every run of it
 
-    def input_files(self) -> set[Path]:
-        """The spec, the model file, and the log and the data files that it reads."""
-        named = re.findall(r"""file\s*=\s*\\?['"]?([^,)'"\\]+)""", str([self.queue, self.options]))
-        logs = [self.options["file"]] if self.question == "log" else []
-        return {path.resolve() for path in self.sources} | {
-            (self.modeller.folder / str(name).strip()).resolve() for name in (*named, *logs)
-        }
+    @property
+    def model_count(self) -> int:
+        return len(self.cases) * math.prod(map(len, self.sweep.values()))
 
 
-def read_spec(path: str | Path, overrides: dict[Any, Any] | None = None) -> Experiment:
+def read_spec(path: str | Path, overrides: Mapping[Any, Any] | None = None) -> Experiment:
     spec = as_mapping(read_document(path), "a spec")
     if "question" not in spec and spec.keys() & {"arrival", "types", "chain"}:
-        raise fault(
-            spec, f"this is a model file, with no question. Ask one: queuecli waiting {path}"
-        )
+        command = f"queuecli {next(iter(REQUESTS))} {shlex.quote(str(path))}"
+        raise fault(spec, f"this is a model file, with no question. Ask one: {command}")
     spec.update(overrides or {})
-    name = "spec" if str(path) == "-" else Path(path).stem
-    experiment = experiment_from(spec, name, Path(path).parent)
-    return replace(experiment, sources=(Path(path), *experiment.sources))
+    return experiment_from(spec, "spec" if str(path) == "-" else Path(path).stem)
 
 
-def experiment_from(spec: dict[str, Any], name: str, folder: Path | None = None) -> Experiment:
-    descriptions.check_version(spec)
-    question = _question(spec)
-    own = LOG_OPTIONS if question == "log" else QUESTIONS[question].options
-    as_mapping(
-        spec,
-        "a spec",
-        (*(("version", "title", "question", "load") if question == "log" else _SPEC_KEYS), *own),
-    )
-    options = {key: spec[key] for key in own if key in spec}
-    sweep = dict(as_mapping(spec.get("sweep", {}), "sweep"))
-    if "load" in spec and "load" in sweep:
-        raise fault(spec["load"], "load is given both here and under 'sweep'. Keep one.")
-    written_loads = spec.get("load", sweep.pop("load", None))
+def experiment_from(written: dict[str, Any], name: str) -> Experiment:
+    check_version(as_mapping(written, "a spec"))
+    question_name = _question_name(written)
+    request, question = REQUESTS[question_name], question_named(question_name)
+    spec = _spelled_out(written, request)
+    subject = question.subject(spec)
+    options = {key: spec[key] for key in request.options() if key in spec}
+    written_sweep = _whole_sweep(spec, request.naming)
+    written_loads = written_sweep.pop("load", None)
     with located(place_of(written_loads)):
-        loads = () if written_loads is None else option_readers.loads(written_loads)
-    title = as_text(spec.get("title", ""), "title")
-    if question == "log":
-        required(spec, "file", "a spec for a log")
-        return Experiment(
-            name, title, question, None, options, loads=loads, modeller=Modeller(folder)
-        )
-    written = required(spec, "queue", "a spec")
-    sources = ((folder or Path()) / written,) if isinstance(written, str | Path) else ()
-    body, folder, is_kendall = _queue_body(written, folder)
+        loads = () if written_loads is None else read_loads(written_loads)
     cases = sweeps.read_cases(spec["cases"]) if "cases" in spec else [{}]
-    swept = sweeps.read_sweep(sweep)
-    _check_names(swept, cases[0], sweeps.names_in([body, options]), written_loads)
-    with located(place_of(spec.get("sweep"))):
-        limits.SWEEP.check(len(cases) * max(len(loads), 1) * math.prod(map(len, swept.values())))
-    return Experiment(
+    if loads and "load" in cases[0]:
+        raise fault(written_loads, "load is both swept and set by the cases. Keep one.")
+    sweep = sweeps.read_sweep(written_sweep)
+    used = sweeps.names_in([subject.written, options])
+    self_applied = [key for key, option in request.naming.items() if option.sweeps]
+    _check_names(sweep, cases[0], used, self_applied)
+    in_model = sweeps.names_in(subject.written)
+    experiment = Experiment(
         name,
-        title or as_text(body.get("title", ""), "title"),
+        as_text(spec.get("title", ""), "title") or subject.title,
         question,
-        body,
+        request,
+        subject,
         options,
         cases,
-        swept,
+        sweep,
+        tuple(key for key in self_applied if key not in in_model),
         loads,
         _names(spec["columns"], "columns") if "columns" in spec else (),
         tuple(map(_figure, as_list(spec["figures"], "figures"))) if "figures" in spec else (),
-        Modeller(folder),
-        is_kendall,
-        sources,
     )
+    with located(place_of(spec.get("sweep"))):
+        limits.SWEEP.check(experiment.model_count * max(len(loads), 1))
+    return experiment
 
 
-def _question(spec: dict[str, Any]) -> str:
-    if "question" not in spec:
-        as_mapping(spec, "a spec", (*_SPEC_KEYS, *option_readers.READERS, *LOG_OPTIONS, "then"))
-    written = as_text(required(spec, "question", "a spec"), "question")
-    if written.lower() not in (*QUESTIONS, "log"):
-        with located(place_of(written)):
-            raise unknown("question", written, (*QUESTIONS, "log"))
-    return written.lower()
+def _question_name(written: dict[str, Any]) -> str:
+    if "question" not in written:
+        # A misspelt 'question' is better told as such than as a missing key.
+        of_any = (key for request in REQUESTS.values() for key in request.all_options())
+        as_mapping(written, "a spec", dict.fromkeys([*_SPEC_KEYS, *of_any]))
+    name = as_text(required(as_mapping(written, "a spec"), "question", "a spec"), "question")
+    if name.lower() not in REQUESTS:
+        with located(place_of(name)):
+            raise unknown("question", name, REQUESTS)
+    return name.lower()
 
 
-def _queue_body(written: object, folder: Path | None) -> tuple[dict[str, Any], Path | None, bool]:
-    if isinstance(written, str | Path):
-        with located(place_of(written)):
-            if descriptions.is_kendall(written):
-                laws = descriptions.kendall_laws(str(written))
-                return (
-                    {key: Text.at(law, place_of(written)) for key, law in laws.items()},
-                    folder,
-                    True,
-                )
-            path = folder / written if folder else Path(written)
-            if re.fullmatch(r"\w{1,4}/\w{1,4}", str(written)) and not path.exists():
-                raise fault(
-                    written, f"'{written}' is not a file. In Kendall's notation, write {written}/1."
-                )
-        body = as_mapping(read_document(path), f"the model file {path}")
-        if "question" in body:
-            raise fault(
-                body["question"], f"this is a spec, not a model file. Use: queuecli run {path}"
-            )
-        return body, path.parent, False
-    return as_mapping(written, "queue"), folder, False
+def _spelled_out(written: dict[str, Any], request: type[Request]) -> dict[str, Any]:
+    known = as_mapping(written, "a spec", (*_SPEC_KEYS, *request.all_options()))
+    spec = Entries(as_mapping(request.spelled_out(known), "a spec"))
+    spec.place = place_of(written)
+    return spec
 
 
-def _check_names(swept: Values, case: Values, used: set[str], loads: object) -> None:
-    for name in swept:
+def _whole_sweep(spec: dict[str, Any], naming: Mapping[str, Option]) -> dict[str, Any]:
+    """What stands under 'sweep', and the options whose ranges are swept too."""
+    sweep = dict(as_mapping(spec.get("sweep", {}), "sweep"))
+    for key, option in naming.items():
+        if key in spec and (option.sweeps or key == "load"):
+            if key in sweep:
+                raise fault(spec[key], f"{key} is given both here and under 'sweep'. Keep one.")
+            sweep[key] = spec[key]
+    return sweep
+
+
+def _check_names(sweep: Sweep, case: Values, used: set[str], self_applied: list[str]) -> None:
+    for name in sweep:
         if name in case:
             raise fault(name, f"'{name}' is both swept and set by the cases. Keep one.")
-        if name not in used and name != "beta":
-            error = unknown("sweep name", name, ["load", "beta", *sorted(used)])
+        if name not in used and name not in self_applied:
+            error = unknown("sweep name", name, ["load", *self_applied, *sorted(used)])
             raise fault(name, f"{error} The queue has no ${name}.")
-    if "load" in case and loads is not None:
-        raise fault(loads, "load is both swept and set by the cases. Keep one.")
 
 
 def _names(written: object, what: str) -> tuple[str, ...]:
@@ -205,26 +160,6 @@ def _figure(written: object) -> FigureSpec:
             name, "a figure's name is a plain file name: letters, digits, '-', '_' and '.'."
         )
     with located(place_of(figure.get("log"))):
-        log = option_readers.switch(figure.get("log", False))
+        log = parse_switch(figure.get("log", False))
     curve = _names(figure["curve"], "curve") if "curve" in figure else ()
     return FigureSpec(as_text(x, "x"), _names(y, "y"), curve, log=log, **texts)
-
-
-def spec_of_arguments(question: str, arguments: dict[str, Any]) -> dict[str, Any]:
-    """The spec that the flags of a command, or the arguments of a function, stand for."""
-    spec = {
-        key: value for key, value in arguments.items() if value is not None and value is not False
-    }
-    if question == "log":
-        return spec | {"question": question}
-    laws = {key: spec.pop(key) for key in ("arrival", "service") if key in spec}
-    if laws and "queue" in spec:
-        raise InputError("name the queue once: by its notation or file, or by arrival and service.")
-    if "queue" not in spec and len(laws) < 2:
-        raise InputError(
-            "name a queue: notation such as M/M/1 with --load, a model file, "
-            "or both --arrival LAW and --service LAW."
-        )
-    if "beta" in spec:
-        spec["sweep"] = spec.get("sweep", {}) | {"beta": spec.pop("beta")}
-    return {"question": question, "queue": laws} | spec

@@ -1,26 +1,27 @@
 """The points of an experiment: its cases crossed with its sweep, and $names filled in."""
 
-import math
 import re
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from queuecli import limits
 from queuecli.errors import InputError, located, unknown
 from queuecli.notation.numbers import parse_number, parse_range
 from queuecli.notation.places import (
     Entries,
     Items,
+    Null,
     Text,
     as_list,
     as_mapping,
     as_text,
     fault,
+    is_given,
     place_of,
 )
 
 Values = dict[str, Any]
+Sweep = dict[str, tuple[Any, ...]]
 
 _NAME = re.compile(r"\$(?:\{(\w+)\}|(\w+))")
 
@@ -30,6 +31,8 @@ def _plain(number: float) -> float | int:
 
 
 def _value(written: object) -> float | int | str:
+    if not is_given(written):
+        return Null.at("" if written is None else written, None)
     text = as_text(written, "a value")
     try:
         return _plain(parse_number(text))
@@ -37,9 +40,9 @@ def _value(written: object) -> float | int | str:
         return str(text)
 
 
-def read_sweep(written: object) -> dict[str, tuple[Any, ...]]:
+def read_sweep(written: object) -> Sweep:
     """Each name with a range of numbers, or a list of laws."""
-    sweep: dict[str, tuple[Any, ...]] = {}
+    sweep: Sweep = {}
     for name, values in as_mapping(written, "sweep").items():
         if isinstance(values, list) and any("(" in str(value) for value in values):
             sweep[name] = tuple(_value(value) for value in values)
@@ -50,15 +53,15 @@ def read_sweep(written: object) -> dict[str, tuple[Any, ...]]:
 
 
 def read_cases(written: object) -> list[Values]:
-    cases = [as_mapping(case, "a case") for case in as_list(written, "cases")]
+    cases = as_list(written, "cases")
     for case in cases:
+        as_mapping(case, "a case")  # its nulls stay, since a $name may stand for one
         if case.keys() != cases[0].keys():
             raise fault(case, f"every case must have the keys of the first: {', '.join(cases[0])}.")
     return [{name: _value(value) for name, value in case.items()} for case in cases]
 
 
-def points(cases: list[Values], sweep: dict[str, tuple[Any, ...]]) -> Iterator[Values]:
-    limits.SWEEP.check(len(cases) * math.prod(map(len, sweep.values())))
+def points(cases: list[Values], sweep: Sweep) -> Iterator[Values]:
     for case, swept in product(cases, product(*sweep.values())):
         yield {str(name): value for name, value in (*case.items(), *zip(sweep, swept, strict=True))}
 
@@ -78,6 +81,9 @@ def filled(template: Any, values: Values) -> Any:
     elif isinstance(template, list):
         result = Items(filled(value, values) for value in template)
     elif isinstance(template, str) and "$" in template:
+        whole = _NAME.fullmatch(template)
+        if whole and isinstance(value := values.get(whole[1] or whole[2]), Null):
+            return value
         with located(place_of(template)):
             return Text.at(
                 _NAME.sub(lambda match: _lookup(match[1] or match[2], values), template),

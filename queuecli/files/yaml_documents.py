@@ -3,6 +3,7 @@
 Scalars stay text, so `1e-6`, `1/3` and `no` mean what the key that holds them says they mean.
 """
 
+import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -11,7 +12,9 @@ from typing import Any
 from queuecli import limits
 from queuecli.errors import InputError, located, shorten
 from queuecli.files.text import read_text
-from queuecli.notation.places import Entries, Items, Text, as_mapping, as_text, fault
+from queuecli.notation.places import Entries, Items, Null, Place, Text, as_mapping, as_text, fault
+
+FORMAT_VERSION = 1
 
 
 def read_document(path: str | Path) -> Any:
@@ -31,7 +34,7 @@ def read_document(path: str | Path) -> Any:
     if root is None:
         raise InputError(f"{name} is empty.")
     with located(name):
-        return _Builder(name).build(root, 0)
+        return _Builder(name, Path(os.path.expanduser(path)).parent).build(root, 0)
 
 
 def _check_size(events: Iterable[object]) -> None:
@@ -40,9 +43,13 @@ def _check_size(events: Iterable[object]) -> None:
 
     depth = aliases = 0
     for event in events:
-        depth += isinstance(event, yaml.CollectionStartEvent)
-        depth -= isinstance(event, yaml.CollectionEndEvent)
-        aliases += isinstance(event, yaml.AliasEvent)
+        match event:
+            case yaml.CollectionStartEvent():
+                depth += 1
+            case yaml.CollectionEndEvent():
+                depth -= 1
+            case yaml.AliasEvent():
+                aliases += 1
         limits.NESTING.check(depth)
         limits.ALIASES.check(aliases)
 
@@ -70,16 +77,17 @@ _QUOTE_THE_LAW = (
 
 
 class _Builder:
-    def __init__(self, name: str) -> None:
-        self.name, self.values = name, 0
+    def __init__(self, name: str, folder: Path) -> None:
+        self.name, self.folder, self.values = name, folder, 0
 
     def build(self, node: Any, depth: int) -> Text | Items | Entries:
         self.values += 1
         limits.YAML_VALUES.check(self.values)
         limits.NESTING.check(depth)
-        place = f"{self.name}, line {node.start_mark.line + 1}"
+        place = Place.in_file(self.name, node.start_mark.line + 1, self.folder)
         if node.id == "scalar":
-            return Text.at(node.value, place)
+            kind = Null if node.tag == "tag:yaml.org,2002:null" else Text
+            return kind.at(node.value, place)
         result: Items | Entries
         if node.id == "sequence":
             result = Items(self.build(item, depth + 1) for item in node.value)
@@ -105,3 +113,12 @@ class _Builder:
             else:
                 table[key] = value
         return Entries(merged | table)
+
+
+def check_version(document: dict[str, Any]) -> None:
+    version = document.get("version", FORMAT_VERSION)
+    if str(version) != str(FORMAT_VERSION):
+        raise fault(
+            version,
+            f"this queuecli reads version {FORMAT_VERSION} of the format, not {shorten(version)}.",
+        )

@@ -6,13 +6,12 @@ names are what users write, and their annotations say how the text is read.
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from queuecli import limits
+from queuecli.errors import demand
 from queuecli.laws import discrete
 from queuecli.laws.base import Law
 from queuecli.laws.densities import (
@@ -28,6 +27,7 @@ from queuecli.laws.discrete import Discrete
 from queuecli.laws.domains import (
     Count,
     Matrix,
+    Name,
     NonNegative,
     NonNegatives,
     Positive,
@@ -36,7 +36,6 @@ from queuecli.laws.domains import (
     Real,
     Stages,
     Whole,
-    demand,
 )
 from queuecli.laws.phase_type import PhaseType
 from queuecli.numerics.matrices import reachable
@@ -165,21 +164,18 @@ def _pmf(values: NonNegatives, probs: Probabilities | None = None) -> Law:
     return Discrete.of(values, probs)
 
 
-def _data(
-    file: Annotated[Path, Path],
-    column: Annotated[str, str] | None = None,
-    decimal: Annotated[str, str] | None = None,
-    sheet: Annotated[str, str] | None = None,
-) -> Law:
-    from queuecli.files.tables.columns import read_durations
+class DataColumn(NamedTuple):
+    """Where the numbers of a `data` law are. Laws read no files: the caller hands them over."""
 
-    values, notes = read_durations(file, column, decimal, sheet)
-    return replace(Discrete.of(values), notes=notes)
+    file: Name
+    column: Name | None = None
+    decimal: Name | None = None
+    sheet: Name | None = None
 
 
 class Entry(NamedTuple):
     summary: str
-    builders: tuple[Callable[..., Law], ...]
+    builders: tuple[Callable[..., Law | DataColumn], ...]
 
 
 LAWS = {
@@ -202,5 +198,5 @@ LAWS = {
     ),
     "poisson": Entry("a Poisson count of that mean, plus shift", (_poisson,)),
     "pmf": Entry("listed values, equally likely by default", (_pmf,)),
-    "data": Entry("the values in a column of a file", (_data,)),
+    "data": Entry("the values in a column of a file", (DataColumn,)),
 }

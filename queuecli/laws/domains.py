@@ -7,15 +7,9 @@ from typing import Annotated
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.errors import InputError, shorten
+from queuecli.errors import InputError, demand, shorten
+from queuecli.limits import LARGEST
 from queuecli.notation.numbers import parse_finite, parse_integer, parse_number
-
-LARGEST = 1e30  # cubes of times, and their ratios, must stay inside double precision
-
-
-def demand(condition: bool, message: str) -> None:
-    if not condition:
-        raise InputError(message)
 
 
 def real(text: object) -> float:
@@ -75,6 +69,7 @@ def matrix(rows: object) -> FloatArray:
     return np.array([list_of(real)(row) for row in rows])
 
 
+Name = Annotated[str, str]
 Real = Annotated[float, real]
 Positive = Annotated[float, positive]
 NonNegative = Annotated[float, non_negative]

@@ -4,14 +4,16 @@ import inspect
 import math
 import re
 from collections.abc import Callable
-from functools import cache, lru_cache
-from pathlib import Path
+from functools import cache
 from typing import Any, get_args
 
 from queuecli import limits
+from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, shorten, unknown
 from queuecli.laws.base import Law
-from queuecli.laws.catalogue import LAWS
+from queuecli.laws.catalogue import LAWS, DataColumn
+from queuecli.laws.discrete import Discrete
+from queuecli.laws.from_scipy import from_scipy, is_scipy_law
 
 _CALL = re.compile(r"([A-Za-z_]\w*)\s*(?:\((.*)\))?", re.DOTALL)
 _TOKEN = re.compile(r"""\s*("[^"]*"|'[^']*'|[\[\],=]|[^\[\],=\s][^\[\],=]*)""")
@@ -23,27 +25,32 @@ _OTHER_NAMES = {
 }
 
 
-def as_law(law: object, folder: Path | None = None) -> Law:
-    """A law from its text or a frozen scipy.stats distribution. Data files are under `folder`."""
+ReadColumn = Callable[[DataColumn], FloatArray]
+Builder = Callable[..., Law | DataColumn]
+
+
+def _no_files(_: DataColumn) -> FloatArray:
+    raise InputError("a data law cannot be read here.")
+
+
+def as_law(law: object, read_column: ReadColumn = _no_files) -> Law:
+    """A law from its text or a scipy.stats distribution. `read_column` serves `data(...)`."""
     if isinstance(law, str):
-        reads_file = law.lstrip().lower().startswith("data")
-        return _parse(law, folder) if reads_file else _parse_remembered(str(law))
+        return _parse(law, read_column)
     if isinstance(law, Law):
         return law
-    if hasattr(law, "dist") and hasattr(law, "support"):
-        from queuecli.laws.from_scipy import from_scipy
-
+    if is_scipy_law(law):
         return from_scipy(law)
     raise InputError(
         f"'{shorten(law)}' is not a law. Give text such as exp(mean=2), "
-        "or a frozen scipy.stats distribution."
+        "or a scipy.stats distribution."
     )
 
 
 def spellings(name: str) -> list[str]:
     """Each way to give the law `name`, with optional parameters in brackets."""
 
-    def spell(build: Callable[..., Law]) -> str:
+    def spell(build: Builder) -> str:
         needed = _needed(build)
         optional = "".join(f"[, {key}]" for key in _parameters(build) if key not in needed)
         return f"{name}({', '.join(needed)}{optional})"
@@ -51,12 +58,7 @@ def spellings(name: str) -> list[str]:
     return [spell(build) for build in LAWS[name].builders]
 
 
-@lru_cache(maxsize=16)
-def _parse_remembered(text: str) -> Law:
-    return _parse(text, None)
-
-
-def _parse(text: str, folder: Path | None) -> Law:
+def _parse(text: str, read_column: ReadColumn) -> Law:
     shown = shorten(text.strip())
     call = _CALL.fullmatch(text.strip())
     if not call:
@@ -72,7 +74,7 @@ def _parse(text: str, folder: Path | None) -> Law:
             f"{shown} could be a rate or a mean. Write exp(rate={bare}) or exp(mean={bare})."
         )
     try:
-        law = _build(name, _arguments(name, call[2] or ""), folder)
+        law = _build(name, _arguments(name, call[2] or ""), read_column)
         if law.mean == math.inf:
             raise InputError("its mean is infinite, so no load can be defined.")
     except InputError as error:
@@ -80,7 +82,7 @@ def _parse(text: str, folder: Path | None) -> Law:
     return law
 
 
-def _build(name: str, given: dict[str, Any], folder: Path | None) -> Law:
+def _build(name: str, given: dict[str, Any], read_column: ReadColumn) -> Law:
     builders = LAWS[name].builders
     known = list(dict.fromkeys(key for build in builders for key in _parameters(build)))
     for key in given:
@@ -89,28 +91,27 @@ def _build(name: str, given: dict[str, Any], folder: Path | None) -> Law:
     for build in builders:
         if set(_needed(build)) <= given.keys() <= _parameters(build).keys():
             values = {key: _read(build, key, value) for key, value in given.items()}
-            if "file" in values and folder and str(values["file"]) != "-":
-                values["file"] = folder / values["file"]
-            return build(**values)
+            built = build(**values)
+            return Discrete.of(read_column(built)) if isinstance(built, DataColumn) else built
     raise InputError(f"it takes {' or '.join(spellings(name))}.")
 
 
 @cache
-def _parameters(build: Callable[..., Law]) -> dict[str, inspect.Parameter]:
+def _parameters(build: Builder) -> dict[str, inspect.Parameter]:
     return dict(inspect.signature(build).parameters)
 
 
-def _needed(build: Callable[..., Law]) -> list[str]:
+def _needed(build: Builder) -> list[str]:
     return [key for key, each in _parameters(build).items() if each.default is each.empty]
 
 
-def _read(build: Callable[..., Law], key: str, value: Any) -> Any:
+def _read(build: Builder, key: str, value: Any) -> Any:
     annotation = _parameters(build)[key].annotation
     if not hasattr(annotation, "__metadata__"):
         annotation = get_args(annotation)[0]
     read = annotation.__metadata__[0]
     try:
-        return read(str(value) if read is Path else value)
+        return read(value)
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
 

@@ -46,6 +46,13 @@ def parse_integer(value: object) -> int:
     return int(number)
 
 
+def parse_switch(value: object) -> bool:
+    word = str(value).lower()
+    if word not in ("true", "yes", "on", "false", "no", "off"):
+        raise InputError("it must be true or false.")
+    return word in ("true", "yes", "on")
+
+
 def parse_range(value: object) -> tuple[float, ...]:
     """The numbers of `0.8`, `2..7`, `0.1..0.9:0.05`, or a list of these, in the order given."""
     items = [value] if isinstance(value, str) or not hasattr(value, "__iter__") else value
@@ -91,4 +98,7 @@ def _span(text: str) -> list[float]:
         raise InputError(f"the range '{shorten(text)}' needs a step, as in 0.1..0.9:0.05.")
     count = (last - first) // step + 1
     limits.SWEEP.check(min(count, 10**18))
-    return [float(first + index * step) for index in range(count)]
+    # Whole numbers over one denominator are as exact as fractions, and far quicker.
+    denominator = first.denominator * step.denominator
+    start, stride = int(first * denominator), int(step * denominator)
+    return [(start + index * stride) / denominator for index in range(count)]

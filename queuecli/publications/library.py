@@ -3,14 +3,12 @@
 from pathlib import Path
 
 from queuecli.errors import unknown
+from queuecli.files import shipped as shipped_files
 from queuecli.files.yaml_documents import read_document
 from queuecli.results.tables import Table
 
 PUBLICATIONS = ("castle", "bhattacharja", "huang", "finch-pearce", "jeffcoat")
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-# Inside the package in a wheel, and beside it in a checkout.
-CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+CONFIGS = shipped_files.CONFIGS
 
 
 def shipped(folders: tuple[str, ...] = (*PUBLICATIONS, "models")) -> dict[str, Path]:

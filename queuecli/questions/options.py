@@ -1,154 +1,118 @@
-"""The options of a question. Flags and the keys of a spec are both read into these."""
+"""Options, each declared once: that gives the flag, the spec key, the keyword and the help."""
 
-import re
-from collections.abc import Callable
+import inspect
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from queuecli import limits
-from queuecli.errors import InputError, shorten, unknown
-from queuecli.laws.base import Law
-from queuecli.laws.domains import LARGEST, demand
-from queuecli.notation.numbers import parse_finite, parse_integer, parse_range
-from queuecli.solvers.answers import SeenBy, Variable
-
-Numbers = tuple[float, ...]
+from queuecli.errors import demand
+from queuecli.questions import values
+from queuecli.questions.values import Kind, Numbers
 
 
-class Target(NamedTuple):
-    column: str
-    bound: float
+class Option(NamedTuple):
+    kind: Kind
+    help: str
+    aliases: tuple[str, ...] = ()
+    is_argument: bool = False  # given on the command line by its position
+    is_required: bool = False
+    has_flag: bool = True
+    sweeps: bool = False  # each value of its range makes a model of its own
 
 
-@dataclass(frozen=True)
-class Options:
-    method: str | None = None
-    check: bool = False
-    customers: int | None = None
-    seed: int = 1
-    warmup: int | None = None
-    quantiles: Numbers = (0.5, 0.9, 0.99)
-    at: Numbers = ()
-    of: Variable = "wait"
-    target: Target | None = None
-    then: Law | None = None
-    t: Numbers = ()
-    eps: float | None = None
-    best_t: bool = False
-    sampled_to: int | None = None
-    seen_by: SeenBy = "time"
-    up_to: int | None = None
-    lags: tuple[int, ...] = (1, 2, 3, 4, 5)
-    minima: bool = False
-    work: Numbers = ()
-    transform: Numbers = ()
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What is asked. Each field is annotated with its `Option`, and the docstring is the help."""
+
+    # The options that say what the question is about. They make the model, so are not fields.
+    naming: ClassVar[Mapping[str, Option]] = {}
+
+    @classmethod
+    def options(cls) -> Mapping[str, Option]:
+        """The fields' options: a class's own, and then those that it inherits."""
+        return {
+            name: annotation.__metadata__[0]
+            for base in cls.__mro__
+            for name, annotation in inspect.get_annotations(base).items()
+            if hasattr(annotation, "__metadata__")
+        }
+
+    @classmethod
+    def all_options(cls) -> Mapping[str, Option]:
+        return {**cls.naming, **cls.options()}
+
+    @classmethod
+    def spelled_out(cls, spec: dict[str, Any]) -> dict[str, Any]:
+        """The spec with any shorthand of this question's own replaced by what it stands for."""
+        return spec
+
+    @property
+    def rows(self) -> int:
+        """How many rows one model gives, as far as that is known beforehand."""
+        return 1
+
+    def allow_only_one(self, *names: str) -> None:
+        given = [name for name in names if getattr(self, name)]
+        demand(len(given) < 2, f"{' and '.join(given)} ask for different tables. Give only one.")
+
+
+LOAD = Option(values.LOADS, "Stretch the gaps to give each load.", aliases=("--tau",))
+
+QUEUE_NAMING = {
+    "queue": Option(values.text("QUEUE"), "Kendall notation, or a model file.", is_argument=True),
+    "arrival": Option(values.LAW, "The law of the gaps; see `queuecli laws`."),
+    "service": Option(values.LAW, "The law of the service times."),
+    "load": LOAD,
+    "beta": Option(
+        values.numbers(lambda beta: beta >= 0, "beta must be 0 or more"),
+        "Gaps are U(n) + beta U(n-1); --arrival is U.",
+        sweeps=True,
+    ),
+}
+
+METHOD = values.plain("NAME", lambda name: str(name).lower())
+CUSTOMERS = values.whole(1, limits.CUSTOMERS)
+Seed = Annotated[int, Option(values.whole(0), "Seed of the random numbers [1].")]
+Quantiles = Annotated[Numbers, Option(values.LEVELS, "Levels of the percentiles [0.5,0.9,0.99].")]
+USUAL_QUANTILES = (0.5, 0.9, 0.99)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solving(Request):
+    """The options of every question that can be both solved and simulated."""
+
+    naming: ClassVar[Mapping[str, Option]] = QUEUE_NAMING
+
+    method: Annotated[
+        str | None, Option(METHOD, "See `queuecli methods`; the best by default.")
+    ] = None
+    check: Annotated[bool, Option(values.SWITCH, "Simulate too; exit 1 if the two disagree.")] = (
+        False
+    )
+    customers: Annotated[int | None, Option(CUSTOMERS, "Customers to simulate [1000000].")] = None
+    seed: Seed = 1
+    warmup: Annotated[
+        int | None,
+        Option(values.whole(0, limits.CUSTOMERS), "Customers to discard in each replication."),
+    ] = None
 
     def __post_init__(self) -> None:
-        for group in _EXCLUSIVE:
-            given = [name for name in group if getattr(self, name)]
+        self.need_exact_method("check")
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.method == "simulate"
+
+    def need_exact_method(self, *names: str) -> None:
+        for name in names:
             demand(
-                len(given) < 2, f"{' and '.join(given)} ask for different tables. Give only one."
+                not (self.is_simulated and getattr(self, name)), f"{name} needs an exact method."
             )
-        simulated = self.method == "simulate"
-        demand(not (simulated and self.check), "check needs an exact method to compare with.")
-        for name in ("target", "minima", "t", "eps", "best_t"):
-            demand(not (simulated and getattr(self, name)), f"{name} needs an exact method.")
-        demand(
-            not (self.sampled_to and not (self.t or self.best_t)), "sampled_to needs t or best_t."
-        )
 
-
-_EXCLUSIVE = (
-    ("at", "target", "then", "t", "best_t"),
-    ("at", "work", "transform"),
-    ("at", "target", "then", "eps"),
-)
-
-
-def switch(value: object) -> bool:
-    word = str(value).lower()
-    demand(word in ("true", "yes", "on", "false", "no", "off"), "it must be true or false.")
-    return word in ("true", "yes", "on")
-
-
-def _choice(*words: str) -> Callable[[object], str]:
-    def read(value: object) -> str:
-        if (word := str(value).lower()) not in words:
-            raise unknown("value", value, words)
-        return word
-
-    return read
-
-
-def _whole(least: int, limit: limits.Limit | None = None) -> Callable[[object], int]:
-    def read(value: object) -> int:
-        demand((number := parse_integer(value)) >= least, f"it must be {least} or more.")
-        if limit:
-            limit.check(number)
-        return number
-
-    return read
-
-
-def _numbers(
-    valid: Callable[[float], bool], rule: str, may_be_empty: bool = False
-) -> Callable[[object], Numbers]:
-    def read(value: object) -> Numbers:
-        if may_be_empty and isinstance(value, list | tuple) and not value:
-            return ()
-        for number in (numbers := parse_range(value)):
-            if not valid(number):
-                raise InputError(f"{number:.15g} is not allowed: {rule}.")
-        return numbers
-
-    return read
-
-
-def _lags(value: object) -> tuple[int, ...]:
-    lags = _numbers(lambda lag: lag >= 1 and lag % 1 == 0, "lags are whole numbers from 1")(value)
-    limits.LAG.check(max(lags))
-    return tuple(int(lag) for lag in lags)
-
-
-def _eps(value: object) -> float:
-    demand(1e-15 <= (eps := parse_finite(value)) < 1, "it must lie between 1e-15 and 1.")
-    return eps
-
-
-def _target(value: object) -> Target:
-    match = re.fullmatch(r"\s*([\w.]+)\s*(?:<=?|\N{LESS-THAN OR EQUAL TO})(.+)", str(value))
-    if not match:
-        raise InputError(
-            f"'{shorten(value)}' is not a target. Write one like 'p95<=42', in quotes."
-        )
-    demand((bound := parse_finite(match[2])) >= 0, "the bound of a target cannot be negative.")
-    return Target(match[1].lower(), bound)
-
-
-_times = _numbers(lambda x: x == 0 or 1 / LARGEST <= x <= LARGEST, "it must be 0, or 1e-30 to 1e30")
-loads = _numbers(lambda load: 1e-9 <= load <= LARGEST, "a load must be above 0 (1e-9 at least)")
-
-# `then` is read where the laws are, since it may name a data file.
-READERS: dict[str, Callable[[Any], Any]] = {
-    "method": lambda name: str(name).lower(),
-    "check": switch,
-    "customers": _whole(1, limits.CUSTOMERS),
-    "seed": _whole(0),
-    "warmup": _whole(0, limits.CUSTOMERS),
-    "quantiles": _numbers(
-        lambda p: 0 < p <= 1 - 1e-12, "a level lies between 0 and 1 - 1e-12, as 0.95", True
-    ),
-    "at": _times,
-    "of": _choice("wait", "sojourn", "idle"),
-    "target": _target,
-    "t": _numbers(lambda t: 0 <= t <= 1, "a weight lies between 0 and 1"),
-    "eps": _eps,
-    "best_t": switch,
-    "sampled_to": _whole(1, limits.LATTICE),
-    "seen_by": _choice("time", "arrival"),
-    "up_to": _whole(0, limits.LENGTH),
-    "lags": _lags,
-    "minima": switch,
-    "work": _times,
-    "transform": _times,
-}
+    def afresh(self, **options: Any) -> Self:
+        """A request for just these options. It is simulated in the same way if this one is."""
+        if not self.is_simulated:
+            return type(self)(**options)
+        simulation = {name: getattr(self, name) for name in Solving.options()}
+        return type(self)(**simulation, **options)

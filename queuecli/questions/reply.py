@@ -1,5 +1,6 @@
 """A question's rows for one queue, and the choice of the method that supplies them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,9 +12,10 @@ import numpy as np
 from queuecli.arrays import FloatArray
 from queuecli.errors import ConvergenceError
 from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.results.tables import Row
 from queuecli.solvers.choice import Answer, Asked, Method, candidates
 
-Row = dict[str, Any]
+Column = FloatArray | list[Any] | tuple[Any, ...]
 
 PROMISED = 1e-6  # an exact answer with a larger relative error than this says so
 
@@ -26,8 +28,9 @@ class Reply:
     rows: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     method: str = ""
+    # For a column that breaks the promise: by what factor, and its error
     rough: dict[str, tuple[float, float]] = field(default_factory=dict)
-    failed_check: bool = False
+    has_failed: bool = False  # a check disagreed, or a part of the answer is missing
 
     def take(self, column: str, estimate: Estimate | Estimates, floor: float = 0.0) -> Any:
         """The values, noting whether their errors keep the promise. Values below `floor` are
@@ -41,16 +44,35 @@ class Reply:
             self.rough[column] = float(excess.max()), float(np.ravel(errors)[excess.argmax()])
         return values
 
-    def fill(self, **columns: FloatArray | list[Any] | tuple[Any, ...]) -> "Reply":
-        lists = [
-            each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()
-        ]
-        self.rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*lists, strict=True)]
+    def fill(self, **columns: Column) -> "Reply":
+        """Make the rows from these columns."""
+        self.rows = _rows_of(columns)
+        return self
+
+    def add(self, **columns: Column) -> "Reply":
+        """Give the rows further columns."""
+        for row, more in zip(self.rows, _rows_of(columns), strict=True):
+            row |= more
+        return self
+
+    def finished(self) -> "Reply":
+        """With plain Python numbers in its rows, and none of them NaN."""
+        for row in self.rows:
+            for name, cell in row.items():
+                if isinstance(cell, np.generic):
+                    row[name] = cell = cell.item()
+                if isinstance(cell, float) and math.isnan(cell):
+                    raise ConvergenceError(f"the method {self.method} broke down for this queue.")
         return self
 
     @property
     def roughness(self) -> float:
         return max((excess for excess, _ in self.rough.values()), default=0.0)
+
+
+def _rows_of(columns: dict[str, Column]) -> list[Row]:
+    lists = [each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()]
+    return [dict(zip(columns, cells, strict=True)) for cells in zip(*lists, strict=True)]
 
 
 def best_reply(

@@ -1,23 +1,45 @@
 """The result of an experiment."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from queuecli.errors import located, unknown
+from queuecli.errors import QueueError, located, unknown
 from queuecli.notation.places import place_of
+
+Row = dict[str, Any]
+
+LAST_COLUMNS = ("method", "error", "simulated", "simulated_error", "agrees")
+
+
+class Skipped(NamedTuple):
+    """A point of a sweep that has no rows, and why."""
+
+    label: str
+    error: QueueError
+
+    def __str__(self) -> str:
+        return f"Skipped {self.label}: {self.error}"
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of numbers and text. A cell that does not apply to a row is missing from it."""
+    """Rows of numbers and text. A cell that does not apply to a row is missing from it.
+
+    >>> table = Table("", ("n", "prob"), ({"n": 0, "prob": 0.5}, {"n": 1, "prob": 0.25}))
+    >>> table.column("prob")
+    [0.5, 0.25]
+    """
 
     title: str
     columns: tuple[str, ...]
-    rows: tuple[dict[str, Any], ...]
+    rows: tuple[Row, ...]
     keys: tuple[str, ...] = ()  # the columns that tell rows apart
     understood: tuple[str, ...] = ()  # how the input was read
     warnings: tuple[str, ...] = ()
     status: int = 0  # 1 after a failed check or solver, 2 if some point's input was bad
+    skipped: tuple[Skipped, ...] = field(default=(), compare=False)
+    labels: Mapping[str, str] = field(default_factory=dict, repr=False)  # of columns, for figures
 
     def require(self, name: str) -> None:
         if name not in self.columns and not any(name in row for row in self.rows):
@@ -28,33 +50,16 @@ class Table:
         self.require(name)
         return [row.get(name) for row in self.rows]
 
+    def varies(self, name: str) -> bool:
+        return name in self.columns and len(set(self.column(name))) > 1
 
-KEY_COLUMNS = (
-    "source",
-    "load",
-    "type",
-    "quantity",
-    "index",
-    "customer",
-    "t",
-    "lag",
-    "n",
-    "x",
-    "s",
-    "work",
-)
-LAST_COLUMNS = ("method", "error", "simulated", "simulated_error", "agrees")
+    def label(self, name: str) -> str:
+        return self.labels.get(name, name.replace("_", " "))
 
 
-def ordered_columns(
-    rows: list[dict[str, Any]], parameters: list[str]
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """All the columns that the rows have, and those among them that tell rows apart."""
-    present = dict.fromkeys(name for shape in dict.fromkeys(map(tuple, rows)) for name in shape)
-    keys = tuple(dict.fromkeys(name for name in (*parameters, *KEY_COLUMNS) if name in present))
-    last = tuple(name for name in LAST_COLUMNS if name in present)
-    return (
-        *keys,
-        *(name for name in present if name not in keys and name not in last),
-        *last,
-    ), keys
+def ordered_columns(rows: Sequence[Row], keys: Sequence[str]) -> tuple[str, ...]:
+    """All the columns that the rows have: the keys first, and the method and its error last."""
+    shapes = dict.fromkeys(map(tuple, rows))
+    present = dict.fromkeys(name for shape in shapes for name in shape)
+    middle = [name for name in present if name not in LAST_COLUMNS]
+    return tuple(name for name in dict.fromkeys([*keys, *middle, *LAST_COLUMNS]) if name in present)

@@ -1,23 +1,16 @@
-"""How long customers wait."""
+"""The usual row of `waiting`, and the law of a time at given points."""
 
 import math
 
 import numpy as np
 
-from queuecli.errors import InputError, UnstableError
-from queuecli.laws.base import Law
-from queuecli.models.single_server import (
-    FULL_LOAD,
-    Forward,
-    Independent,
-    SingleServer,
-)
+from queuecli.models.single_server import Forward, SingleServer
 from queuecli.numerics.estimates import Estimate
-from queuecli.questions.options import Options
-from queuecli.questions.reply import Reply, Row, best_reply
+from queuecli.questions.reply import Reply, best_reply
+from queuecli.questions.waiting.request import WaitingRequest
+from queuecli.results.tables import Row
 from queuecli.solvers import methods, traits
 from queuecli.solvers.answers import Distribution, Waits
-from queuecli.solvers.lattices import tandem
 from queuecli.solvers.simulation import measures
 from queuecli.solvers.simulation.replications import Plan
 
@@ -50,7 +43,7 @@ def _infinite_moment(queue: SingleServer) -> int | None:
 
 def _summary(
     queue: SingleServer,
-    options: Options,
+    request: WaitingRequest,
     wait: Distribution,
     chosen: Distribution,
     only: str | None = None,
@@ -64,15 +57,15 @@ def _summary(
         row["var_wait"] = reply.take("var_wait", variance, 1e-3 * scale**2)
     if only in (None, "prob_wait"):
         row["prob_wait"] = reply.take("prob_wait", wait.positive(), 1e-6)
-    if options.of != "wait" and not only:
-        row["of"] = options.of
-        tails_carry = infinite if options.of == "sojourn" else None
+    if request.of != "wait" and not only:
+        row["of"] = request.of
+        tails_carry = infinite if request.of == "sojourn" else None
         row["mean"] = reply.take("mean", endless if tails_carry == 1 else chosen.mean())
         row["variance"] = reply.take(
             "variance", endless if tails_carry else chosen.variance(), 1e-3 * scale**2
         )
         row["prob_positive"] = reply.take("prob_positive", chosen.positive(), 1e-3)
-    for level in options.quantiles:
+    for level in request.quantiles:
         column = quantile_column(level)
         row[column] = reply.take(column, chosen.quantile(level), 0.01 * scale)
     scvs = queue.gap_variance / queue.mean_gap**2, queue.service_variance / scale**2
@@ -89,62 +82,31 @@ def _summary(
     return reply
 
 
-def _distribution(options: Options, chosen: Distribution) -> Reply:
-    reply, tails = Reply("tail"), chosen.tail(np.array(options.at))
+def _distribution(request: WaitingRequest, chosen: Distribution) -> Reply:
+    reply, tails = Reply("tail"), chosen.tail(np.array(request.at))
     reply.take("tail", tails, 1e-9)
-    return reply.fill(x=options.at, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
+    return reply.fill(x=request.at, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
 
 
-def exact(queue: SingleServer, options: Options, only: str | None = None) -> Reply:
+def exact(queue: SingleServer, request: WaitingRequest, only: str | None = None) -> Reply:
     """`only` names the one column that is wanted, so that costly others can be left out."""
 
     def describe(waits: Waits) -> Reply:
-        if options.at:
-            reply = _distribution(options, waits.of(options.of))
+        if request.at:
+            reply = _distribution(request, waits.of(request.of))
         else:
-            reply = _summary(queue, options, waits.wait, waits.of(options.of), only)
+            reply = _summary(queue, request, waits.wait, waits.of(request.of), only)
         for row in reply.rows:
             row |= waits.columns
         return reply
 
-    return best_reply(methods.WAITS, queue, options.method, lambda solve: describe(solve()))
+    return best_reply(methods.WAITS, queue, request.method, lambda solve: describe(solve()))
 
 
-def simulated(queue: SingleServer, options: Options, plan: Plan) -> Reply:
-    if options.at:
-        (chosen,) = measures.times(queue, plan, (options.of,), np.array(options.at), False)
-        return _distribution(options, chosen)
-    names = tuple(dict.fromkeys(("wait", options.of)))
-    sampled = measures.times(queue, plan, names, np.zeros(0), bool(options.quantiles))
-    return _summary(queue, options, sampled[0], sampled[-1])
-
-
-def second_station(queue: SingleServer, plan: Plan, service: Law) -> tuple[Row, list[str]]:
-    """The wait at a station fed by these departures, with and without their correlation."""
-    load = service.mean / queue.mean_gap
-    if service.mean == 0:
-        raise InputError("the second station's mean service time must be above 0.")
-    if load >= FULL_LOAD:
-        raise UnstableError(
-            f"the second station is unstable: load {load:.4g} (mean service {service.mean:.6g}, "
-            f"mean gap {queue.mean_gap:.6g}). It must be below 1."
-        )
-    finite = service.moment(2) < math.inf
-    true = measures.second_station(queue, plan, service) if finite else Estimate(math.inf, 0.0)
-    row: Row = {"then_load": load}
-    notes = []
-    answers = {"simulated": true}
-    if not isinstance(queue, Independent):
-        notes.append(
-            "The law of departures is not known exactly here, so the second station is only "
-            "simulated."
-        )
-    else:
-        answers["independent"] = tandem.independent_wait(queue, service)
-    for name, (value, error) in answers.items():
-        row |= {
-            f"then_wait_{name}": value,
-            f"then_sojourn_{name}": value + service.mean,
-            f"then_error_{name}": error,
-        }
-    return row, notes
+def simulated(queue: SingleServer, request: WaitingRequest, plan: Plan) -> Reply:
+    if request.at:
+        (chosen,) = measures.times(queue, plan, (request.of,), np.array(request.at), False)
+        return _distribution(request, chosen)
+    names = tuple(dict.fromkeys(("wait", request.of)))
+    sampled = measures.times(queue, plan, names, np.zeros(0), bool(request.quantiles))
+    return _summary(queue, request, sampled[0], sampled[-1])

@@ -1,17 +1,15 @@
 """Bhattacharja's experiment: how many passes each weight takes, and the answer it leaves."""
 
 from dataclasses import replace
-from itertools import groupby
+
+import numpy as np
 
 from queuecli.errors import ConvergenceError, InputError
-from queuecli.models.single_server import (
-    Forward,
-    Renewal,
-    SingleServer,
-)
-from queuecli.questions import waiting
-from queuecli.questions.options import Options
-from queuecli.questions.reply import Reply, Row
+from queuecli.models.single_server import Forward, Renewal, SingleServer
+from queuecli.questions.reply import Reply
+from queuecli.questions.waiting import rows
+from queuecli.questions.waiting.request import WaitingRequest
+from queuecli.results.tables import Row
 from queuecli.solvers import traits
 from queuecli.solvers.lattices.factorisations import (
     THESIS_EPS,
@@ -28,9 +26,9 @@ NOT_A_QUEUE = (
 
 
 def _iterate(
-    queue: SingleServer, options: Options, weights: tuple[float, ...] | None
+    queue: SingleServer, request: WaitingRequest, weights: tuple[float, ...] | None
 ) -> list[tuple[int, float]]:
-    if options.sampled_to:
+    if request.sampled_to:
         whole = (
             isinstance(queue, Renewal)
             and queue.service.atoms
@@ -46,9 +44,9 @@ def _iterate(
             "the iterations need independent steps on one lattice, such as duniform laws."
         )
     assert isinstance(queue, Forward)
-    results = stopped_iterations(queue, weights, options.eps or THESIS_EPS, options.sampled_to)
+    results = stopped_iterations(queue, weights, request.eps or THESIS_EPS, request.sampled_to)
     for weight, (_, _, is_right) in zip(weights or (None,), results, strict=True):
-        if not is_right and not options.sampled_to:
+        if not is_right and not request.sampled_to:
             where = "" if weight is None else f" at t = {weight:g}"
             raise ConvergenceError(
                 f"the iteration{where} stopped on factors that fail the conditions for the right "
@@ -57,20 +55,20 @@ def _iterate(
     return [(count, mean) for count, mean, _ in results]
 
 
-def by_weight(queue: SingleServer, options: Options) -> Reply:
-    name = options.method or "weighted"
-    if name not in WEIGHTS or (options.t and name != "weighted"):
-        allowed = "weighted" if options.t else ", ".join(WEIGHTS)
+def by_weight(queue: SingleServer, request: WaitingRequest) -> Reply:
+    name = request.method or "weighted"
+    if name not in WEIGHTS or (request.t and name != "weighted"):
+        allowed = "weighted" if request.t else ", ".join(WEIGHTS)
         raise InputError(
-            f"{'t' if options.t else 'eps'} goes with the method {allowed}, not {name}."
+            f"{'t' if request.t else 'eps'} goes with the method {allowed}, not {name}."
         )
-    weights = options.t or own_weights(name)
-    results = _iterate(queue, options, weights)
-    true = waiting.exact(queue, replace(options, method=None, quantiles=()), "mean_wait").rows[0]
-    reply = Reply("mean_wait", method=name, notes=[NOT_A_QUEUE] if options.sampled_to else [])
+    weights = request.t or own_weights(name)
+    results = _iterate(queue, request, weights)
+    true = rows.exact(queue, replace(request, method=None, quantiles=()), "mean_wait").rows[0]
+    reply = Reply("mean_wait", method=name, notes=[NOT_A_QUEUE] if request.sampled_to else [])
     for weight, (count, mean) in zip(weights or (None,), results, strict=True):
         row: Row = {"t": weight, "iterations": count}
-        if options.sampled_to:
+        if request.sampled_to:
             row |= {"not_a_queue_wait": mean, "not_a_queue_length": mean / queue.mean_gap}
             mean = true["mean_wait"]
         row |= {"mean_wait": mean, "mean_queue": mean / queue.mean_gap}
@@ -79,18 +77,15 @@ def by_weight(queue: SingleServer, options: Options) -> Reply:
     return reply
 
 
-def with_best_weight(queue: SingleServer, options: Options) -> Reply:
+def with_best_weight(queue: SingleServer, request: WaitingRequest) -> Reply:
     """The converged row, with what the sweep of all 101 weights finds."""
-    reply = waiting.exact(queue, options)
-    results = _iterate(queue, options, ALL_WEIGHTS)
+    reply = rows.exact(queue, request)
+    results = _iterate(queue, request, ALL_WEIGHTS)
     fewest = min(count for count, _ in results)
     best = [step for step, (count, _) in enumerate(results) if count == fewest]
-    runs = [
-        [step for _, step in run]
-        for _, run in groupby(enumerate(best), lambda pair: pair[1] - pair[0])
-    ]
+    runs = np.split(best, np.flatnonzero(np.diff(best) > 1) + 1)
     middle = best[len(best) // 2]
-    prefix = "not_a_queue_" if options.sampled_to else ""
+    prefix = "not_a_queue_" if request.sampled_to else ""
     reply.rows[0] = (
         {"iterations": results[50][0]}
         | reply.rows[0]
@@ -107,5 +102,5 @@ def with_best_weight(queue: SingleServer, options: Options) -> Reply:
             f"{prefix}best_queue": results[middle][1] / queue.mean_gap,
         }
     )
-    reply.notes += [NOT_A_QUEUE] if options.sampled_to else []
+    reply.notes += [NOT_A_QUEUE] if request.sampled_to else []
     return reply

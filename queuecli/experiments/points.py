@@ -1,0 +1,86 @@
+"""The points of an experiment. They are made one at a time, since each model can be large."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from queuecli import limits
+from queuecli.errors import located
+from queuecli.experiments import sweeps
+from queuecli.experiments.specs import Experiment
+from queuecli.experiments.sweeps import Values
+from queuecli.notation.places import as_mapping, is_given, place_of
+from queuecli.questions.options import Request
+from queuecli.questions.question import Point
+from queuecli.questions.values import Numbers, read_loads
+
+KEPT_MODELS = 12
+
+AnyPoint = Point[Any, Any]
+
+
+class Points:
+    """Making this checks the whole experiment and reads its files, before any work is done.
+
+    `request` stands in for the experiment's own options.
+    """
+
+    def __init__(self, experiment: Experiment, request: Request | None = None) -> None:
+        self._experiment, self._request = experiment, request
+        self._check_rows()
+        models = self._models()
+        self._kept = list(islice(models, KEPT_MODELS))
+        parts = experiment.question.parts
+        self.firsts = [next(parts(model)) for model in self._kept]  # to describe and to draw
+        self.count = sum(1 for each in (self._kept, models) for model in each for _ in parts(model))
+
+    def __iter__(self) -> Iterator[AnyPoint]:
+        are_all_kept = len(self._kept) == self._experiment.model_count
+        models = self._kept if are_all_kept else self._models()
+        parts = (part for model in models for part in self._experiment.question.parts(model))
+        return (replace(part, stream=index) for index, part in enumerate(parts))
+
+    def _check_rows(self) -> None:
+        total = 0
+        for done, (_, request, loads) in enumerate(self._requests(), 1):
+            total += request.rows * max(len(loads), 1)
+            if total > limits.ROWS.most:
+                limits.ROWS.check(total * self._experiment.model_count / done)
+
+    def _requests(self) -> Iterator[tuple[Values, Request, Numbers]]:
+        experiment = self._experiment
+        varying = {key: each for key, each in experiment.options.items() if sweeps.names_in(each)}
+        if self._request is None:
+            fixed = self._read({k: v for k, v in experiment.options.items() if k not in varying})
+        request = self._request
+        for values in sweeps.points(experiment.cases, experiment.sweep):
+            if request is None or (varying and self._request is None):
+                request = experiment.request(**fixed, **self._read(sweeps.filled(varying, values)))
+            own_loads = values.get("load")
+            yield (
+                values,
+                request,
+                read_loads(own_loads) if is_given(own_loads) else experiment.loads,
+            )
+
+    def _read(self, written: Mapping[str, Any]) -> dict[str, Any]:
+        options, found = self._experiment.request.options(), {}
+        for key, value in as_mapping(written, "the options").items():
+            place = place_of(value)
+            is_flag = place is None or place.startswith("--")
+            with located(place if is_flag else f"{place}: {key}"):
+                found[key] = options[key].kind.read(value, self._experiment.laws)
+        return found
+
+    def _models(self) -> Iterator[AnyPoint]:
+        """A point for each model, with all of its loads."""
+        experiment = self._experiment
+        question, subject = experiment.question, experiment.subject
+        for values, request, loads in self._requests():
+            written = sweeps.filled(subject.written, values)
+            written.update({key: values[key] for key in experiment.self_applied if key in values})
+            model = question.model(as_mapping(written, "a model"), experiment.laws)
+            settled = question.settled(request, subject, loads)
+            shown = {name: value for name, value in values.items() if name != "load"}
+            yield Point(model, settled, loads, shown, place_of(written))

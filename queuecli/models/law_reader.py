@@ -1,0 +1,43 @@
+"""Reading the laws of one experiment, and the data files that they name."""
+
+from functools import partial
+
+from queuecli.arrays import FloatArray
+from queuecli.errors import InputError, located
+from queuecli.laws.base import Law
+from queuecli.laws.catalogue import DataColumn
+from queuecli.laws.text_form import as_law
+from queuecli.notation.places import path_from, place_of
+
+REMEMBERED_LAWS = 8  # a law can be large, so a sweep must not keep all that it has made
+
+
+class LawReader:
+    """A file is read once, however many points use it. `notes` say how it was read."""
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self._recent: dict[tuple[str, str | None], Law] = {}
+        self._columns: dict[DataColumn, FloatArray] = {}
+
+    def law(self, written: object) -> Law:
+        with located(place_of(written)):
+            if isinstance(written, dict | list):
+                raise InputError("a law is written on one line, as in exp(mean=2).")
+            if not isinstance(written, str):
+                return as_law(written)
+            key = (written, place_of(written))
+            law = self._recent.pop(key, None) or as_law(written, partial(self._read, written))
+        self._recent[key] = law
+        if len(self._recent) > REMEMBERED_LAWS:
+            del self._recent[next(iter(self._recent))]
+        return law
+
+    def _read(self, written: str, column: DataColumn) -> FloatArray:
+        from queuecli.files.tables.columns import read_durations
+
+        column = column._replace(file=str(path_from(column.file, beside=written)))
+        if column not in self._columns:
+            self._columns[column], notes = read_durations(*column)
+            self.notes += notes
+        return self._columns[column]

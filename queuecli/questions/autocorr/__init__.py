@@ -1,0 +1,1 @@
+"""The autocorrelation of the gaps between departures."""

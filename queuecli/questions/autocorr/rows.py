@@ -1,0 +1,59 @@
+"""The autocorrelation at given lags, for one load or for many at once."""
+
+import math
+from typing import TypeGuard
+
+import numpy as np
+
+from queuecli.errors import demand
+from queuecli.models.single_server import Renewal, SingleServer
+from queuecli.questions.reply import Reply, best_reply
+from queuecli.questions.values import Numbers
+from queuecli.solvers import methods, traits
+from queuecli.solvers.answers import Autocorrelation
+from queuecli.solvers.closed_forms.spitzer import erlang_over_loads
+from queuecli.solvers.simulation import measures
+from queuecli.solvers.simulation.replications import Plan
+
+
+def check_defined(queue: SingleServer) -> None:
+    demand(
+        queue.gap_variance or queue.service_variance,
+        "the gaps between departures are constant: with no variance, they have no autocorrelation.",
+    )
+    demand(
+        math.inf not in (queue.gap_variance, queue.service_variance),
+        "the gaps between departures have infinite variance, so they have no autocorrelation.",
+    )
+
+
+def _reply(lags: tuple[int, ...], answer: Autocorrelation) -> Reply:
+    reply, (values, errors) = Reply("autocorr"), answer.correlations
+    reply.take("autocorr", answer.correlations, 1.0)
+    return reply.fill(lag=lags, autocorr=values, covariance=values * answer.variance, error=errors)
+
+
+def exact(queue: SingleServer, lags: tuple[int, ...], method: str | None) -> Reply:
+    return best_reply(
+        methods.AUTOCORR, queue, method, lambda solve: _reply(lags, solve(np.array(lags)))
+    )
+
+
+def simulated(queue: SingleServer, lags: tuple[int, ...], plan: Plan) -> Reply:
+    return _reply(lags, Autocorrelation(*measures.autocorrelation(queue, plan, np.array(lags))))
+
+
+def takes_many_loads(queue: SingleServer, method: str | None) -> TypeGuard[Renewal]:
+    """Whether a whole sweep of loads costs no more than one."""
+    return method in (None, "spitzer") and isinstance(queue, Renewal) and traits.is_ekm1(queue)
+
+
+def over_loads(queue: Renewal, lags: tuple[int, ...], loads: Numbers) -> Reply:
+    (values, errors), variances = erlang_over_loads(queue, np.array(lags), np.array(loads))
+    return Reply("autocorr", method="spitzer").fill(
+        load=np.repeat(loads, len(lags)),
+        lag=lags * len(loads),
+        autocorr=values.ravel(),
+        covariance=(values * np.reshape(variances, (-1, 1))).ravel(),
+        error=errors.ravel(),
+    )

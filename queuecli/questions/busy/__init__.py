@@ -1,0 +1,1 @@
+"""Busy and idle periods."""

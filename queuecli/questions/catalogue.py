@@ -1,0 +1,33 @@
+"""The list of questions. Commands, specs and Python functions all find them here."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from queuecli.questions.autocorr.request import AutocorrRequest
+from queuecli.questions.busy.request import BusyRequest
+from queuecli.questions.departures.request import DeparturesRequest
+from queuecli.questions.length.request import LengthRequest
+from queuecli.questions.log.request import LogRequest
+from queuecli.questions.options import Request
+from queuecli.questions.path.request import PathRequest
+from queuecli.questions.roots.request import RootsRequest
+from queuecli.questions.waiting.request import WaitingRequest
+
+if TYPE_CHECKING:
+    from queuecli.questions.question import Question
+
+REQUESTS: dict[str, type[Request]] = {
+    "waiting": WaitingRequest,
+    "length": LengthRequest,
+    "departures": DeparturesRequest,
+    "autocorr": AutocorrRequest,
+    "busy": BusyRequest,
+    "path": PathRequest,
+    "roots": RootsRequest,
+    "log": LogRequest,
+}
+
+
+def question_named(name: str) -> "Question[Any, Any]":
+    question: Question[Any, Any] = import_module(f"queuecli.questions.{name}.answer").QUESTION
+    return question

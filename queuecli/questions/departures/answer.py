@@ -1,0 +1,98 @@
+"""The moments of the gap between departures, or its law at given points."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.models.single_server import SingleServer
+from queuecli.numerics.estimates import Estimate
+from queuecli.questions.about_a_queue import LABELS
+from queuecli.questions.departures.request import DeparturesRequest
+from queuecli.questions.question import Result
+from queuecli.questions.reply import Reply, best_reply
+from queuecli.questions.solved import SolvedQuestion
+from queuecli.questions.time_axes import time_axis
+from queuecli.results.charts import Panel, Series, Style
+from queuecli.results.plotting import FigureSpec, cdf_and_tail, panel_of
+from queuecli.results.tables import Table
+from queuecli.solvers import methods, traits
+from queuecli.solvers.answers import Distribution
+from queuecli.solvers.simulation import measures
+from queuecli.solvers.simulation.replications import Plan
+
+
+class Departures(SolvedQuestion[DeparturesRequest]):
+    keys = ("load", "x")
+    labels: ClassVar[Mapping[str, str]] = LABELS | {"pdf": "density"}
+
+    def exact(self, queue: SingleServer, request: DeparturesRequest) -> Reply:
+        def describe(solve: Callable[[], Distribution]) -> Reply:
+            gap, x = solve(), np.array(request.at)
+            if not request.at:
+                return _moments(queue, gap)
+            reply = _distribution(gap, x)
+            densities = reply.take("pdf", gap.density(x), 1 / queue.mean_gap)
+            return reply.add(pdf=densities, atom=gap.atom(x))
+
+        return best_reply(methods.DEPARTURES, queue, request.method, describe)
+
+    def simulated(self, queue: SingleServer, request: DeparturesRequest, plan: Plan) -> Reply:
+        x, width = np.array(request.at), queue.mean_gap / 50
+        (gap,) = measures.times(queue, plan, ("departure",), np.r_[x, x + width], False)
+        if not request.at:
+            return _moments(queue, gap)
+        atoms, slopes = gap.atom(x), (gap.tail(x).values - gap.tail(x + width).values) / width
+        return _distribution(gap, x).add(
+            pdf=atoms if traits.is_discrete(queue) else slopes, atom=atoms
+        )
+
+    def chart(self, result: Result[SingleServer, DeparturesRequest]) -> list[Panel]:
+        table = result.table
+        style: Style = "line"
+        if not result.first.request.at:
+            table, style = _whole_law(result)
+        is_mass = traits.is_discrete(result.first.model)
+        y_label = "P(gap = x)" if is_mass else "density"
+        figure = FigureSpec("x", ("pdf",), x_label="time x", y_label=y_label)
+        density = panel_of(table, figure, "points" if is_mass else "line")
+        atoms = [row for row in table.rows if row["atom"]]
+        if atoms and not is_mass:
+            places, sizes = [row["x"] for row in atoms], [row["atom"] for row in atoms]
+            density.series.append(Series(places, sizes, "atom, as a probability", "points"))
+        return [density, cdf_and_tail(table, "gap", style)[0]]
+
+
+def _moments(queue: SingleServer, gap: Distribution) -> Reply:
+    reply, mean = Reply("variance"), gap.mean().value
+    if math.inf in (queue.gap_variance, queue.service_variance):
+        variance = Estimate(math.inf, 0.0)
+        reply.notes.append("The variance is infinite, because that of the gaps or the services is.")
+    else:
+        variance = gap.variance()
+    value = max(reply.take("variance", variance, 1e-6 * mean**2), 0.0)
+    return reply.fill(mean=[mean], variance=[value], scv=[value / mean**2], error=[variance.error])
+
+
+def _distribution(gap: Distribution, x: FloatArray) -> Reply:
+    reply, tails = Reply("cdf"), gap.tail(x)
+    reply.take("cdf", tails, 1.0)
+    return reply.fill(x=x, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
+
+
+def _whole_law(result: Result[SingleServer, DeparturesRequest]) -> tuple[Table, Style]:
+    """The law at enough points to draw it, when only its moments were asked for."""
+    queue, rows = result.first.model, result.table.rows
+    end = max(row["mean"] + 3.5 * min(row["variance"] ** 0.5, 2 * row["mean"]) for row in rows)
+    x, style = time_axis(queue, end, bool(result.loads))
+    if style == "line":
+        # A point on each side of an atom of service draws its jump upright.
+        discrete = [each.service for each in queue.types if each.service.atoms]
+        atoms = [float(edge) for law in discrete for edge in law.edges[:20] if edge < end]
+        x = tuple(sorted({*x, *atoms, *(0.999 * atom for atom in atoms)}))
+    return result.again(result.loads, result.first.request.afresh(at=x)), style
+
+
+QUESTION = Departures()

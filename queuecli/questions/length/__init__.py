@@ -1,0 +1,1 @@
+"""How many customers are in the system."""

@@ -1,0 +1,1 @@
+"""What a recorded log shows, and what theory predicts for it."""

@@ -1,0 +1,1 @@
+"""The roots and constants inside the formulas."""

@@ -1,0 +1,108 @@
+"""The kinds of value that an option can take: how each is shown in the help, and how it is read."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from queuecli import limits
+from queuecli.errors import InputError, demand, unknown
+from queuecli.limits import LARGEST
+from queuecli.notation.numbers import parse_integer, parse_range, parse_switch
+from queuecli.notation.places import as_text
+
+if TYPE_CHECKING:
+    from queuecli.models.law_reader import LawReader
+
+Numbers = tuple[float, ...]
+
+
+class Kind(NamedTuple):
+    placeholder: str  # such as RANGE; empty for a switch, which takes no value
+    read: Callable[[Any, "LawReader"], Any]
+    choices: tuple[str, ...] = ()
+    repeats: bool = False
+
+
+def plain(placeholder: str, read: Callable[[Any], Any]) -> Kind:
+    """A kind whose reading needs nothing but the value."""
+    return Kind(placeholder, lambda value, _: read(value))
+
+
+def text(placeholder: str) -> Kind:
+    return plain(placeholder, lambda value: str(as_text(value, "it")))
+
+
+def choice(*words: str) -> Kind:
+    def read(value: object) -> str:
+        if (word := str(value).lower()) not in words:
+            raise unknown("value", value, words)
+        return word
+
+    return plain("WORD", read)._replace(choices=words)
+
+
+def whole(least: int, limit: limits.Limit | None = None) -> Kind:
+    def read(value: object) -> int:
+        number = parse_integer(value)
+        demand(number >= least, f"it must be {least} or more.")
+        if limit:
+            limit.check(number)
+        return number
+
+    return plain("N", read)
+
+
+def checked_range(value: object, is_valid: Callable[[float], bool], rule: str) -> Numbers:
+    found = parse_range(value)
+    for number in found:
+        if not is_valid(number):
+            raise InputError(f"{number:.15g} is not allowed: {rule}.")
+    return found
+
+
+def numbers(is_valid: Callable[[float], bool], rule: str) -> Kind:
+    return plain("RANGE", lambda value: checked_range(value, is_valid, rule))
+
+
+def counts(least: int, limit: limits.Limit, rule: str) -> Kind:
+    """A range of whole numbers."""
+
+    def read(value: object) -> tuple[int, ...]:
+        found = checked_range(value, lambda number: number >= least and number % 1 == 0, rule)
+        limit.check(max(found))
+        return tuple(int(number) for number in found)
+
+    return plain("RANGE", read)
+
+
+def several(kind: Kind) -> Kind:
+    """A flag that may be repeated, which in a spec is one value or a list."""
+
+    def read(value: object, laws: "LawReader") -> tuple[Any, ...]:
+        items = value if isinstance(value, list | tuple) else [value]
+        return tuple(kind.read(item, laws) for item in items)
+
+    return kind._replace(read=read, repeats=True)
+
+
+def read_loads(value: object) -> Numbers:
+    rule = "a load must be above 0 (1e-9 at least)"
+    return checked_range(value, lambda load: 1e-9 <= load <= LARGEST, rule)
+
+
+def read_levels(value: object) -> Numbers:
+    if isinstance(value, list | tuple) and not value:
+        return ()
+    rule = "a level lies between 0 and 1 - 1e-12, as 0.95"
+    return checked_range(value, lambda level: 0 < level <= 1 - 1e-12, rule)
+
+
+def _is_usable_size(number: float) -> bool:
+    return number == 0 or 1 / LARGEST <= number <= LARGEST
+
+
+SWITCH = plain("", parse_switch)
+LAW = Kind("LAW", lambda value, laws: laws.law(value))
+LOADS = plain("RANGE", read_loads)
+LEVELS = plain("RANGE", read_levels)
+TIMES = numbers(_is_usable_size, "it must be 0, or 1e-30 to 1e30")
+RATES = TIMES
