@@ -8,6 +8,7 @@ from queuecli.laws.base import Law
 from queuecli.laws.catalogue import DataColumn
 from queuecli.laws.text_form import as_law
 from queuecli.notation.places import path_from, place_of
+from queuecli.notation.units import Units
 
 REMEMBERED_LAWS = 8  # a law can be large, so a sweep must not keep all that it has made
 
@@ -15,7 +16,8 @@ REMEMBERED_LAWS = 8  # a law can be large, so a sweep must not keep all that it 
 class LawReader:
     """A file is read once, however many points use it. `notes` say how it was read."""
 
-    def __init__(self) -> None:
+    def __init__(self, units: Units | None = None) -> None:
+        self.units = units or Units()
         self.notes: list[str] = []
         self._recent: dict[tuple[str, str | None], Law] = {}
         self._columns: dict[DataColumn, FloatArray] = {}

@@ -13,7 +13,7 @@ _INFINITY = {"inf", "+inf", ".inf", "infinity", "\N{INFINITY}"}
 _RANGE_HELP = "Write a number, 2..7, 0.1..0.9:0.05, or a comma list of these."
 
 
-def _exact(text: str) -> Fraction:
+def parse_exact(text: str) -> Fraction:
     if text.isascii() and text.isdigit() and len(text) < 300:
         return Fraction(int(text))
     match = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
@@ -32,15 +32,15 @@ def _exact(text: str) -> Fraction:
 def parse_number(value: object) -> float:
     """A decimal, a fraction such as 1/3, or inf."""
     text = str(value)
-    return math.inf if text.strip().lower() in _INFINITY else float(_exact(text))
+    return math.inf if text.strip().lower() in _INFINITY else float(parse_exact(text))
 
 
 def parse_finite(value: object) -> float:
-    return float(_exact(str(value)))
+    return float(parse_exact(str(value)))
 
 
 def parse_integer(value: object) -> int:
-    number = _exact(str(value).replace("_", ""))
+    number = parse_exact(str(value).replace("_", ""))
     if number.denominator != 1:
         raise InputError(f"'{shorten(value)}' is not a whole number.")
     return int(number)
@@ -86,16 +86,21 @@ def _span(text: str) -> list[float]:
     first_text, _, last_text = ends.partition("..")
     try:
         # 1...5 could end at 5 or at .5
-        first, last = _exact(first_text), _exact("" if "..." in ends else last_text)
-        step = _exact(step_text) if colon else Fraction(1)
+        first, last = parse_exact(first_text), parse_exact("" if "..." in ends else last_text)
+        step = parse_exact(step_text) if colon else Fraction(1)
     except InputError:
         raise InputError(f"'{shorten(text)}' is not a range. {_RANGE_HELP}") from None
+    if not colon and last > first and (last - first).denominator != 1:
+        raise InputError(f"the range '{shorten(text)}' needs a step, as in 0.1..0.9:0.05.")
+    return numbers_between(first, last, step, text)
+
+
+def numbers_between(first: Fraction, last: Fraction, step: Fraction, text: str) -> list[float]:
+    """The numbers of the range that was written as `text`."""
     if last < first:
         raise InputError(f"the range '{shorten(text)}' runs backwards. Put the smaller end first.")
     if step <= 0:
         raise InputError(f"the step of '{shorten(text)}' must be above 0.")
-    if not colon and (last - first).denominator != 1:
-        raise InputError(f"the range '{shorten(text)}' needs a step, as in 0.1..0.9:0.05.")
     count = (last - first) // step + 1
     limits.SWEEP.check(min(count, 10**18))
     # Whole numbers over one denominator are as exact as fractions, and far quicker.
