@@ -1,7 +1,7 @@
 """Laws that take separate values."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -18,10 +18,11 @@ NEGLIGIBLE_LOG = 46.0  # an endless support is cut where its tail is below exp(-
 
 @dataclass(frozen=True, eq=False)
 class Discrete(Law):
-    """Increasing `values` with their `probs`."""
+    """Increasing `values` with their `probs`. `notes` are for the user, on how it was made."""
 
     values: FloatArray
     probs: FloatArray
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     @classmethod
     def of(cls, values: FloatArray, weights: FloatArray | None = None) -> Self:

@@ -22,12 +22,17 @@ class LawReader:
         self._recent: dict[tuple[str, str | None], Law] = {}
         self._columns: dict[DataColumn, FloatArray] = {}
 
+    def note(self, *notes: str) -> None:
+        self.notes += [note for note in notes if note not in self.notes]
+
     def law(self, written: object) -> Law:
         with located(place_of(written)):
             if isinstance(written, dict | list):
                 raise InputError("a law is written on one line, as in exp(mean=2).")
             if not isinstance(written, str):
-                return as_law(written)
+                law = as_law(written)
+                self.note(*getattr(law, "notes", ()))
+                return law
             key = (written, place_of(written))
             law = self._recent.pop(key, None) or as_law(written, partial(self._read, written))
         self._recent[key] = law
@@ -41,5 +46,5 @@ class LawReader:
         column = column._replace(file=str(path_from(column.file, beside=written)))
         if column not in self._columns:
             self._columns[column], notes = read_durations(*column)
-            self.notes += notes
+            self.note(*notes)
         return self._columns[column]

@@ -140,7 +140,7 @@ class Units:
         # In 1..3min the one unit serves both ends, and the step.
         split = [self._split(each, is_rate) for each in pieces[::2]]
         usual = next(size for _, size in [split[1], *split] if size)
-        first, last, step = [number * (size or usual) for number, size in [*split, (1, usual)][:3]]
-        if len(split) == 2 and (last - first) % step:
+        first, last, *steps = [number * (size or usual) for number, size in split]
+        if not steps and (last - first) % usual:
             raise InputError(f"the range '{shorten(part)}' needs a step, as in 0..5min:30s.")
-        return tuple(numbers_between(Fraction(first), Fraction(last), Fraction(step), str(part)))
+        return tuple(numbers_between(first, last, steps[0] if steps else usual, str(part)))
