@@ -1,0 +1,25 @@
+"""Compiling a loop to machine code with Numba."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """The function, compiled at its first call and cached for later runs.
+
+    Numba caches beside the source or, if that is read-only, in the user's cache folder. It watches
+    only the function's own file: after editing one that it calls, delete `__pycache__`.
+    """
+    try:
+        return cast(Function, numba.njit(cache=True)(function))
+    except RuntimeError:  # neither folder can be written, so every run compiles afresh
+        return cast(Function, numba.njit(function))
+
+
+def inlined(function: Function) -> Function:
+    """A small function that is compiled into each loop that calls it."""
+    return cast(Function, numba.njit(inline="always")(function))
