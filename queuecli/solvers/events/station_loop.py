@@ -21,8 +21,8 @@ class StationState:
     """A station between blocks of customers. It starts at time 0.
 
     `in_service` has the times at which those being served will finish, and `away` those at which
-    the members of a finite population will next arrive. If `levels` is above 0, paths have `found`, and
-    `time_with` adds up the time spent with 0, 1, ..., `levels` - 1 or more present.
+    the members of a finite population will next arrive. If `levels` is above 0, paths have
+    `found`, and `time_with` adds up the time spent with 0, 1, ..., `levels` - 1 or more present.
     """
 
     def __init__(
