@@ -116,9 +116,8 @@ def _with_work(work: FloatArray, run: Run) -> FloatArray:
                 break
             if walk.size > 2**23:
                 raise InputError("the busy periods with this much work are too long to simulate.")
-        lengths = [
-            w + served[_first_below(walk, opens + 1, start - w) - 1] - served[opens] for w in work
-        ]
+        lasts = [_first_below(walk, opens + 1, start - w) - 1 for w in work]
+        lengths = [w + (served[last] - served[opens]) for w, last in zip(work, lasts, strict=True)]
         sums += [opens.size, *(each.sum() for each in lengths)]
     return sums
 
