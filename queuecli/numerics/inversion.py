@@ -1,11 +1,12 @@
 """Numerical inversion of Laplace transforms and of generating functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from queuecli.arrays import FloatArray, NumberArray
+from queuecli.numerics.combs import Comb
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.extrapolation import extrapolate
 from queuecli.numerics.fourier import fast_length
@@ -20,18 +21,27 @@ MOST_TERMS = 2**7 * FIRST_TERMS
 
 class Kinks(NamedTuple):
     """Where a function is not smooth: on a lattice of `unit`, and as far as `extent` in a row
-    with this `spacing`. Such a row is a high note that a short series would never hear."""
+    with this `spacing`. Such a row is a high note that a short series would never hear.
+
+    So is a row of narrow peaks. `combs` finds those, and is called only for x past `combs_from`.
+    """
 
     unit: float | None = None
     spacing: float = np.inf
     extent: float = 0.0
+    combs: Callable[[], Sequence[Comb]] = tuple
+    combs_from: float = 0.0
 
     def terms_to_resolve(self, x: float) -> float:
-        return 24 * x / self.spacing if x <= self.extent else 0.0
+        """A note of period p is at term 4x / p, and the filter passes half of the terms."""
+        needs = [24 * x / self.spacing if x <= self.extent else 0.0]
+        if x > self.combs_from:
+            needs += [8 * x / comb.spacing for comb in self.combs() if x <= comb.extent]
+        return max(needs)
 
 
 SMOOTH = Kinks()
-UNRESOLVED = 1e-3  # the error owned up to when there are too many kinks to resolve
+UNRESOLVED = 1e-3  # the error owned up to when there are too many kinks or peaks to resolve
 
 
 def invert(
@@ -60,8 +70,9 @@ def invert(
         rounding = 300 * noise + 2e-16 * np.abs(terms[:count]).sum()
         return Estimates(np.array([weights @ terms[:count]]), np.array([rounding]))
 
-    least = kinks.terms_to_resolve(x)
-    least, unresolved = (least, 0.0) if least <= most_terms else (0, UNRESOLVED)
+    least, unresolved = kinks.terms_to_resolve(x), 0.0
+    if least > most_terms:
+        unresolved = UNRESOLVED
     terms = evaluate(0, FIRST_TERMS)
     levels = [filtered(FIRST_TERMS)]
     change = abs(levels[0].values - filtered(FIRST_TERMS * 6 // 7).values)

@@ -268,6 +268,15 @@ class Deferred(Distribution):
     def quantile(self, level: float) -> Estimate:
         return self._law.quantile(level)
 
+    def positive(self) -> Estimate:
+        return self._law.positive()
+
+    def density(self, x: FloatArray) -> Estimates:
+        return self._law.density(x)
+
+    def atom(self, x: FloatArray) -> FloatArray:
+        return self._law.atom(x)
+
 
 class Known(Deferred):
     """A law whose moments and mass above 0 are known better than the rest of it."""

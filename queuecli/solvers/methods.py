@@ -117,8 +117,8 @@ AUTOCORR: list[Method[[IntArray], Autocorrelation]] = [
     method("spitzer", "GI/M/1", Renewal, spitzer.spitzer, traits.has_exponential_service),
     method("recurrence", "E_k/M/1 and D/M/1", Renewal, recurrences.recurrence, traits.is_ekm1, never),
     method("daley", "M/G/1", Renewal, daley.daley, traits.is_mg1),
-    method("wiener-hopf", f"GI/G/1, {LATTICE}", Renewal, signed_measure.signed_measure, traits.is_lattice),
-    method("grid", f"GI/G/1, {GENERAL}", Renewal, signed_measure.signed_measure, traits.is_off_lattice),
+    method("wiener-hopf", LATTICE, Independent, signed_measure.signed_measure, traits.is_lattice),
+    method("grid", GENERAL, Independent, signed_measure.signed_measure, traits.is_off_lattice),
 ]
 
 BUSY_MEANS: list[Method[[], BusyMeans]] = [
@@ -150,7 +150,8 @@ BUSY_TRANSFORM: list[Curve] = [
 BUSY_TAIL: list[Curve] = [
     method("takacs", "M/G/1 with service on a lattice", Renewal, busy_series.takacs, traits.is_lattice_mg1),
     method("matrix", PHASE_GAPS, Independent, busy_matrix.tail, traits.is_markovian),
-    method("spitzer", f"GI/G/1, {LATTICE}", Renewal, busy_series.spitzer, traits.is_lattice),
+    method("spitzer", f"{LATTICE}, not backward", Forward, busy_series.spitzer, traits.is_lattice),
+    method("grid", f"{GENERAL}, not backward", Forward, busy_series.on_grid, traits.is_off_lattice),
 ]
 # fmt: on
 

@@ -1,10 +1,11 @@
 """The properties of its laws that decide which methods apply to a queue of a given kind."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from queuecli import limits
+from queuecli.arrays import NumberArray
 from queuecli.laws.base import Law
 from queuecli.laws.discrete import Geometric
 from queuecli.models.single_server import (
@@ -15,7 +16,8 @@ from queuecli.models.single_server import (
     Renewal,
     SingleServer,
 )
-from queuecli.numerics.inversion import Kinks
+from queuecli.numerics.combs import find_combs
+from queuecli.numerics.inversion import FIRST_TERMS, Kinks, Transform
 from queuecli.numerics.lattice_points import common_unit
 
 MANY_ATOMS = 60  # past this, a transform is too slow to invert
@@ -34,11 +36,37 @@ def unit_of(laws: list[Law]) -> float | None:
     return common_unit(np.concatenate([law.edges for law in laws]), limits.LATTICE.most)
 
 
-def kinks_of(laws: list[Law]) -> Kinks:
-    """Those of a queue's times. Sums of three atoms or more leave kinks too slight to matter."""
+def kinks_of(queue: Independent) -> Kinks:
+    """Those of the wait, and of the times that follow from it: sums of service less gap."""
+
+    def step(s: NumberArray) -> NumberArray:
+        parts = (t.prob * t.service.transform(s) * t.arrival.transform(-s) for t in queue.types)
+        return np.asarray(sum(parts))
+
+    return _kinks(queue, queue.laws, step)
+
+
+def busy_kinks_of(queue: Independent) -> Kinks:
+    """Those of a busy period, which is a sum of services."""
+
+    def service(s: NumberArray) -> NumberArray:
+        return np.asarray(sum(t.prob * t.service.transform(s) for t in queue.types))
+
+    return _kinks(queue, [t.service for t in queue.types], service)
+
+
+def _kinks(queue: Independent, laws: list[Law], term: Transform) -> Kinks:
     discrete = [law for law in laws if law.atoms and law.edges.size]
     spacing = min((np.diff(law.edges, prepend=0).min() for law in discrete), default=np.inf)
-    return Kinks(unit_of(laws), spacing, 3 * max((law.reach(1e-10) for law in discrete), default=0))
+    # Sums of three atoms or more leave kinks too slight to matter.
+    extent = 3 * max((law.reach(1e-10) for law in discrete), default=0)
+    # A mixture of peaks can line up on a lattice much finer than any of them.
+    is_mixture = len(queue.types) > 1 or any(law.edges.size > 2 or law.order > 20 for law in laws)
+    harmonics, longest = (32 if is_mixture else 2), float(queue.service_means.max())
+    combs = cache(lambda: find_combs(term, longest, harmonics))
+    # Nearer than this, the shortest series resolves every comb that could be found.
+    combs_from = FIRST_TERMS * longest / (8 * harmonics)
+    return Kinks(unit_of(laws), spacing, extent, combs, combs_from)
 
 
 @lru_cache(maxsize=4)

@@ -3,7 +3,7 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from references import erlang_autocorrelation, laws, near, uniform_laws
+from references import erlang_autocorrelation, laws, near, typed, uniform_laws
 
 import queuecli
 
@@ -146,3 +146,29 @@ def test_minima_inside_and_at_either_end():
     heavy, light = (queuecli.autocorr(queue, lags=1, minima=True) for queue in ("M/D/1", "D/M/1"))
     assert (heavy.load, heavy.autocorr) == ((1,), near([0.5 / math.e], 1e-8))
     assert (light.load, light.autocorr) == ((0,), (-0.5,))
+
+
+def test_forward_types_with_constant_times():
+    # Nobody waits. A service of 1 or 3 is followed by an idle time of 1 or 2: 0.5 / (1 + 0.25).
+    queue = typed(
+        "forward", (0.5, "det(value=2)", "det(value=1)"), (0.5, "det(value=5)", "det(value=3)")
+    )
+    assert queuecli.autocorr(queue, lags="1..3").autocorr == near([0.4, 0, 0], absolute=1e-13)
+
+
+@pytest.mark.parametrize("dependence", ["forward", "backward"])
+@pytest.mark.parametrize("seed", range(3))
+def test_types_with_one_law_of_gaps_are_mg1(dependence, seed):
+    random = np.random.default_rng(seed)
+    share, rates = int(random.integers(1, 8)) / 8, random.uniform(1.2, 5, 2).tolist()
+    probs = [share, 1 - share]
+    types = [(p, "exp(rate=1)", f"exp(rate={rate})") for p, rate in zip(probs, rates, strict=True)]
+    grid = queuecli.autocorr(typed(dependence, *types))
+    daley = queuecli.autocorr(**laws("exp(rate=1)", f"hyperexp(probs={probs}, rates={rates})"))
+    assert (grid.method, daley.method) == ("grid", "daley") and max(grid.error) < 1e-6
+    assert np.all(np.abs(np.subtract(grid.autocorr, daley.autocorr)) <= grid.error)
+
+
+def test_services_that_just_fill_their_gaps_leave_as_they_came():
+    queue = typed("forward", *((0.5, f"det(value={x})", f"det(value={x})") for x in (1, 3)))
+    assert queuecli.autocorr(queue, lags=[1, 2]).autocorr == near([0, 0], absolute=1e-13)

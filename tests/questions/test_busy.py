@@ -138,3 +138,77 @@ def test_work_that_opens_a_period_in_mg1_and_in_dd1():
     assert ask("M/E2/1", "mean_busy", load=0.75, work=[0, 2]) == near([0, 8])
     # Gaps of 2 and services of 1: work 2 ends just as the next customer comes.
     assert ask("D/D/1", "mean_busy", load=0.5, work=[1, 2, 2.5, 5]) == near([1, 2, 3.5, 8])
+
+
+@pytest.mark.parametrize("method", ["matrix", "grid"])
+@pytest.mark.parametrize(
+    ("gap", "service", "x", "tail"),
+    [
+        (12.5, "uniform(low=9.5, high=10.5)", 252, 0.03501277),
+        (12.5, "normal(mu=10, sigma=0.2)", 252, 0.03486793),
+        (1.25, "erlang(k=100, mean=1)", 25, 0.0360978694),
+        (2, "erlang(k=50, mean=1)", 20, 7.99637252e-4),
+    ],
+)
+def test_nearly_constant_service_leaves_a_comb_of_peaks(method, gap, service, x, tail):
+    assert ask(laws(f"exp(mean={gap})", service), "tail", at=x, method=method) == near([tail], 2e-7)
+
+
+def takacs_tail(load, shape, x):
+    """M/G/1 with gamma service of mean 1: a Gauss rule on each term of Takacs's series."""
+    n = np.arange(1, 3 * int(x) + 80)[:, None]
+    edges = np.linspace(0, x, 1000)
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    y = (edges[:-1, None] + edges[1] * (nodes + 1) / 2).ravel()
+    logs = special.xlogy(n - 1, load * y) - load * y - special.gammaln(n + 1)
+    density = np.exp(logs + stats.gamma.logpdf(y, n * shape, scale=1 / shape)).sum(axis=0)
+    return 1 - (density.reshape(-1, 6) @ weights).sum() * edges[1] / 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_random_combs_against_takacs_series(seed):
+    random = np.random.default_rng(seed)
+    load, shape, x = random.uniform(0.5, 0.9), 10 ** random.uniform(1.3, 3), random.uniform(15, 45)
+    queue, exact = (
+        laws(f"exp(rate={load})", f"gamma(shape={shape}, mean=1)"),
+        takacs_tail(load, shape, x),
+    )
+    for method in ("matrix", "grid"):
+        found = queuecli.distribution(queue, of="busy", at=x, method=method)
+        assert abs(found.tail[0] - exact) <= found.error[0] + 1e-12 < 1e-6
+
+
+def test_the_grid_owns_up_to_a_peak_that_it_cannot_resolve():
+    queue = laws("exp(mean=2)", "uniform(low=0.9999999, high=1.0000001)")
+    found = queuecli.distribution(queue, of="busy", at=1.00000005, method="grid")
+    assert abs(found.cdf[0] - 0.75 * np.exp(-0.5)) <= found.error[0] + 1e-7
+
+
+@pytest.mark.parametrize(
+    "queue",
+    [
+        laws("lognormal(mean=1, scv=2)", "pareto(shape=2.5, scale=0.5)"),
+        laws("det(value=1)", "weibull(shape=1.5, mean=0.8)"),
+        laws("gamma(shape=2.5, mean=1.3)", "det(value=1)"),
+        typed(
+            "forward",
+            (0.5, "uniform(low=0, high=2)", "uniform(low=0, high=1)"),
+            (0.5, "det(value=3)", "lognormal(mean=2, scv=1)"),
+        ),
+    ],
+)
+def test_general_laws_against_simulation(queue):
+    exact, simulated = (
+        queuecli.distribution(queue, of="busy", at=[0, 0.7, 1, 6], method=method, customers=200_000)
+        for method in ("grid", "simulate")
+    )
+    assert max(exact.error) < 1e-6
+    assert np.all(np.abs(np.subtract(exact.tail, simulated.tail)) <= 2 * np.array(simulated.error))
+
+
+def test_beyond_the_reach_of_the_grid_the_tail_is_bounded():
+    queue = typed("forward", *[(0.5, "exp(mean=1.05)", "exp(mean=1)")] * 2)
+    exact, grid = (
+        queuecli.distribution(queue, of="busy", at=400, method=m) for m in ("matrix", "grid")
+    )
+    assert abs(grid.tail[0] - exact.tail[0]) <= grid.error[0] < 0.02 and grid.warnings

@@ -16,8 +16,9 @@ from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.roots import positive_root
 from queuecli.solvers.answers import Distribution, Waits
 from queuecli.solvers.distributions import Formula, Moments, PhaseDistribution, mixed_tail
+from queuecli.solvers.lattices.grid_laws import GeneralLaws
 from queuecli.solvers.lattices.levels import LatticeDistribution
-from queuecli.solvers.transforms.from_wait import from_phases, general
+from queuecli.solvers.transforms.from_wait import from_phases
 
 
 def load_rounding(queue: SingleServer) -> float:
@@ -42,7 +43,8 @@ def no_wait(queue: Forward) -> Waits:
         zero.plus(queue.mean_service, queue.service_variance),
         services,
     )
-    return Waits(Formula(lambda x: Estimates.within(0 * x), zero), sojourn, general(queue, "idle"))
+    wait = Formula(lambda x: Estimates.within(np.zeros_like(x)), zero)
+    return Waits(wait, sojourn, GeneralLaws(queue).of("idle"))
 
 
 def mm1(queue: Renewal) -> Waits:

@@ -13,7 +13,7 @@ from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.ladders import Ladders
 from queuecli.numerics.roots import krylov_fixed_point, positive_root
 from queuecli.solvers.answers import BusyMeans
-from queuecli.solvers.lattices.grid import evaluate
+from queuecli.solvers.lattices.grid import evaluate_on, lattices_of
 from queuecli.solvers.lattices.levels import Level
 from queuecli.solvers.lattices.steady_state import LatticeType, mixture, walk_of
 
@@ -101,7 +101,9 @@ def means(queue: Independent) -> BusyMeans:
             np.concatenate([*found, level.solution.no_wait]), 50 * level.solution.error
         )
 
-    values, errors = (each.reshape(4, -1) for each in evaluate(queue, functional, threshold=True))
+    values, errors = (
+        each.reshape(4, -1) for each in evaluate_on(lattices_of(queue), functional, threshold=True)
+    )
     # The overall mean also depends on which type opens a period.
     spread = np.ptp(values[0]) * errors[3].sum() / values[3].sum()
     return BusyMeans.of_types(
@@ -115,7 +117,7 @@ def given_work(queue: Independent, work: FloatArray) -> Estimates:
         rest = level.after(lambda count: rewards.with_work(count)[1:], work)
         return Estimates.within(work + rest, 50 * level.solution.error)
 
-    return evaluate(queue, functional, reach=float(work.max()), threshold=True)
+    return evaluate_on(lattices_of(queue), functional, reach=float(work.max()), threshold=True)
 
 
 def _transform_at(types: list[LatticeType], s: float) -> tuple[float, float]:
@@ -151,4 +153,4 @@ def transform(queue: Forward, s: FloatArray) -> Estimates:
         ]
         return Estimates(*np.array(found).T)
 
-    return evaluate(queue, functional, np.ones_like, threshold=True, cost=s.size)
+    return evaluate_on(lattices_of(queue), functional, np.ones_like, threshold=True, cost=s.size)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from queuecli.numerics.wiener_hopf import by_fft
 from queuecli.solvers import traits
 from queuecli.solvers.lattices.levels import Level, exact_level
 from queuecli.solvers.lattices.projection import NEGLIGIBLE, CutLaw
-from queuecli.solvers.lattices.steady_state import Tail
+from queuecli.solvers.lattices.steady_state import LatticeType, Tail
 
 AIM = 2e-9  # refinement stops at this relative error, or at the budget
 ACCEPTABLE = 2e-7  # once here, only cheap levels are added
@@ -34,6 +35,14 @@ TOO_MANY_SCALES = "the laws span too many scales of time for the grid method."
 Scale = Callable[[FloatArray], FloatArray]
 
 
+class Refinement(NamedTuple):
+    """The step to start from, the finest within the budget, and the finest that costs little."""
+
+    first: float
+    finest: float
+    finest_cheap: float
+
+
 class GridLevel(Level):
     def __init__(self, grid: "Grid", window: float, step: float) -> None:
         super().__init__(grid.queue, step, partial(by_fft, longest=LONGEST_TRANSFORM))
@@ -42,6 +51,13 @@ class GridLevel(Level):
 
     def masses(self, law: Law, is_gap: bool = False) -> FloatArray:
         return self._grid.cut(law, self._window, is_gap).masses(self.step)
+
+    def near_types(self) -> list[LatticeType]:
+        """Right inside the window only: far services, like far gaps, are brought closer."""
+        return [
+            LatticeType(t.prob, self.masses(t.arrival, True), self.masses(t.service, True))
+            for t in self.queue.types
+        ]
 
     def lost_moment(self, law: Law, order: int, is_gap: bool = False) -> float:
         return self._grid.cut(law, self._window, is_gap).lost_moment(order)
@@ -177,24 +193,70 @@ class Grid:
         cost *= 8 if self.is_blurred else 1
         budget = max(MOST_POINTS / cost / math.sqrt(len(self.queue.types)), 4096)
         window, cut_error = self._choose_window(functional, scale, reach, budget)
-        step, levels, best = self._first_step(window, budget), [], None
-        while (points := self._extent(window) / step) <= budget or best is None:
+        first_step, extent = self._first_step(window, budget), self._extent(window)
+        values, errors = self._refine(
+            lambda step: functional(self._level(window, step)),
+            Refinement(first_step, extent / budget, extent * cost / CHEAP_POINTS),
+            scale,
+            threshold,
+            cut_error,
+        )
+        return Estimates(values, errors + cut_error)
+
+    def estimate_up_to(
+        self, functional: Callable[[GridLevel], Estimates], reach: float, most_cells: float
+    ) -> Estimates:
+        """The limit of probabilities that depend on the laws only as far as `reach`."""
+        reach = max(reach, self._step / 64)
+        halvings = max(math.ceil(math.log2(4 * self._step / reach)), 0)
+        doublings = max(math.ceil(math.log2(8 * reach / self._step / most_cells)), 0)
+        step = self._step * 2.0 ** (doublings - halvings)
+        window = step * 2 ** math.ceil(math.log2(reach / step + 96))
+        span = max(reach, window / 4)
+        return self._refine(
+            lambda each: functional(self._level(window, each)),
+            Refinement(step, span / most_cells, 8 * span / most_cells),
+            lambda probs: np.maximum(probs, 0.01),
+            threshold=True,
+        )
+
+    def _refine(
+        self,
+        at_step: Callable[[float], Estimates],
+        steps: Refinement,
+        scale: Scale,
+        threshold: bool,
+        cut_error: FloatArray | float = 0.0,
+    ) -> Estimates:
+        """Halve the step until the extrapolated answer is good enough, or too costly."""
+        step, levels, best = steps.first, [], None
+        while best is None or step >= steps.finest:
             try:
-                levels.append(functional(self._level(window, step)))
+                levels.append(at_step(step))
             except ConvergenceError:
                 if best is None:
                     raise
                 break
+            aim = AIM if step > steps.finest_cheap else ACCEPTABLE
             step /= 2
             if len(levels) < 4:
                 continue
             best = self._limit(levels, threshold)
-            aim = AIM if points < CHEAP_POINTS / cost else ACCEPTABLE
             # Rounding, unlike the error at a kink, does not fall with the step.
             rounding = np.minimum(levels[-1].errors, 1e-10 * np.abs(best.values) + 1e-15)
             if np.all(best.errors <= aim * scale(best.values) + 10 * rounding + cut_error):
                 break
-        return Estimates(best.values, best.errors + cut_error)
+        return best
+
+    def blurred_ties(self) -> float:
+        """The relative error from exact ties between atoms that do not lie on the grid.
+
+        They show as roughness in P(W > 0).
+        """
+        if self.unit is not None or not traits.has_discrete_pair(self.queue):
+            return 0.0
+        waits = self.estimate(lambda level: level.between(level.solution.wait.at, np.zeros(1)))
+        return float(4 * waits.errors[0] / max(1 - waits.values[0], 1e-12))
 
     def _choose_window(
         self,
@@ -222,22 +284,23 @@ class Grid:
         return window, 0.0
 
 
-def evaluate(
-    queue: Independent,
+def lattices_of(queue: Independent, also: Sequence[Law] = ()) -> Level | Grid:
+    """The queue's own lattice if it has one, or else its grids. Both keep what they have solved."""
+    return exact_level(queue, also) or Grid(queue, also)
+
+
+def evaluate_on(
+    lattices: Level | Grid,
     functional: Callable[[Level], Estimates],
     scale: Scale = np.abs,
     reach: float = 0.0,
     threshold: bool = False,
     cost: float = 1.0,
-    also: Sequence[Law] = (),
 ) -> Estimates:
-    """`functional` exactly on the queue's own lattice if it has one, and otherwise on the grid."""
-    if level := exact_level(queue, also):
-        return functional(level)
-    grid = Grid(queue, also)
-    values, errors = grid.estimate(functional, scale, reach, threshold, cost)
-    if threshold and grid.unit is None and traits.has_discrete_pair(queue):
-        # Exact ties between atoms are blurred on a grid. They show as roughness in P(W > 0).
-        ties = grid.estimate(lambda level: level.between(level.solution.wait.at, np.zeros(1)))
-        errors = errors + 4 * scale(values) * ties.errors[0] / max(1 - ties.values[0], 1e-12)
+    """`functional` exactly on a lattice, or its limit on grids; see `Grid.estimate`."""
+    if isinstance(lattices, Level):
+        return functional(lattices)
+    values, errors = lattices.estimate(functional, scale, reach, threshold, cost)
+    if threshold:
+        errors = errors + scale(values) * lattices.blurred_ties()
     return Estimates(values, errors)

@@ -15,6 +15,7 @@ from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import Distribution, Waits
 from queuecli.solvers.distributions import (
+    Deferred,
     mixed_atom,
     mixed_density,
     mixed_tail,
@@ -22,7 +23,7 @@ from queuecli.solvers.distributions import (
     snapped,
 )
 from queuecli.solvers.lattices import levels
-from queuecli.solvers.lattices.grid import Grid, GridLevel
+from queuecli.solvers.lattices.grid import Grid, GridLevel, lattices_of
 from queuecli.solvers.lattices.levels import Level
 from queuecli.solvers.lattices.steady_state import Tail, Time, mixture
 
@@ -50,7 +51,7 @@ def restored_moments(level: Level, time: Time) -> tuple[float, float]:
     step_square = walk.probs @ (np.arange(-walk.g, walk.h + 1) * (step * walk.period)) ** 2
     gaps = np.array([t.arrival.mean for t in queue.types])
     if isinstance(queue, Backward):
-        gaps -= step * np.array([idle.sum() for idle in solution.idle_by_gap])
+        gaps -= step * solution.mean_idle_by_type
     chain_mean = step * solution.moments("sojourn" if isinstance(queue, Backward) else "wait")[0]
     cubic = probs @ (lost[1] / 3 - lost[0] * gaps)
     square += (cubic + (chain_mean + shift) * lost_square + shift * step_square) / queue.drift
@@ -103,7 +104,7 @@ class GridDistribution(Distribution):
         if self.time in ("wait", "idle"):
             return [], whole
         if self.time == "sojourn":
-            start = solution.wait_start_by_type
+            start = solution.wait_by_type(2)
         else:
             start = np.array([series.padded(idle, 2) for idle in solution.idle_by_service])
         weights = solution.probs * np.clip(1 - start @ [1.5, -0.5], 0.0, 1.0)
@@ -185,7 +186,24 @@ def grid_waits(queue: Independent) -> Waits:
     return Waits(wait, sojourn, GridDistribution(grid, "idle"))
 
 
-def general_distribution(queue: Independent, time: Time) -> Distribution:
-    """The law of one of a queue's times, on its lattice if it has one and otherwise on the grid."""
-    level = levels.exact_level(queue)
-    return levels.distribution(level, time) if level else GridDistribution(Grid(queue), time)
+def law_on(lattices: Level | Grid, time: Time) -> Distribution:
+    if isinstance(lattices, Level):
+        return levels.distribution(lattices, time)
+    return GridDistribution(lattices, time)
+
+
+class GeneralLaws:
+    """The laws of a queue's times by the method that serves any laws, for others to fall back on.
+
+    Nothing is set up until it is needed, and all the times share what has been solved.
+    """
+
+    def __init__(self, queue: Independent) -> None:
+        self.queue = queue
+
+    @cached_property
+    def _lattices(self) -> Level | Grid:
+        return lattices_of(self.queue)
+
+    def of(self, time: Time) -> Distribution:
+        return Deferred(lambda: law_on(self._lattices, time))

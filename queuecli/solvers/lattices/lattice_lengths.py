@@ -10,7 +10,7 @@ from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.fourier import fast_length
 from queuecli.solvers.answers import SeenBy
-from queuecli.solvers.lattices.grid import evaluate
+from queuecli.solvers.lattices.grid import evaluate_on, lattices_of
 from queuecli.solvers.lattices.levels import Level
 
 OVERHANG = 1e3  # the damping across the range kept; four ranges away it leaves 1e-12
@@ -44,8 +44,8 @@ def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
 
 
 def general(queue: Independent, seen_by: SeenBy, count: int) -> Estimates:
-    values, errors = evaluate(
-        queue,
+    values, errors = evaluate_on(
+        lattices_of(queue),
         lambda level: _on_level(level, seen_by, count),
         lambda tails: np.full_like(tails, 0.05),
         threshold=True,

@@ -103,9 +103,14 @@ class ForwardSolution:
         return [self.idle] * len(self.types)
 
     @property
-    def wait_start_by_type(self) -> FloatArray:
-        """P(W > 0) and P(W > 1) for each type."""
-        return np.tile(self.wait.first(2), (len(self.types), 1))
+    def mean_idle_by_type(self) -> FloatArray:
+        """The mean idle time just before a service of each type."""
+        walk = self.ladders.walk
+        return np.full(len(self.types), walk.drift * walk.period)
+
+    def wait_by_type(self, count: int) -> FloatArray:
+        """P(W > i) for i < count, with a row for each type."""
+        return np.tile(self.wait.first(count), (len(self.types), 1))
 
     @cached_property
     def departure(self) -> FloatArray:
@@ -230,9 +235,17 @@ class BackwardSolution(ForwardSolution):
         return self.idle_by_gap
 
     @property
-    def wait_start_by_type(self) -> FloatArray:
-        tail = self.sojourn.first(self.gap.size + 1)
-        return np.array([[t.gap @ tail[i : i + t.gap.size] for i in (0, 1)] for t in self.types])
+    def mean_idle_by_type(self) -> FloatArray:
+        return np.array([idle.sum() for idle in self.idle_by_gap])
+
+    def wait_by_type(self, count: int) -> FloatArray:
+        tail = self.sojourn.first(count + self.gap.size)
+        if count <= series.FEW_TERMS:
+            starts = range(count)
+            return np.array(
+                [[t.gap @ tail[i : i + t.gap.size] for i in starts] for t in self.types]
+            )
+        return np.array([series.correlate(tail, t.gap)[:count] for t in self.types])
 
     def moments(self, time: Time) -> tuple[float, float]:
         if time in ("idle", "departure"):

@@ -7,7 +7,7 @@ from queuecli.models.single_server import (
     Independent,
 )
 from queuecli.numerics.estimates import Estimate, Estimates
-from queuecli.solvers.lattices.grid import evaluate
+from queuecli.solvers.lattices.grid import evaluate_on, lattices_of
 from queuecli.solvers.lattices.levels import Level
 from queuecli.solvers.lattices.steady_state import ForwardSolution, LatticeType, masses_from
 
@@ -31,4 +31,5 @@ def independent_wait(queue: Independent, service: Law) -> Estimate:
         return Estimates(np.array([mean]), np.array([relative * (mean + service.mean)]))
 
     floor = 1e-6 * service.mean
-    return evaluate(queue, functional, lambda mean: mean + floor, cost=2, also=[service]).at(0)
+    lattices = lattices_of(queue, also=[service])
+    return evaluate_on(lattices, functional, lambda mean: mean + floor, cost=2).at(0)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, NumberArray
-from queuecli.errors import NoMethodError
+from queuecli.errors import ConvergenceError, NoMethodError
 from queuecli.models.single_server import (
+    Forward,
     Independent,
 )
 from queuecli.numerics.estimates import Estimate, Estimates
@@ -82,11 +83,13 @@ def tail(queue: Independent, x: FloatArray) -> Estimates:
     def smooth_cdf(s: NumberArray) -> NumberArray:
         return np.asarray((process.returns(s)[0].sum(axis=2) @ openers - atomic(s)) / s)
 
-    atoms, kinks = np.zeros_like(x), traits.kinks_of(services)
+    atoms, kinks = np.zeros_like(x), traits.busy_kinks_of(queue)
     if discrete:
         unit = traits.unit_of(discrete) if any(law.mean for law in discrete) else queue.mean_service
         if unit is None or x.max() / unit * process.size**2 > MOST_ATOM_WORK:
-            raise NoMethodError("the busy period has too many atoms to separate, this far out.")
+            # For forward types the grid takes over; for backward ones only simulation is left.
+            failure = ConvergenceError if isinstance(queue, Forward) else NoMethodError
+            raise failure("the busy period has too many atoms to separate, this far out.")
         index = floor_index(x, unit)
         masses = lattice_coefficients(atomic, unit, int(index.max()) + 1)
         atoms = np.cumsum(masses)[index]

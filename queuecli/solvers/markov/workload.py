@@ -15,6 +15,7 @@ from queuecli.numerics.inversion import FIRST_TERMS
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Waits
 from queuecli.solvers.distributions import Inverse, Moments, PhaseDistribution, mixed_tail
+from queuecli.solvers.lattices.grid_laws import GeneralLaws
 from queuecli.solvers.markov.backward_roots import Roots
 from queuecli.solvers.markov.process import Process
 from queuecli.solvers.transforms.from_wait import from_transform, inverted, step_complement
@@ -67,14 +68,14 @@ def _from_workload(process: Process, empty: FloatArray, error: float) -> Waits:
     positive = Estimate(max(1 - float(no_wait.sum()), 0.0), error)
     at_once = [(weight, t.service) for weight, t in zip(no_wait, queue.types, strict=True)]
     at_zero = positive.plus(float(mixed_tail(at_once, np.zeros(1))[0]))
-    kinks, terms = traits.kinks_of(queue.laws), FIRST_TERMS * 2 ** (5 if process.size < 12 else 3)
+    kinks, terms = traits.kinks_of(queue), FIRST_TERMS * 2 ** (5 if process.size < 12 else 3)
     wait_moments, sojourn_moments = _moments(process, empty, error)
     wait = Inverse(wait_transform, positive, error / 10, (), kinks, terms, process.size > 2)
     sojourn = replace(wait, transform=sojourn_transform, at_zero=at_zero, exact_parts=at_once)
-    idle = _idle(process, empty, error)
+    idle, general = _idle(process, empty, error), GeneralLaws(queue)
     return Waits(
-        inverted(queue, "wait", wait, wait_moments),
-        inverted(queue, "sojourn", sojourn, sojourn_moments),
+        inverted(general, "wait", wait, wait_moments),
+        inverted(general, "sojourn", sojourn, sojourn_moments),
         idle,
         idle.phases.tail_transform,
     )

@@ -17,7 +17,8 @@ from queuecli.numerics.inversion import FIRST_TERMS
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Waits
 from queuecli.solvers.distributions import Inverse, Moments
-from queuecli.solvers.lattices.grid_laws import grid_waits
+from queuecli.solvers.lattices.grid_laws import GeneralLaws
+from queuecli.solvers.lattices.steady_state import Time
 from queuecli.solvers.transforms.from_wait import from_transform, inverted, step_complement
 
 STEP = 1 / 80  # short, because the Bromwich line runs close to the axis
@@ -81,15 +82,25 @@ class Factorisation:
 
 def contour(queue: Forward) -> Waits:
     """The distributions by inversion; the moments, which the grid finds easily, from the grid."""
-    factors, on_grid = Factorisation(queue), grid_waits(queue)
+    factors, general = Factorisation(queue), GeneralLaws(queue)
     positive, noise = factors.positive, factors.error / 100 + 2e-14
-    moments = Moments(on_grid.wait.mean, on_grid.wait.variance)
+
+    def moments(time: Time) -> Moments:
+        on_grid = general.of(time)
+        return Moments(on_grid.mean, on_grid.variance)
+
     wait, sojourn = from_transform(
-        queue, factors.wait_transform, positive, moments, noise, FIRST_TERMS
+        queue,
+        factors.wait_transform,
+        positive,
+        moments("wait"),
+        noise,
+        FIRST_TERMS,
+        general=general,
     )
     falls_idle = Estimate(1 - positive.value, positive.error)
-    inverse = Inverse(factors.idle_transform, falls_idle, noise, most_terms=FIRST_TERMS)
-    idle = inverted(
-        queue, "idle", inverse, Moments(on_grid.of("idle").mean, on_grid.of("idle").variance)
+    inverse = Inverse(
+        factors.idle_transform, falls_idle, noise, (), traits.kinks_of(queue), FIRST_TERMS
     )
+    idle = inverted(general, "idle", inverse, moments("idle"))
     return Waits(wait, sojourn, idle, factors.idle_transform)

@@ -24,12 +24,12 @@ from queuecli.solvers.distributions import (
     mixed_density,
     mixed_tail,
 )
-from queuecli.solvers.lattices.grid_laws import general_distribution
+from queuecli.solvers.lattices.grid_laws import GeneralLaws
 
 
 def integral(queue: Independent) -> Distribution:
     """Solve the equation (2-13) of the service load; its negative part goes into (2-17)."""
-    return general_distribution(queue, "departure")
+    return GeneralLaws(queue).of("departure")
 
 
 def _variance(queue: Forward, waits: Waits) -> Estimate:
@@ -65,7 +65,7 @@ def transform(waits_of: Callable[[Forward], Waits], queue: Forward) -> Distribut
     at_once: WeightedLaws = [(t.prob * busy.value, t.service) for t in queue.types]
     terms = FIRST_TERMS if traits.is_smooth(queue) else MOST_TERMS
     inverse = Inverse(
-        idle_tail, falls_idle, busy.error / 10 + 2e-14, (), traits.kinks_of(queue.laws), terms, True
+        idle_tail, falls_idle, busy.error / 10 + 2e-14, (), traits.kinks_of(queue), terms, True
     )
 
     # An atom of service only shifts the idle time, so it is applied after the inversion.

@@ -25,12 +25,8 @@ from queuecli.solvers.distributions import (
     Preferring,
     mixed_tail,
 )
-from queuecli.solvers.lattices.grid_laws import general_distribution
+from queuecli.solvers.lattices.grid_laws import GeneralLaws
 from queuecli.solvers.lattices.steady_state import Time
-
-
-def general(queue: Independent, time: Time) -> Distribution:
-    return Deferred(lambda: general_distribution(queue, time))
 
 
 def step_complement(queue: Independent, s: NumberArray) -> NumberArray:
@@ -55,10 +51,10 @@ def mixed_phases(laws: list[tuple[float, Law]]) -> Phases:
     return Phases(alpha, block_diagonal([law.phases.generator for _, law in laws]))
 
 
-def inverted(queue: Independent, time: Time, inverse: Inverse, moments: Moments) -> Distribution:
+def inverted(general: GeneralLaws, time: Time, inverse: Inverse, moments: Moments) -> Distribution:
     """A law by inversion, with the grid for far tails, kinks, and transforms too slow to invert."""
-    on_grid = general(queue, time)
-    if traits.is_invertible(queue.laws):
+    on_grid = general.of(time)
+    if traits.is_invertible(general.queue.laws):
         return Preferring(Inverted(inverse, moments), on_grid)
     return Known(moments, inverse.at_zero, on_grid)
 
@@ -71,11 +67,12 @@ def from_transform(
     noise: float,
     most_terms: int = MOST_TERMS,
     has_false_poles: bool = False,
+    general: GeneralLaws | None = None,
 ) -> tuple[Distribution, Distribution]:
     """The wait and the sojourn of a queue whose wait is independent of the customer's service."""
-    kinks = traits.kinks_of(queue.laws)
+    kinks, general = traits.kinks_of(queue), general or GeneralLaws(queue)
     inverse = Inverse(tail_transform, positive, noise, (), kinks, most_terms, has_false_poles)
-    wait = inverted(queue, "wait", inverse, moments)
+    wait = inverted(general, "wait", inverse, moments)
 
     def after_waiting(s: NumberArray) -> NumberArray:
         served = sum(t.prob * t.service.complement(s) for t in queue.types)
@@ -85,7 +82,7 @@ def from_transform(
     at_zero = positive.plus(float(mixed_tail(at_once, np.zeros(1))[0]))
     rest = replace(inverse, transform=after_waiting, at_zero=at_zero, exact_parts=at_once)
     sums = moments.plus(queue.mean_service, queue.service_variance)
-    return wait, inverted(queue, "sojourn", rest, sums)
+    return wait, inverted(general, "sojourn", rest, sums)
 
 
 def from_phases(queue: Forward, alpha: FloatArray, error: float, floor: float = 0.0) -> Waits:
@@ -116,6 +113,7 @@ def _idle_after(
     spread = Estimate.within(square, 1e-15).error + 2 * drift * mean.error
     variance = Estimate(square - 2 * drift * mean.value - drift**2, spread)
     falls_idle = Estimate(1 - waiting.value, waiting.error)
-    noise, kinks = waiting.error + min(error, 1e-12), traits.kinks_of(queue.laws)
+    noise, kinks = waiting.error + min(error, 1e-12), traits.kinks_of(queue)
     inverse = Inverse(transform, falls_idle, noise, (), kinks, 16 * FIRST_TERMS, True)
-    return inverted(queue, "idle", inverse, Moments.of(Estimate.within(drift), variance))
+    moments = Moments.of(Estimate.within(drift), variance)
+    return inverted(GeneralLaws(queue), "idle", inverse, moments)
