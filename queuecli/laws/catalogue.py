@@ -12,7 +12,7 @@ import numpy as np
 
 from queuecli import limits
 from queuecli.errors import demand
-from queuecli.laws import discrete
+from queuecli.laws import discrete, streams
 from queuecli.laws.base import Law
 from queuecli.laws.densities import (
     Gamma,
@@ -25,18 +25,26 @@ from queuecli.laws.densities import (
 )
 from queuecli.laws.discrete import Discrete
 from queuecli.laws.domains import (
-    Count,
-    Matrix,
+    InOwnUnit,
     Name,
     NonNegative,
-    NonNegatives,
     Positive,
-    Positives,
     Probabilities,
+    Rate,
+    RateMatrix,
+    Rates,
     Real,
+    SignedTime,
     Stages,
-    Whole,
+    Steps,
+    StepsOrZero,
+    Time,
+    TimeOrZero,
+    Times,
+    WholeSteps,
+    WholeStepsOrZero,
 )
+from queuecli.laws.modulated import MarkovArrivals
 from queuecli.laws.phase_type import PhaseType
 from queuecli.numerics.matrices import reachable
 from queuecli.numerics.roots import root_between
@@ -47,78 +55,78 @@ def _with_mean(law: Law, mean: float) -> Law:
     return law.scaled(mean / law.mean)
 
 
-def _exp_by_rate(rate: Positive) -> Law:
+def _exp_by_rate(rate: Rate) -> Law:
     return Gamma(1.0, scale=1 / rate)
 
 
-def _exp_by_mean(mean: Positive) -> Law:
+def _exp_by_mean(mean: Time) -> Law:
     return Gamma(1.0, scale=mean)
 
 
-def _erlang(k: Stages, mean: Positive) -> Law:
+def _erlang(k: Stages, mean: Time) -> Law:
     return _det(mean) if k == math.inf else Gamma(k, scale=mean / k)
 
 
-def _det(value: NonNegative) -> Law:
+def _det(value: TimeOrZero) -> Law:
     return Discrete(np.array([value]), np.ones(1))
 
 
 def _by_scale(family: Callable[..., Law]) -> Callable[..., Law]:
-    def build(shape: Positive, scale: Positive) -> Law:
+    def build(shape: Positive, scale: Time) -> Law:
         return family(shape, scale=scale)
 
     return build
 
 
 def _by_mean(family: Callable[..., Law]) -> Callable[..., Law]:
-    def build(shape: Positive, mean: Positive) -> Law:
+    def build(shape: Positive, mean: Time) -> Law:
         return _with_mean(family(shape), mean)
 
     return build
 
 
-def _gamma_by_scv(mean: Positive, scv: Positive) -> Law:
+def _gamma_by_scv(mean: Time, scv: Positive) -> Law:
     return Gamma(1 / scv, scale=mean * scv)
 
 
-def _weibull_by_scv(mean: Positive, scv: Positive) -> Law:
+def _weibull_by_scv(mean: Time, scv: Positive) -> Law:
     demand(1e-6 <= scv <= 1e6, "scv must lie between 1e-6 and 1e6.")
     return _with_mean(Weibull(root_between(lambda k: scv - Weibull(k).scv, 0.05, 2000)), mean)
 
 
-def _lognormal_by_scv(mean: Positive, scv: Positive) -> Law:
+def _lognormal_by_scv(mean: Time, scv: Positive) -> Law:
     return Lognormal(math.sqrt(math.log1p(scv)), scale=mean / math.sqrt(1 + scv))
 
 
-def _lognormal(mu: Real, sigma: Positive) -> Law:
+def _lognormal(mu: Real, sigma: Positive) -> InOwnUnit:
     demand(abs(mu) < 100 and sigma < 10, "mu must lie within 100 of 0, and sigma below 10.")
     return Lognormal(sigma, scale=math.exp(mu))
 
 
-def _uniform(low: NonNegative, high: Positive) -> Law:
+def _uniform(low: TimeOrZero, high: Time) -> Law:
     demand(low < high, "low must be below high. For a constant, write det(value=...).")
     return Uniform(low, high)
 
 
-def _normal(mu: Real, sigma: Positive) -> Law:
+def _normal(mu: SignedTime, sigma: Time) -> Law:
     demand(mu > -3 * sigma, "mu is so far below 0 that almost none of the law is left.")
     return PositiveNormal(mu / sigma, scale=sigma)
 
 
-def _hyperexp(probs: Probabilities, rates: Positives) -> Law:
+def _hyperexp(probs: Probabilities, rates: Rates) -> Law:
     demand(probs.size == rates.size, f"{probs.size} probs do not match {rates.size} rates.")
     limits.PHASES.check(probs.size)
     return PhaseType.of(probs, -np.diag(rates))
 
 
-def _balanced_hyperexp(mean: Positive, scv: Positive) -> Law:
+def _balanced_hyperexp(mean: Time, scv: Positive) -> Law:
     demand(scv >= 1, "its scv cannot be below 1. For less, write gamma(mean=..., scv=...).")
     rare = 1 / ((scv + 1) * (1 + math.sqrt((scv - 1) / (scv + 1))))
     probs = np.array([1 - rare, rare])
     return _hyperexp(probs, 2 * probs / mean)
 
 
-def _ph(alpha: Probabilities, generator: Matrix) -> Law:
+def _ph(alpha: Probabilities, generator: RateMatrix) -> Law:
     size = alpha.size
     limits.PHASES.check(size)
     demand(generator.shape == (size, size), f"generator must be {size} by {size}, like alpha.")
@@ -133,32 +141,32 @@ def _ph(alpha: Probabilities, generator: Matrix) -> Law:
     return PhaseType.of(alpha, generator)
 
 
-def _duniform(low: Whole, high: Whole) -> Law:
+def _duniform(low: WholeStepsOrZero, high: WholeStepsOrZero) -> InOwnUnit:
     demand(low <= high, "low must not be above high.")
     limits.LATTICE.check(count := high - low + 1)
     return Discrete(low + np.arange(count, dtype=float), np.full(count, 1 / count))
 
 
-def _geometric(p: Positive, max: Count | None = None) -> Law:
+def _geometric(p: Positive, max: WholeSteps | None = None) -> InOwnUnit:
     demand(p <= 1, "p is a probability, so at most 1.")
     return discrete.geometric(p, max)
 
 
-def _geometric_by_mean(mean: Positive, max: Count | None = None) -> Law:
+def _geometric_by_mean(mean: Steps, max: WholeSteps | None = None) -> InOwnUnit:
     demand(mean >= 1, "it starts at 1, so its mean is at least 1.")
     return discrete.geometric(1 / mean, max)
 
 
-def _geometric_by_ratio(ratio: NonNegative, max: Count | None = None) -> Law:
+def _geometric_by_ratio(ratio: NonNegative, max: WholeSteps | None = None) -> InOwnUnit:
     demand(ratio < 1, "ratio is the chance of going on, 1 - p, so below 1.")
     return discrete.geometric(1 - ratio, max)
 
 
-def _poisson(mean: Positive, shift: NonNegative = 0.0) -> Law:
+def _poisson(mean: Steps, shift: StepsOrZero = 0.0) -> InOwnUnit:
     return discrete.poisson(mean, shift)
 
 
-def _pmf(values: NonNegatives, probs: Probabilities | None = None) -> Law:
+def _pmf(values: Times, probs: Probabilities | None = None) -> Law:
     if probs is not None:
         demand(probs.size == values.size, f"{probs.size} probs do not match {values.size} values.")
     return Discrete.of(values, probs)
@@ -173,9 +181,12 @@ class DataColumn(NamedTuple):
     sheet: Name | None = None
 
 
+Builder = Callable[..., Law | MarkovArrivals | DataColumn]
+
+
 class Entry(NamedTuple):
     summary: str
-    builders: tuple[Callable[..., Law | DataColumn], ...]
+    builders: tuple[Builder, ...]
 
 
 LAWS = {
@@ -196,7 +207,12 @@ LAWS = {
         "on 1, 2, ...; ratio is 1 - p; max truncates",
         (_geometric, _geometric_by_mean, _geometric_by_ratio),
     ),
-    "poisson": Entry("a Poisson count of that mean, plus shift", (_poisson,)),
+    "poisson": Entry(
+        "a Poisson count of that mean, plus shift; with rate, a Poisson stream of arrivals",
+        (_poisson, streams.poisson),
+    ),
     "pmf": Entry("listed values, equally likely by default", (_pmf,)),
     "data": Entry("the values in a column of a file", (DataColumn,)),
+    "mmpp": Entry("arrivals at the rate of a hidden state", (streams.mmpp,)),
+    "map": Entry("a Markovian arrival process", (streams.markovian,)),
 }

@@ -2,14 +2,24 @@
 
 import math
 from collections.abc import Callable
+from enum import Enum, auto
 from typing import Annotated
 
 import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, demand, shorten
+from queuecli.laws.base import Law
 from queuecli.limits import LARGEST
 from queuecli.notation.numbers import parse_finite, parse_integer, parse_number
+
+
+class Measure(Enum):
+    """What a parameter is, if it is not a pure number."""
+
+    TIME = auto()
+    RATE = auto()
+    STEPS = auto()  # a time of a law on the whole numbers
 
 
 def real(text: object) -> float:
@@ -69,14 +79,29 @@ def matrix(rows: object) -> FloatArray:
     return np.array([list_of(real)(row) for row in rows])
 
 
+# Pure numbers and words, which never carry a unit.
 Name = Annotated[str, str]
 Real = Annotated[float, real]
 Positive = Annotated[float, positive]
 NonNegative = Annotated[float, non_negative]
-Whole = Annotated[int, whole]
-Count = Annotated[int, count]
 Stages = Annotated[float, stages]
-Positives = Annotated[FloatArray, list_of(positive)]
-NonNegatives = Annotated[FloatArray, list_of(non_negative)]
 Probabilities = Annotated[FloatArray, probabilities]
-Matrix = Annotated[FloatArray, matrix]
+
+Time = Annotated[float, positive, Measure.TIME]
+TimeOrZero = Annotated[float, non_negative, Measure.TIME]
+SignedTime = Annotated[float, real, Measure.TIME]
+Times = Annotated[FloatArray, list_of(non_negative), Measure.TIME]
+
+Rate = Annotated[float, positive, Measure.RATE]
+Rates = Annotated[FloatArray, list_of(positive), Measure.RATE]
+NonNegativeRates = Annotated[FloatArray, list_of(non_negative), Measure.RATE]
+RateMatrix = Annotated[FloatArray, matrix, Measure.RATE]
+
+Steps = Annotated[float, positive, Measure.STEPS]
+StepsOrZero = Annotated[float, non_negative, Measure.STEPS]
+WholeSteps = Annotated[int, count, Measure.STEPS]
+WholeStepsOrZero = Annotated[int, whole, Measure.STEPS]
+
+# What a builder returns if its parameters cannot be converted to another unit, as whole numbers
+# cannot. The law is built in the unit that it was written in, and is stretched afterwards.
+InOwnUnit = Annotated[Law, "it takes unit="]

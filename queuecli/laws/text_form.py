@@ -1,22 +1,27 @@
-"""Laws as text, such as `erlang(k=3, mean=2)`. The text is parsed, never evaluated."""
+"""Laws as text, such as `erlang(k=3, mean=2min)`. The text is parsed, never evaluated."""
 
 import inspect
 import math
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, get_args
 
 from queuecli import limits
 from queuecli.arrays import FloatArray
-from queuecli.errors import InputError, shorten, unknown
+from queuecli.errors import InputError, demand, shorten, unknown
 from queuecli.laws.base import Law
-from queuecli.laws.catalogue import LAWS, DataColumn
+from queuecli.laws.catalogue import LAWS, Builder, DataColumn
+from queuecli.laws.densities import Gamma
 from queuecli.laws.discrete import Discrete
+from queuecli.laws.domains import InOwnUnit, Measure
 from queuecli.laws.from_scipy import from_scipy, is_scipy_law
+from queuecli.laws.modulated import MarkovArrivals
+from queuecli.laws.syntax import Written, arguments_of
+from queuecli.notation.units import Units, has_unit, split_time, unit_named
 
 _CALL = re.compile(r"([A-Za-z_]\w*)\s*(?:\((.*)\))?", re.DOTALL)
-_TOKEN = re.compile(r"""\s*("[^"]*"|'[^']*'|[\[\],=]|[^\[\],=\s][^\[\],=]*)""")
 _OTHER_NAMES = {
     "exponential": "exp",
     "constant": "det",
@@ -24,129 +29,218 @@ _OTHER_NAMES = {
     "hyperexponential": "hyperexp",
 }
 
+# Gives the values of a column, and the name of their unit if the file tells it.
+ReadColumn = Callable[[DataColumn], tuple[FloatArray, str | None]]
 
-ReadColumn = Callable[[DataColumn], FloatArray]
-Builder = Callable[..., Law | DataColumn]
 
-
-def _no_files(_: DataColumn) -> FloatArray:
+def _no_files(_: DataColumn) -> tuple[FloatArray, str | None]:
     raise InputError("a data law cannot be read here.")
 
 
-def as_law(law: object, read_column: ReadColumn = _no_files) -> Law:
-    """A law from its text or a scipy.stats distribution. `read_column` serves `data(...)`."""
-    if isinstance(law, str):
-        return _parse(law, read_column)
-    if isinstance(law, Law):
-        return law
-    if is_scipy_law(law):
-        return from_scipy(law)
+@dataclass
+class Reading:
+    """What the text of a law is read with, and the `notes` for the user that come of it."""
+
+    units: Units = field(default_factory=Units)
+    read_column: ReadColumn = _no_files
+    notes: list[str] = field(default_factory=list)
+
+
+def as_law(written: object, reading: Reading | None = None) -> Law:
+    """A law from its text, or from a scipy.stats distribution."""
+    if isinstance(written, str):
+        return _law(written.strip(), reading or Reading(), depth=0)
+    if isinstance(written, Law):
+        return written
+    if is_scipy_law(written):
+        return from_scipy(written)
     raise InputError(
-        f"'{shorten(law)}' is not a law. Give text such as exp(mean=2), "
+        f"'{shorten(written)}' is not a law. Give text such as exp(mean=2), "
         "or a scipy.stats distribution."
     )
 
 
+def as_arrivals(written: object, reading: Reading | None = None) -> Law | MarkovArrivals:
+    """The law of the gaps between arrivals, or a stream whose gaps are correlated."""
+    reading = reading or Reading()
+    if not isinstance(written, str):
+        return written if isinstance(written, MarkovArrivals) else as_law(written, reading)
+    arrivals = _law_or_stream(written.strip(), reading, depth=0, is_arrivals=True)
+    if isinstance(arrivals, MarkovArrivals) and arrivals.order == 1:
+        return Gamma(1.0, scale=arrivals.mean)
+    return arrivals
+
+
 def spellings(name: str) -> list[str]:
     """Each way to give the law `name`, with optional parameters in brackets."""
-
-    def spell(build: Builder) -> str:
-        needed = _needed(build)
-        optional = "".join(f"[, {key}]" for key in _parameters(build) if key not in needed)
-        return f"{name}({', '.join(needed)}{optional})"
-
-    return [spell(build) for build in LAWS[name].builders]
+    builders = LAWS[name].builders
+    with_unit = [_spell(name, build, "unit") for build in builders if _takes_unit(build)]
+    return [_spell(name, build) for build in builders] + with_unit
 
 
-def _parse(text: str, read_column: ReadColumn) -> Law:
-    shown = shorten(text.strip())
-    call = _CALL.fullmatch(text.strip())
+def _spell(name: str, build: Builder, *more: str) -> str:
+    needed = [*_needed(build), *more]
+    optional = "".join(f"[, {key}]" for key in _parameters(build) if key not in needed)
+    return f"{name}({', '.join(needed)}{optional})"
+
+
+def _usage(name: str) -> str:
+    return " or ".join(_spell(name, build) for build in LAWS[name].builders)
+
+
+def _law(text: str, reading: Reading, depth: int) -> Law:
+    law = _law_or_stream(text, reading, depth, is_arrivals=False)
+    if isinstance(law, Law):
+        return law
+    if law.order == 1:
+        advice = "For exponential times, write exp(rate=...) with the same rate."
+    else:
+        advice = (
+            "For times that vary as much but are independent, write hyperexp(mean=..., scv=...)."
+        )
+    raise InputError(
+        f"{shorten(text)} is a stream of arrivals, not the law of one time. It can only be the "
+        f"whole of a queue's arrivals. {advice}"
+    )
+
+
+def _law_or_stream(
+    text: str, reading: Reading, depth: int, is_arrivals: bool
+) -> Law | MarkovArrivals:
+    limits.NESTING.check(depth)
+    name, inside = _name_and_inside(text)
+    try:
+        given = arguments_of(inside, _usage(name), holds_laws=name == "mix")
+        built = _build(name, given, reading, depth)
+        demand(built.mean < math.inf, "its mean is infinite, so no load can be defined.")
+    except InputError as error:
+        raise InputError(f"{shorten(text)}: {error}") from None
+    if is_arrivals and name == "poisson" and list(given) == ["mean"]:
+        reading.notes.append(_not_a_stream(given["mean"]))
+    return built
+
+
+def _not_a_stream(mean: str) -> str:
+    by_rate = "" if has_unit(mean) else f"poisson(rate={mean}) for {mean} in a unit of time, or "
+    return (
+        f"poisson(mean={mean}) makes each gap a whole number, a Poisson count. For a Poisson "
+        f"stream of arrivals, write {by_rate}exp(mean={mean}) for a mean gap of {mean}."
+    )
+
+
+def _name_and_inside(text: str) -> tuple[str, str]:
+    call = _CALL.fullmatch(text)
     if not call:
         raise InputError(
-            f"'{shown}' is not a law. Write a name and its parameters, as in exp(mean=2) or "
-            "det(value=2); `queuecli laws` lists them."
+            f"'{shorten(text)}' is not a law. Write a name and its parameters, as in exp(mean=2) "
+            "or det(value=2); `queuecli laws` lists them."
         )
-    name = _OTHER_NAMES.get(call[1].lower(), call[1].lower())
+    name, inside = _OTHER_NAMES.get(call[1].lower(), call[1].lower()), (call[2] or "").strip()
     if name not in LAWS:
         raise unknown("law", call[1], LAWS)
-    if name == "exp" and re.fullmatch(r"[\d./]+", bare := (call[2] or "").strip()):
+    if name == "exp" and re.fullmatch(r"[\d./]+", inside):
         raise InputError(
-            f"{shown} could be a rate or a mean. Write exp(rate={bare}) or exp(mean={bare})."
+            f"{shorten(text)} could be a rate or a mean. "
+            f"Write exp(rate={inside}) or exp(mean={inside})."
         )
-    try:
-        law = _build(name, _arguments(name, call[2] or ""), read_column)
-        if law.mean == math.inf:
-            raise InputError("its mean is infinite, so no load can be defined.")
-    except InputError as error:
-        raise InputError(f"{shown}: {error}") from None
-    return law
+    return name, inside
 
 
-def _build(name: str, given: dict[str, Any], read_column: ReadColumn) -> Law:
+def _build(name: str, given: Written, reading: Reading, depth: int) -> Law | MarkovArrivals:
+    build = _builder_for(name, given)
+    unit, given = _own_unit(build, given)
+    values = {key: _read(build, key, value, reading, depth) for key, value in given.items()}
+    built = build(**values)
+    units = reading.units
+    if isinstance(built, DataColumn):
+        times, unit_in_file = reading.read_column(built)
+        what = f"the data of {shorten(built.file)}"
+        return Discrete.of(times * units.factor_for_file(unit, unit_in_file, what))
+    if not _takes_unit(build):
+        return built
+    if unit is None:
+        units.note_bare(f"{name}(...)", remedy="Add unit= to it, as in unit=min")
+        return built
+    if isinstance(built, Discrete):
+        reading.notes.append(f"The times of {name}(...) go in steps of 1{unit}.")
+    return built.scaled(units.factor_from(unit, f"{name}(...)"))
+
+
+def _builder_for(name: str, given: Written) -> Builder:
     builders = LAWS[name].builders
-    known = list(dict.fromkeys(key for build in builders for key in _parameters(build)))
+    known = list(dict.fromkeys(key for build in builders for key in _accepted(build)))
     for key in given:
         if key not in known:
             raise unknown("parameter", key, known)
     for build in builders:
-        if set(_needed(build)) <= given.keys() <= _parameters(build).keys():
-            values = {key: _read(build, key, value) for key, value in given.items()}
-            built = build(**values)
-            return Discrete.of(read_column(built)) if isinstance(built, DataColumn) else built
-    raise InputError(f"it takes {' or '.join(spellings(name))}.")
+        if set(_needed(build)) <= set(given) <= set(_accepted(build)):
+            return build
+    raise InputError(f"it takes {_usage(name)}.")
 
 
-@cache
-def _parameters(build: Builder) -> dict[str, inspect.Parameter]:
-    return dict(inspect.signature(build).parameters)
+def _own_unit(build: Builder, given: Written) -> tuple[str | None, Written]:
+    """The one unit that a law counts in, from `unit=` or from its values, and these without it."""
+    plain = {key: value for key, value in given.items() if key != "unit"}
+    named = {unit_named(given["unit"])} if "unit" in given else set()
+    bare = []
+    for key, value in plain.items():
+        if Measure.STEPS in _domain(build, key) and isinstance(value, str):
+            number, unit = split_time(value)
+            if unit:
+                named.add(unit)
+                plain[key] = str(number)
+            elif number:
+                bare.append(key)
+    demand(len(named) <= 1, "it counts in whole steps of one unit, so write all its times in one.")
+    if named and bare and "unit" not in given:
+        raise InputError(f"{bare[0]} has no unit. Write all its times in one unit.")
+    return next(iter(named), None), plain
 
 
-def _needed(build: Builder) -> list[str]:
-    return [key for key, each in _parameters(build).items() if each.default is each.empty]
-
-
-def _read(build: Builder, key: str, value: Any) -> Any:
-    annotation = _parameters(build)[key].annotation
-    if not hasattr(annotation, "__metadata__"):
-        annotation = get_args(annotation)[0]
-    read = annotation.__metadata__[0]
+def _read(build: Builder, key: str, value: Any, reading: Reading, depth: int) -> Any:
+    check, *measures = _domain(build, key)
     try:
-        return read(value)
+        if Measure.TIME in measures:
+            value = _converted(value, reading.units.time)
+        if Measure.RATE in measures:
+            value = _converted(value, reading.units.rate)
+        return check(value)
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
 
 
-def _arguments(name: str, text: str) -> dict[str, Any]:
-    tokens = [token.strip() for token in reversed(_TOKEN.findall(text.strip()))]
-    given: dict[str, Any] = {}
-    while tokens:
-        key = tokens.pop().lower()
-        if not tokens or tokens.pop() != "=":
-            if given and key[:1].isdigit():
-                raise InputError(f"'{shorten(key)}' has no name. Decimals take a point, as in 0.5.")
-            raise InputError(f"parameters carry their names: {' or '.join(spellings(name))}.")
-        if key in given:
-            raise InputError(f"{shorten(key)} is given twice.")
-        given[key] = _value(tokens, 0)
-        if tokens and tokens.pop() != ",":
-            raise InputError(f"a comma is missing after {shorten(key)}.")
-    return given
+def _converted(value: Any, convert: Callable[[str], float]) -> Any:
+    """A value, or lists of them, in the unit of the results. A bare one stays as it was written."""
+    if isinstance(value, list):
+        return [_converted(item, convert) for item in value]
+    number = convert(value)
+    return number if has_unit(value) else value
 
 
-def _value(tokens: list[str], depth: int) -> Any:
-    """Take one value off the end of `tokens`: text, or a list of values in brackets."""
-    limits.NESTING.check(depth)
-    if not tokens or tokens[-1] in {",", "=", "]"}:
-        raise InputError("a value is missing.")
-    token = tokens.pop()
-    if token != "[":
-        return token[1:-1] if len(token) > 1 and token[0] == token[-1] in "'\"" else token
-    items = []
-    while tokens and tokens[-1] != "]":
-        items.append(_value(tokens, depth + 1))
-        if tokens and tokens[-1] == ",":
-            tokens.pop()
-    if not tokens:
-        raise InputError("a closing ] is missing.")
-    tokens.pop()
-    return items
+@cache
+def _signature(build: Builder) -> inspect.Signature:
+    return inspect.signature(build)
+
+
+def _parameters(build: Builder) -> list[str]:
+    return list(_signature(build).parameters)
+
+
+def _needed(build: Builder) -> list[str]:
+    return [key for key, each in _signature(build).parameters.items() if each.default is each.empty]
+
+
+def _takes_unit(build: Builder) -> bool:
+    return build is DataColumn or _signature(build).return_annotation is InOwnUnit
+
+
+def _accepted(build: Builder) -> list[str]:
+    return [*_parameters(build), "unit"] if _takes_unit(build) else _parameters(build)
+
+
+def _domain(build: Builder, key: str) -> tuple[Any, ...]:
+    """The function that checks a parameter, and then its `Measure` if it has one."""
+    annotation = _signature(build).parameters[key].annotation
+    if not hasattr(annotation, "__metadata__"):  # it is optional: Count | None
+        annotation = get_args(annotation)[0]
+    return tuple(annotation.__metadata__)

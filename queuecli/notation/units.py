@@ -20,6 +20,7 @@ _NAMES = {other: name for name, others in _OTHER_NAMES.items() for other in [nam
 
 _TIME = re.compile(r"\s*(.*[\d.])\s*([a-zA-Z]+)\s*")
 _RATE = re.compile(r"\s*(.*[\d.])\s*/\s*([\d.]*)\s*([a-zA-Z]+)\s*")
+_GIVE_A_UNIT = "Give it a unit too"
 
 
 class InUnits(float):
@@ -33,6 +34,22 @@ def unit_named(word: object) -> str:
     if name not in _NAMES:
         raise unknown("unit", word, SECONDS)
     return _NAMES[name]
+
+
+def has_unit(text: str) -> bool:
+    """Whether this is a number and then a word, as 3min and 200/h are."""
+    return bool(_TIME.fullmatch(text) or _RATE.fullmatch(text))
+
+
+def split_time(text: str) -> tuple[Fraction, str | None]:
+    """The number of a time, and the name of its unit if it has one. 1/2h is half an hour."""
+    if time := _TIME.fullmatch(text):
+        return parse_exact(time[1]), unit_named(time[2])
+    if _RATE.fullmatch(text):
+        raise InputError(
+            f"'{shorten(text.strip())}' is a rate. A time is written like 20s or 3min."
+        )
+    return parse_exact(text), None
 
 
 class Units:
@@ -49,6 +66,7 @@ class Units:
         self.stated = stated
         self._seconds = SECONDS[stated or "s"]
         self._bare: str | None = None
+        self._remedy = _GIVE_A_UNIT
         self._with_unit: str | None = None
 
     @property
@@ -74,15 +92,24 @@ class Units:
         self._note(with_unit=what)
         return float(SECONDS[unit] / self._seconds)
 
-    def note_bare(self, what: str) -> None:
+    def factor_for_file(self, given: str | None, own: str | None, what: str) -> float:
+        """The same for a file's times, in the unit `given` by the user or else in their `own`."""
+        if given:
+            return self.factor_from(given, what)
+        self.note_bare(what, remedy="Add unit= to it, as in unit=min")
+        return 1.0
+
+    def note_bare(self, what: str, remedy: str = _GIVE_A_UNIT) -> None:
         """For times that have no unit and are not read here, such as those of a file."""
+        if not self._bare:
+            self._remedy = remedy
         self._note(bare=what)
 
     def _note(self, bare: str | None = None, with_unit: str | None = None) -> None:
         self._bare, self._with_unit = self._bare or bare, self._with_unit or with_unit
         if self._bare and self._with_unit and not self.stated:
             raise InputError(
-                f"{self._bare} has no unit, but {self._with_unit} has one. Give it a unit too, or "
+                f"{self._bare} has no unit, but {self._with_unit} has one. {self._remedy}, or "
                 "say what bare numbers are in, as in --unit min."
             )
 
