@@ -102,10 +102,13 @@ def test_the_dashboards_port(monkeypatch):
         cluster.Cluster(f"127.0.0.1:{running.scheduler.http_server.port}")
 
 
-def test_tls_on_one_side_only(monkeypatch):
-    monkeypatch.setattr(cluster, "ANSWER_SECONDS", 1)
-    with local(0) as plain, pytest.raises(InputError, match="a scheduler that uses TLS"):
-        cluster.Cluster(plain.scheduler_address.replace("tcp", "tls"))
+def test_tls_to_a_plain_scheduler_gives_one_message_and_a_clean_exit():
+    with local(0) as plain:
+        address = plain.scheduler_address.replace("tcp", "tls")
+        command = [sys.executable, "-m", "queuecli", *LINES[0].split(), "--scheduler", address]
+        result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    (message,) = result.stderr.splitlines()
+    assert result.returncode == 2 and "a scheduler that uses TLS" in message
 
 
 def test_plain_tcp_to_a_scheduler_with_tls(monkeypatch, tmp_path):

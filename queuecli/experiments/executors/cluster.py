@@ -40,7 +40,7 @@ class Cluster(Executor):
         with ExitStack() as cleanup:
             cleanup.enter_context(_dask_kept_quiet())
             self._client = _connect(distributed.Client, address)
-            cleanup.callback(self._disconnect)
+            cleanup.callback(_disconnect, self._client)
             try:
                 self._threads = self._await_workers()
                 self._check_versions()
@@ -112,7 +112,7 @@ class Cluster(Executor):
         return int(sum(threads.values()))
 
     def _check_versions(self) -> None:
-        check_platforms(self._ask(self._client.get_versions))
+        _check_platforms(self._ask(self._client.get_versions))
         # A function of the standard library, which a worker can run whatever it has installed.
         versions = self._ask(
             lambda: self._client.run(
@@ -128,12 +128,8 @@ class Cluster(Executor):
                 "and restart it."
             )
 
-    def _disconnect(self) -> None:
-        with suppress(Exception):  # nothing is lost if a scheduler that has gone is not told
-            _within(ANSWER_SECONDS / 5, self._client.close)
 
-
-def check_platforms(versions: dict[str, Any]) -> None:
+def _check_platforms(versions: dict[str, Any]) -> None:
     """Dask's messages change between its releases, and between those of Python."""
     peers = {"the scheduler": versions["scheduler"]}
     peers |= {f"the worker at {address}": each for address, each in versions["workers"].items()}
@@ -154,12 +150,16 @@ def _release(installed: dict[str, Any], package: str) -> str:
 
 
 def _connect(client_type: Any, address: str) -> Any:
+    # Made in two steps, so that a client that fails to start can be closed. Left open, it would
+    # hold up Python's exit.
+    client = client_type.__new__(client_type)
     try:
-        return _within(
+        _within(
             ANSWER_SECONDS,
-            lambda: client_type(address, timeout=ANSWER_SECONDS / 2, set_as_default=False),
+            lambda: client.__init__(address, timeout=ANSWER_SECONDS / 2, set_as_default=False),
         )
     except Exception as error:  # what answers at a wrong port can make Dask raise anything
+        _disconnect(client)
         if address.startswith("tls://"):
             advice = (
                 "tls:// needs a scheduler that uses TLS, and its certificates under "
@@ -173,6 +173,12 @@ def _connect(client_type: Any, address: str) -> Any:
         raise InputError(
             f"cannot reach a Dask scheduler at {address} ({_cause(error)}). {advice}"
         ) from None
+    return client
+
+
+def _disconnect(client: Any) -> None:
+    with suppress(Exception):  # nothing is lost if a scheduler that has gone is not told
+        _within(ANSWER_SECONDS / 5, client.close)
 
 
 def _cause(error: Exception) -> str:
