@@ -15,4 +15,4 @@ figures:
   - name: bhattacharja-figure-6-2-1
     title: "Figure 6.2.1: mean queue in U/U/1"
     x: load
-    y: [mean_queue, best_queue]
+    y: mean_queue

@@ -15,5 +15,6 @@ columns: [best_queue, best_range, best_t, mean_queue]
 figures:
   - name: bhattacharja-figure-6-2-2
     title: "Figure 6.2.2: mean queue in U/U/1 with large bounds"
-    x: load
-    y: [mean_queue, best_queue]
+    x: max_t   # five of the six loads are all but equal
+    x_label: longest gap, Max(T); the load is 0.9, and 0.889 at 2700
+    y: mean_queue

@@ -15,4 +15,4 @@ figures:
   - name: bhattacharja-figure-6-2-3
     title: "Figure 6.2.3: mean queue in truncated Geom/Geom/1"
     x: load
-    y: [mean_queue, best_queue]
+    y: mean_queue

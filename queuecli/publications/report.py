@@ -1,11 +1,14 @@
 """The report of a reproduction: tables, printed beside computed, figures and errata."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from queuecli.publications.comparison import Cell
+from queuecli.errors import counted
+from queuecli.publications.comparison import STATUSES, Cell
+from queuecli.publications.figures import reworded
 from queuecli.render.cells import shown
 from queuecli.render.documents import Block, Bullets, Entry, Grid, Heading, Paragraph, Picture
 from queuecli.results.charts import Chart
@@ -13,6 +16,32 @@ from queuecli.results.tables import Table
 
 TITLE = "The publications, reproduced by queuecli"
 MOST_ROWS_SHOWN = 20
+SIGNS = {"match": "=", "erratum": "\N{NOT EQUAL TO}", "differs": "DIFFERS from"}
+# Words of the headings that stand for symbols.
+SYMBOLS = {
+    "E(W)": "$E(W)$",
+    "E_k": "$E_k$",
+    "Lq": "$L_q$",
+    "Q0": "$Q_0$",
+    "H'1": "$H'_1$",
+    "H'2": "$H'_2$",
+    "H'3": "$H'_3$",
+    "H(s)": "$H(s)$",
+    "gamma": r"$\gamma$",
+    "lambda": r"$\lambda$",
+    "mu": r"$\mu$",
+    "tau": r"$\tau$",
+}
+INTRODUCTION = (
+    "Each compared cell shows the printed number, then the computed one. A match (=) agrees to the "
+    "printed digits; one with a remark (\N{ALMOST EQUAL TO}) is right in another way, such as cut "
+    "off and not rounded. An erratum (\N{NOT EQUAL TO}) differs, and its letter names the cause "
+    "that we found. Every cell is a row of"
+)
+ABOUT_THE_SCANS = (
+    "We worked from scanned text, not from the pages. These formulas are garbled in our copy, and "
+    "may well be right in print, so they are not errata."
+)
 
 
 @dataclass(frozen=True)
@@ -24,99 +53,116 @@ class Section:
     charts: dict[str, list[Chart]]
     cells: list[Cell]
 
+    @property
+    def letters(self) -> dict[str, str]:
+        """A letter for each cause, by which a cell refers to it."""
+        causes = [*self.data.get("errata", ()), *self.data.get("not_errors", ())]
+        return {cause: chr(ord("A") + index) for index, cause in enumerate(causes)}
+
 
 def summary(sections: list[Section]) -> Table:
     rows = []
     for section in sections:
         counts = Counter(cell.status for cell in section.cells)
-        sizes = {
+        row: dict[str, Any] = {
+            "publication": str(section.data["publication"]),
             "tables": len(section.tables),
             "figures": sum(map(len, section.charts.values())),
             "printed": len(section.cells),
         }
-        statuses = {status: counts[status] for status in ("match", "erratum", "differs")}
-        rows.append({"publication": str(section.data["publication"])} | sizes | statuses)
+        rows.append(row | {status: counts[status] for status in STATUSES})
     return Table("", tuple(rows[0]), tuple(rows), ("publication",))
+
+
+def report(sections: list[Section], with_figures: bool) -> list[Block]:
+    blocks: list[Block] = [
+        Heading(1, TITLE),
+        Paragraph(INTRODUCTION, "comparison.csv"),
+        _grid(summary(sections)),
+    ]
+    for section in sections:
+        blocks += _findings(section)
+        compared = {cell.experiment for cell in section.cells}
+        for name in sorted(section.tables, key=lambda name: name not in compared):
+            blocks += _experiment(section, name, with_figures)
+    return blocks
+
+
+def _findings(section: Section) -> Iterator[Block]:
+    data = section.data
+    yield Heading(2, data["publication"])
+    yield Paragraph(data["citation"])
+    for heading, kind in (("Errata, by cause", "errata"), ("Matches with a remark", "not_errors")):
+        if causes := list(_causes(section, data.get(kind, {}))):
+            yield Heading(3, heading)
+            yield Bullets(causes)
+    yield Heading(3, "Remarks")
+    yield Bullets(data["remarks"])
+    if "garbled" in data:
+        yield Heading(3, "Garbled in our copy")
+        yield Paragraph(ABOUT_THE_SCANS)
+        yield Bullets(data["garbled"])
+
+
+def _causes(section: Section, reasons: Mapping[str, str]) -> Iterator[str]:
+    for cause, reason in reasons.items():
+        if cells := [cell for cell in section.cells if cell.cause == cause]:
+            tables = "; ".join(dict.fromkeys(cell.table for cell in cells))
+            count = counted(len(cells), "number")
+            yield f"({section.letters[cause]}) {count}. {_typeset(reason)} In: {tables}."
+
+
+def _experiment(section: Section, name: str, with_figures: bool) -> Iterator[Block]:
+    table = section.tables[name]
+    yield Heading(3, _typeset(table.title))
+    if cells := [cell for cell in section.cells if cell.experiment == name]:
+        yield _compared(cells, section.letters, section.data.get("wording", {}).get(name, {}))
+        caveats = dict.fromkeys(cell.caveat for cell in cells if cell.caveat)
+        yield from map(Paragraph, caveats)
+    elif len(table.rows) <= MOST_ROWS_SHOWN:
+        yield _grid(table)
+    yield Paragraph("Computed rows:", f"tables/{name}.csv")
+    if with_figures:
+        for chart in section.charts[name]:
+            yield Picture(chart.title, f"figures/{chart.name}.png")
+
+
+def _typeset(text: str) -> str:
+    words = "|".join(map(re.escape, SYMBOLS))
+    return re.sub(rf"(?<!\w)(?:{words})(?!\w)", lambda word: SYMBOLS[word[0]], text)
 
 
 def _grid(table: Table) -> Grid:
     columns = [name for name in table.columns if name not in ("error", "agrees")]
-    return Grid(
-        columns, [[Entry(shown(name, row.get(name))) for name in columns] for row in table.rows]
-    )
+    rows = [[Entry(shown(name, row.get(name))) for name in columns] for row in table.rows]
+    return Grid([_typeset(name) for name in columns], rows)
 
 
-def _compared(cells: list[Cell]) -> Grid:
-    columns = list(dict.fromkeys(cell.column for cell in cells))
-    with_converged = {cell.column for cell in cells if cell.converged is not None}
-    rows = []
-    for label in dict.fromkeys(cell.row for cell in cells):
-        row, found = [Entry(label)], {cell.column: cell for cell in cells if cell.row == label}
-        for name in columns:
-            cell = found.get(name)
-            row.append(_pair(cell) if cell else Entry(""))
-            row += (
-                [Entry(shown(name, cell and cell.converged, 9))] if name in with_converged else []
-            )
-        rows.append(row)
-    heads = [
-        head
-        for name in columns
-        for head in ([name, "converged"] if name in with_converged else [name])
-    ]
-    return Grid(["case", *heads], rows)
+def _compared(cells: list[Cell], letters: Mapping[str, str], wording: Mapping[str, str]) -> Grid:
+    found = {(cell.row, cell.column): cell for cell in cells}
+    labels = list(dict.fromkeys(cell.row for cell in cells))
+    columns = [("case", [Entry(_typeset(reworded(label, wording))) for label in labels])]
+    for name in dict.fromkeys(cell.column for cell in cells):
+        column = [found.get((label, name)) for label in labels]
+        pairs = [_pair(cell, letters) if cell else Entry("") for cell in column]
+        columns.append((_typeset(name), pairs))
+        converged = [shown(name, cell.converged, 8) if cell else "" for cell in column]
+        if any(converged):
+            columns.append(("converged", [Entry(text) for text in converged]))
+    heads, bodies = zip(*columns, strict=True)
+    return Grid(heads, list(zip(*bodies, strict=True)))
 
 
-def _pair(cell: Cell) -> Entry:
-    digits = len(cell.published.strip("-0.").replace(".", "")) + 2
-    computed = shown(cell.column, cell.computed, max(digits, 5))
-    mark = "" if cell.status == "match" else cell.status
-    sign = {"match": "=", "erratum": "\N{NOT EQUAL TO}", "differs": "DIFFERS from"}[cell.status]
-    return Entry(f"{cell.published} {sign} {computed}", mark)
-
-
-def _section(section: Section, with_figures: bool) -> Iterator[Block]:
-    data = section.data
-    yield from (
-        Heading(2, data["publication"]),
-        Paragraph(data["citation"]),
-        Heading(3, "Errata and remarks"),
-    )
-    uses = {
-        reason: [c for c in section.cells if reason in c.note]
-        for reason in data.get("errata", {}).values()
-    }
-    errata = [
-        f"{reason} ({len(cells)} number{'s' * (len(cells) > 1)} in "
-        f"{', '.join(dict.fromkeys(c.table for c in cells))}.)"
-        for reason, cells in uses.items()
-        if cells
-    ]
-    yield Bullets([*errata, *data["remarks"]])
-    compared = {cell.experiment for cell in section.cells}
-    for name, table in sorted(section.tables.items(), key=lambda item: item[0] not in compared):
-        yield Heading(3, table.title)
-        if cells := [cell for cell in section.cells if cell.experiment == name]:
-            yield _compared(cells)
-        elif len(table.rows) <= MOST_ROWS_SHOWN:
-            yield _grid(table)
-        yield Paragraph("Computed rows:", f"tables/{name}.csv")
-        if with_figures:
-            yield from (
-                Picture(chart.title, f"figures/{chart.name}.png") for chart in section.charts[name]
-            )
-
-
-def report(sections: list[Section], with_figures: bool) -> list[Block]:
-    return [
-        Heading(1, TITLE),
-        Paragraph(
-            "Each compared cell shows the printed number, then the computed one. A match (=) "
-            "agrees to the printed digits. An erratum (\N{NOT EQUAL TO}) differs for a reason "
-            "given with its publication, and has the value which that reason implies. Every cell "
-            "is a row of",
-            "comparison.csv",
-        ),
-        _grid(summary(sections)),
-        *(block for section in sections for block in _section(section, with_figures)),
-    ]
+def _pair(cell: Cell, letters: Mapping[str, str]) -> Entry:
+    printed_digits = len(cell.published.lstrip("-0.").replace(".", ""))
+    digits = min(max(printed_digits + 2, 5), 8)
+    computed = shown(cell.column, cell.computed, digits)
+    is_match = cell.status == "match"
+    sign = "\N{ALMOST EQUAL TO}" if is_match and cell.cause else SIGNS[cell.status]
+    text = f"{cell.published} {sign} {computed}"
+    if cell.cause:
+        text += f" ({letters[cell.cause]})"
+    there = ""
+    if cell.printed_at:
+        there = f"{shown(cell.column, cell.computed_there, digits)} at {cell.printed_at}"
+    return Entry(text, "" if is_match else cell.status, there)

@@ -1,8 +1,13 @@
-"""A document of headings, text, tables and figures, as Markdown or as one HTML page."""
+"""A document of headings, text, tables and figures, as Markdown or as one HTML page.
+
+In any text, TeX between dollar signs is a formula.
+"""
 
 import base64
 import html
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from queuecli.render.formats import markdown_text
@@ -25,6 +30,7 @@ class Bullets(NamedTuple):
 class Entry(NamedTuple):
     text: str
     mark: str = ""  # a word that makes the cell stand out
+    below: str = ""  # a second line, in smaller letters
 
 
 class Grid(NamedTuple):
@@ -41,90 +47,129 @@ Block = Heading | Paragraph | Bullets | Grid | Picture
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white;
-       max-width: 72rem; margin: 2rem auto; padding: 0 1rem; }
+       max-width: 76rem; margin: 2rem auto; padding: 0 1rem; }
 p, ul { max-width: 48rem; }
 h2 { border-bottom: 2px solid #0072b2; margin-top: 3rem; }
 nav a { margin-right: 1.2rem; }
 .grid { overflow-x: auto; margin: 1rem 0; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
-th, td { border-bottom: 1px solid #ddd; padding: .25rem .7rem; text-align: right; }
-td { white-space: nowrap; }
+th, td { border-bottom: 1px solid #ddd; padding: .25rem .55rem; text-align: right; }
+td { white-space: nowrap; vertical-align: top; }
 th { vertical-align: bottom; border-color: #555; }
 th:first-child, td:first-child { text-align: left; }
 .erratum { background: #ffe9b8; }
 .differs { background: #ffc2b0; font-weight: bold; }
-img { max-width: min(100%, 34rem); margin: .5rem 1rem .5rem 0; vertical-align: top; }
+li { margin: .35rem 0; }
+small { color: #444; }
+img.figure { max-width: min(100%, 34rem); margin: .5rem 1rem .5rem 0; vertical-align: top; }
 """
 
 
+def _with_formulas(text: str, words: Callable[[str], str], formula: Callable[[str], str]) -> str:
+    pieces = re.split(r"\$([^$]+)\$", text)  # words and formulas in turn
+    pieces[::2] = map(words, pieces[::2])
+    pieces[1::2] = map(formula, pieces[1::2])
+    return "".join(pieces)
+
+
 def as_markdown(blocks: Sequence[Block]) -> str:
-    def cell(entry: Entry) -> str:
-        return f"**{markdown_text(entry.text)}**" if entry.mark else markdown_text(entry.text)
+    return "\n\n".join(map(_markdown_block, blocks)) + "\n"
 
-    def written(block: Block) -> str:
-        match block:
-            case Heading(level, text):
-                return f"{'#' * level} {markdown_text(text)}"
-            case Paragraph(text, link):
-                return markdown_text(text) + (f" [{link}]({link})" if link else "")
-            case Bullets(entries):
-                return "\n".join(f"- {markdown_text(entry)}" for entry in entries)
-            case Grid(heads, rows):
-                lines = [
-                    map(markdown_text, heads),
-                    [":--", *["--:"] * (len(heads) - 1)],
-                    *(map(cell, row) for row in rows),
-                ]
-                return "\n".join(f"| {' | '.join(line)} |" for line in lines)
-            case Picture(caption, file):
-                return f"![{markdown_text(caption)}]({file})"
 
-    return "\n\n".join(map(written, blocks)) + "\n"
+def _markdown(text: str) -> str:
+    return _with_formulas(text, markdown_text, lambda tex: f"${tex}$")
+
+
+def _markdown_cell(entry: Entry) -> str:
+    text = f"**{_markdown(entry.text)}**" if entry.mark else _markdown(entry.text)
+    return f"{text}<br>{_markdown(entry.below)}" if entry.below else text
+
+
+def _markdown_block(block: Block) -> str:
+    match block:
+        case Heading(level, text):
+            return f"{'#' * level} {_markdown(text)}"
+        case Paragraph(text, link):
+            return _markdown(text) + (f" [{link}]({link})" if link else "")
+        case Bullets(entries):
+            return "\n".join(f"- {_markdown(entry)}" for entry in entries)
+        case Grid(heads, rows):
+            rule = [":--"] + ["--:"] * (len(heads) - 1)
+            lines = [map(_markdown, heads), rule, *(map(_markdown_cell, row) for row in rows)]
+            return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        case Picture(caption, file):
+            return f"![{markdown_text(caption)}]({file})"
 
 
 def as_html(blocks: Sequence[Block], pictures: Mapping[str, bytes]) -> str:
-    def tag(name: str, text: str, **attributes: str) -> str:
-        given = "".join(
-            f' {key.rstrip("_")}="{html.escape(value)}"'
-            for key, value in attributes.items()
-            if value
-        )
-        return f"<{name}{given}>{html.escape(text)}</{name}>"
-
-    def anchor(text: str) -> str:
-        return "".join(char for char in text.lower() if char.isalpha())
-
-    def written(block: Block) -> str:
-        match block:
-            case Heading(level, text):
-                return tag(f"h{level}", text, id=anchor(text) if level == 2 else "")
-            case Paragraph(text, link):
-                return tag("p", f"{text} {link}".strip())
-            case Bullets(entries):
-                return f"<ul>{''.join(tag('li', entry) for entry in entries)}</ul>"
-            case Grid(heads, rows):
-                lines = ["".join(tag("th", head) for head in heads)]
-                lines += [
-                    "".join(tag("td", text, class_=mark) for text, mark in row) for row in rows
-                ]
-                return (
-                    '<div class="grid"><table>\n'
-                    + "".join(f"<tr>{line}</tr>\n" for line in lines)
-                    + "</table></div>"
-                )
-            case Picture(caption, file):
-                data = base64.b64encode(pictures[file]).decode()
-                return f'<img alt="{html.escape(caption)}" src="data:image/png;base64,{data}">'
-
+    """A page that needs no other file, no script and no network. The first block is its title."""
     title, *sections = (
         block.text for block in blocks if isinstance(block, Heading) and block.level <= 2
     )
-    contents = (
-        f"<nav>{' '.join(tag('a', text, href='#' + anchor(text)) for text in sections)}</nav>"
-    )
-    head = (
-        '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    )
-    body = "\n".join([written(blocks[0]), contents, *map(written, blocks[1:])])
-    head += f"{tag('title', title)}<style>{_STYLE}</style>"
-    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>\n<body>\n{body}\n</body></html>\n'
+    links = " ".join(f'<a href="#{_anchor(text)}">{_html(text)}</a>' for text in sections)
+    top, *rest = (_html_block(block, pictures) for block in blocks)
+    lines = [
+        "<!DOCTYPE html>",
+        '<html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{html.escape(title)}</title><style>{_STYLE}</style></head>",
+        "<body>",
+        top,
+        f"<nav>{links}</nav>",
+        *rest,
+        "</body></html>",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def say_the_same(one_page: str, another: str) -> bool:
+    """Whether two pages differ at most in the outlines of formulas, which vary with Matplotlib."""
+    outlines = re.compile(r' style="[^"]*" src="data:image/svg[^"]*"')
+    return outlines.sub("", one_page) == outlines.sub("", another)
+
+
+def _anchor(text: str) -> str:
+    return "".join(char for char in text.lower() if char.isalpha())
+
+
+def _data(kind: str, content: bytes) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _html(text: str) -> str:
+    return _with_formulas(text, html.escape, _html_formula)
+
+
+@cache
+def _html_formula(tex: str) -> str:
+    from queuecli.render.figures import formula_svg
+
+    svg, height, depth = formula_svg(tex)
+    scale = 1.15  # the formulas' letters are smaller than those of the page's font
+    style = f"height: {scale * height:.2f}em; vertical-align: {-scale * depth:.2f}em"
+    return f'<img alt="{html.escape(tex)}" style="{style}" src="{_data("svg+xml", svg)}">'
+
+
+def _html_cell(entry: Entry) -> str:
+    mark = f' class="{entry.mark}"' if entry.mark else ""
+    below = f"<br><small>{_html(entry.below)}</small>" if entry.below else ""
+    return f"<td{mark}>{_html(entry.text)}{below}</td>"
+
+
+def _html_block(block: Block, pictures: Mapping[str, bytes]) -> str:
+    match block:
+        case Heading(level, text):
+            anchor = f' id="{_anchor(text)}"' if level == 2 else ""
+            return f"<h{level}{anchor}>{_html(text)}</h{level}>"
+        case Paragraph(text, link):
+            return f"<p>{_html(f'{text} {link}'.strip())}</p>"
+        case Bullets(entries):
+            return "<ul>" + "".join(f"<li>{_html(entry)}</li>" for entry in entries) + "</ul>"
+        case Grid(heads, rows):
+            lines = ["".join(f"<th>{_html(head)}</th>" for head in heads)]
+            lines += ["".join(map(_html_cell, row)) for row in rows]
+            body = "".join(f"<tr>{line}</tr>\n" for line in lines)
+            return f'<div class="grid"><table>\n{body}</table></div>'
+        case Picture(caption, file):
+            source = _data("png", pictures[file])
+            return f'<img class="figure" alt="{html.escape(caption)}" src="{source}">'
