@@ -20,9 +20,9 @@ errata:
   eleven-twelfths: >-
     To their two decimals, the printed weights are 11/12 of the solution of (4.11). We do not know
     why.
-  from-weights: The print follows from those weights.
+  from-weights: The print follows from the printed weights.
   nearly-from-weights: >-
-    Those weights give 2.72, and so explain most of the difference, but not the last digit.
+    The printed weights give 2.72, and so explain most of the difference, but not the last digit.
   from-means: The print is the weighted sum of the three printed means.
 not_errors:
   cut-off: The last digit is cut off, not rounded.
