@@ -1,0 +1,1 @@
+"""Stations as quasi-birth-death processes: chains whose level, the number present, moves by one."""
