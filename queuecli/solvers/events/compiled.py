@@ -22,4 +22,4 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A small function that is compiled into each loop that calls it."""
-    return cast(Function, numba.njit(inline="always")(function))
+    return cast(Function, numba.njit(forceinline=True)(function))

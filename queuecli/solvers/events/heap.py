@@ -1,15 +1,20 @@
 """A binary heap of times, earliest first, for compiled loops.
 
-Entry i is no later than its children, 2i + 1 and 2i + 2. The compiled functions check no bounds:
-make room with `with_room` before a loop that pushes.
+Entry i is no later than its children, 2i + 1 and 2i + 2. A heap with little room is kept wholly in
+order, which is quicker because it leaves the processor no branches to guess.
+
+The compiled functions check no bounds: make room with `with_room` before a loop that pushes.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.solvers.events.compiled import inlined
+
+_LITTLE_ROOM = 64
 
 
 class Heap(NamedTuple):
@@ -24,11 +29,14 @@ class Heap(NamedTuple):
         """A view of them, in no useful order."""
         return self.times[: self.size[0]]
 
-    def with_room(self, pushes: int) -> "Heap":
-        """A heap of the same entries, that can take this many more."""
-        if self.size[0] + pushes <= self.times.size:
+    def with_room(self, pushes: int, most: float = math.inf) -> "Heap":
+        """A heap of the same entries that can take this many more, up to `most` in all."""
+        needed = self.size[0] + pushes
+        if min(needed, most) <= self.times.size:
             return self
-        return Heap(np.r_[self.times, np.empty(self.times.size // 2 + pushes)], self.size)
+        times = np.empty(int(min(2 * needed, most)))
+        times[: self.size[0]] = self.entries()
+        return Heap(times, self.size)
 
     def move_origin(self, origin: float) -> None:
         """Count all times from `origin`."""
@@ -36,18 +44,33 @@ class Heap(NamedTuple):
 
 
 @inlined
+def earliest(heap: Heap) -> float:
+    """Infinite if the heap is empty."""
+    return heap.times[0] if heap.size[0] > 0 else math.inf
+
+
+@inlined
 def push(heap: Heap, time: float) -> None:
     times, hole = heap.times, heap.size[0]
     heap.size[0] += 1
-    while hole > 0 and times[(hole - 1) // 2] > time:
-        times[hole] = times[(hole - 1) // 2]
-        hole = (hole - 1) // 2
+    while hole > 0:
+        before = hole - 1 if times.size <= _LITTLE_ROOM else (hole - 1) // 2
+        if times[before] <= time:
+            break
+        times[hole] = times[before]
+        hole = before
     times[hole] = time
 
 
 @inlined
 def replace_earliest(heap: Heap, time: float) -> None:
     times, last = heap.times, heap.size[0] - 1
+    if times.size <= _LITTLE_ROOM:
+        for place in range(last):
+            following = times[place + 1]
+            times[place], time = min(following, time), max(following, time)
+        times[max(last, 0)] = time
+        return
     hole, child = 0, 1
     while child <= last:
         sibling = min(child + 1, last)

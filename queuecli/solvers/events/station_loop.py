@@ -12,7 +12,7 @@ import numpy as np
 from queuecli.arrays import FloatArray
 from queuecli.solvers.events.compiled import compiled, inlined
 from queuecli.solvers.events.customers import Draws, Outcome, Path, Rules
-from queuecli.solvers.events.heap import Heap, drop_earliest, push, replace_earliest
+from queuecli.solvers.events.heap import Heap, drop_earliest, earliest, push, replace_earliest
 
 NOBODY = np.zeros(0)
 
@@ -37,7 +37,8 @@ class StationState:
     def serve(self, draws: Draws) -> tuple[Path, int]:
         """The customers' path, and how many of those admitted found every server busy."""
         count = draws.service.size
-        self.free_at, self._leaving = self.free_at.with_room(count), self._leaving.with_room(count)
+        self.free_at = self.free_at.with_room(count, self.rules.servers)
+        self._leaving = self._leaving.with_room(count, self.rules.capacity)
         wait, departure = np.empty((2, count))
         found, outcome = np.zeros(count, np.int64), np.empty(count, np.int8)
         path = Path(draws.arrival, draws.service, wait, departure, found, outcome)
@@ -80,7 +81,7 @@ def _serve(
         now = returning.times[0] if is_closed else draws.arrival[customer]
         found = 0
         if is_counted:
-            while leaving.size[0] > 0 and leaving.times[0] <= now + rules.tie:
+            while earliest(leaving) <= now + rules.tie:
                 if top_level >= 0:
                     left_at = min(leaving.times[0], now)
                     time_with[min(leaving.size[0], top_level)] += left_at - clock
@@ -94,22 +95,18 @@ def _serve(
 
         outcome, wait, departure = Outcome.BLOCKED, 0.0, now
         if found < rules.capacity:
-            until_free = free_at.times[0] - now if free_at.size[0] > 0 else math.inf
-            needs_new_server = free_at.size[0] < rules.servers and until_free > rules.tie
-            if until_free > rules.tie and not needs_new_server:
-                wait = until_free
-                delayed += 1
+            if free_at.size[0] < rules.servers and earliest(free_at) > now + rules.tie:
+                push(free_at, now)  # a server that has not been needed before
+            start = free_at.times[0] if free_at.times[0] > now + rules.tie else now
+            wait = start - now
+            delayed += 1 if wait > 0 else 0
             if wait > draws.patience[customer] + rules.tie:
                 outcome, wait = Outcome.ABANDONED, draws.patience[customer]
                 departure = now + wait
             else:
                 outcome = Outcome.SERVED
-                start = free_at.times[0] if wait > 0 else now
                 departure = _snapped(start + draws.service[customer], rules)
-                if needs_new_server:
-                    push(free_at, departure)
-                else:
-                    replace_earliest(free_at, departure)
+                replace_earliest(free_at, departure)
             if is_counted:
                 push(leaving, departure)
 
