@@ -47,15 +47,9 @@ QUESTIONS = {
     "periods": {"question": "busy", "at": [0.6, 2.1]},
 }
 ONLY_SIMULATED = {
-    "general": {"periods"},
     "moving average": {"idle", "variance", "gaps", "autocorr", "work", "transform", "periods"},
-    "forward lattice": {"autocorr", "periods"},
-    "forward": {"autocorr", "periods"},
-    "backward lattice": {"autocorr", "transform", "periods"},
-    "backward": {"autocorr", "transform", "periods"},
-    "backward exponential": {"autocorr"},
-    "forward chain": {"autocorr"},
-    "backward chain": {"autocorr"},
+    "backward lattice": {"transform", "periods"},
+    "backward": {"transform", "periods"},
 }
 
 
