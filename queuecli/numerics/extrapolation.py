@@ -1,6 +1,6 @@
 """Richardson extrapolation over steps that halve, and interpolation between grid points."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -37,14 +37,8 @@ def _monomials(points: int) -> FloatArray:
     return np.linalg.inv(np.vander(np.linspace(-1, 1, points), increasing=True))
 
 
-def interpolate_cells(
-    averages: Callable[[IntArray], FloatArray],
-    position: FloatArray,
-    piece: int | None,
-    points: int = 8,
-    slope: bool = False,
-) -> FloatArray:
-    """A function (or its slope) at `position`, from its values at the cell centres i + 1/2.
+def stencil_starts(position: FloatArray, piece: int | None, points: int) -> IntArray:
+    """The first of the `points` cells from which to interpolate at each position.
 
     The function may have kinks or jumps at 0 and at multiples of `piece` cells, so no stencil
     crosses one. A position exactly on one belongs to the piece on its right.
@@ -53,10 +47,15 @@ def interpolate_cells(
     if piece is not None and piece >= points:
         start = np.floor(position / piece * (1 + 1e-14)).astype(np.int64) * piece
         first = np.clip(first, start, start + piece - points)
-    values = averages((first[:, None] + np.arange(points)).ravel()).reshape(-1, points)
+    return np.asarray(first)
+
+
+def interpolate_cells(values: FloatArray, position: FloatArray, slope: bool = False) -> FloatArray:
+    """For each row of values at 1/2, 3/2, ...: their polynomial, or its slope, at `position`."""
+    points = values.shape[1]
     coefficients = _monomials(points) @ (values - values[:, :1]).T
     half_width = (points - 1) / 2
-    local = (position - first - 0.5) / half_width - 1
+    local = (position - 0.5) / half_width - 1
     polynomial = np.polynomial.polynomial
     if slope:
         derivative = polynomial.polyder(coefficients)

@@ -18,15 +18,16 @@ CHUNK = 2**13
 
 def fast_length(least: int) -> int:
     """A length of at least `least` whose only prime factors are 2, 3 and 5."""
-    power = 1 << max(int(least - 1).bit_length() - 4, 0)
+    # A factor from 8 to 16 supplies the top four bits, and a power of two the rest.
+    power: int = 2 ** max(int(least - 1).bit_length() - 4, 0)
     return next(factor * power for factor in (8, 9, 10, 12, 15, 16) if factor * power >= least)
 
 
 @lru_cache(maxsize=32)
 def _twiddles(size: int) -> tuple[int, NumberArray, NumberArray]:
     """The number of rows, and the factors exp(-2 pi i row column / size) as a product of two."""
-    rows = 1 << (size.bit_length() // 2 - 1)
-    inner = 1 << ((size // rows).bit_length() // 2 - 1)
+    rows = 2 ** (size.bit_length() // 2 - 1)  # near the square root
+    inner = 2 ** ((size // rows).bit_length() // 2 - 1)
     angles = -2j * np.pi / size * np.arange(rows // 2 + 1)[:, None, None]
     return (
         rows,

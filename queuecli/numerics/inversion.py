@@ -55,8 +55,10 @@ def invert(
 ) -> Estimate:
     """f(x) for x > 0 from its Laplace transform, by a filtered Fourier series on a Bromwich line.
 
-    `noise` is the absolute error of s * transform(s). Where f is smooth the series settles at
-    once. Near a kink it needs more terms, and exactly on one it is extrapolated in 1 / terms.
+    `noise` is the absolute error of s * transform(s). Where f is smooth the series settles at once.
+    Near a kink it needs more terms, and exactly on one it is extrapolated in 1 / terms.
+
+    The error is absolute. What `kinks` does not announce, and is finer than x / 20, may go unseen.
     """
     from scipy.special import erfc
 
@@ -78,8 +80,9 @@ def invert(
     change = abs(levels[0].values - filtered(FIRST_TERMS * 6 // 7).values)
     best = Estimates(levels[0].values, 20 * change + levels[0].errors)
     while terms.size < most_terms and not unresolved:
-        settled = best.errors[0] <= enough + 10 * levels[-1].errors[0] and len(levels) != 2
-        if settled and terms.size >= least:
+        is_current = len(levels) != 2  # two levels are too few to extrapolate, so `best` is stale
+        is_settled = is_current and best.errors[0] <= enough + 10 * levels[-1].errors[0]
+        if is_settled and terms.size >= least:
             break
         terms = np.concatenate([terms, evaluate(terms.size, 2 * terms.size)])
         levels.append(filtered(terms.size))

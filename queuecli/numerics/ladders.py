@@ -1,5 +1,6 @@
 """What follows from a Wiener-Hopf factorisation: the walk's equations on the half-line."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -27,7 +28,7 @@ class TailSequence:
         self, compute: Callable[[int], FloatArray], memory: int, ladders: "Ladders"
     ) -> None:
         self._compute, self._ladders = compute, ladders
-        self._memory = -(-memory // ladders.walk.period) * ladders.walk.period
+        self._memory = math.ceil(memory / ladders.walk.period) * ladders.walk.period
         self._head: FloatArray = np.zeros(0)
         self._spread = np.inf
 
@@ -44,9 +45,8 @@ class TailSequence:
         decay, period = self._ladders.decay, self._ladders.walk.period
         beyond = np.maximum((index - self._head.size) // period + 1, 0) * period
         values = self._head[index - beyond] * np.exp(-decay * beyond)
-        relative = self._ladders.error * (4 + self._memory / 10_000 + decay * index) + np.where(
-            beyond, self._spread, 0
-        )
+        relative = self._ladders.error * (4 + self._memory / 10_000 + decay * index)
+        relative += np.where(beyond > 0, self._spread, 0)
         noise = 2e-15 * self._head[0] * np.exp(-decay * np.maximum(index - self._memory, 0) / 2)
         return Estimates(values, np.abs(values) * relative + np.where(values != 0, noise, 0.0))
 
@@ -67,7 +67,12 @@ class TailSequence:
 
 
 class Ladders:
-    """A factorised walk. Sequences here are on the integers, whatever the walk's period."""
+    """A factorised walk. Sequences here are on the integers, whatever the walk's period.
+
+    Its ladder heights are the amounts by which it passes its highest or its lowest point so far; A
+    and B are their generating functions. See Feller, An Introduction to Probability Theory and its
+    Applications, volume 2.
+    """
 
     def __init__(self, walk: Walk, factorise: Factoriser = wiener_hopf.by_fft) -> None:
         self.walk = walk
@@ -102,14 +107,14 @@ class Ladders:
 
     def falling(self, count: int) -> FloatArray:
         """The first terms of 1 / (1 - B): the visits of the descending ladder to each depth."""
-        terms = -(-count // self.walk.period)
+        terms = math.ceil(count / self.walk.period)
         if self._falling.size < terms:
             self._falling = series.running_sum(series.reciprocal(self.descent.tail, terms))
         return self._spread_out(self._falling, count)
 
     def rising(self, count: int) -> FloatArray:
         """The first terms of 1 / (1 - A), computed tilted so that far terms keep their digits."""
-        walk, terms = self.walk, -(-count // self.walk.period)
+        walk, terms = self.walk, math.ceil(count / self.walk.period)
         if walk.decay == 0:
             return series.padded(np.ones(1), count)
         if self._rising.size < terms:
@@ -122,7 +127,7 @@ class Ladders:
 
     def _spread_out(self, terms: FloatArray, count: int) -> FloatArray:
         result = np.zeros(count)
-        result[:: self.walk.period] = terms[: -(-count // self.walk.period)]
+        result[:: self.walk.period] = terms[: math.ceil(count / self.walk.period)]
         return result
 
     def descend(self, forcing: FloatArray) -> FloatArray:

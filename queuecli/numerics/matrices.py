@@ -68,9 +68,9 @@ class MatrixExponential:
         fraction, whole = np.modf(np.minimum(x * self.fastest, 2.0**62))
         steps, which = np.unique(whole.astype(np.int64), return_inverse=True)
         rows, power = np.tile(self.row, (steps.size, 1)), np.sum(terms, axis=0) / np.e
-        while steps.any():
-            rows[steps & 1 == 1] @= power
-            steps, power = steps >> 1, power @ power
+        while steps.any():  # the whole steps, by repeated squaring
+            rows[steps % 2 == 1] @= power
+            steps, power = steps // 2, power @ power
         coefficients = (np.array(terms) @ self.column) @ rows.T
         values = np.polynomial.polynomial.polyval(fraction, coefficients[:, which], tensor=False)
         return np.asarray(values * np.exp(-fraction))
@@ -114,7 +114,11 @@ def rows_times_functions(
 
 
 def minimal_riccati(a: FloatArray, b: FloatArray, c: FloatArray, d: FloatArray) -> FloatArray:
-    """The smallest non-negative X with X C X - X D - A X + B = 0, by structured doubling."""
+    """The smallest non-negative X with X C X - X D - A X + B = 0, by structured doubling.
+
+    Each pass doubles the length of the paths that are accounted for, so the convergence is
+    quadratic. Near load 1 a second solution comes close, and the error grows like 1 / (1 - load).
+    """
     shift = max(a.diagonal().max(), d.diagonal().max())
     rows, columns = np.eye(len(a)), np.eye(len(d))
     a_inverse, d_inverse = np.linalg.inv(a + shift * rows), np.linalg.inv(d + shift * columns)

@@ -11,6 +11,7 @@ from queuecli.errors import ConvergenceError
 def root_between(
     function: Callable[[float], float], low: float, high: float, relative: float = 4 * EPSILON
 ) -> float:
+    """Brent's method, for a function whose signs at `low` and `high` differ."""
     from scipy.optimize import brentq
 
     return float(brentq(function, low, high, xtol=1e-300, rtol=relative, maxiter=2000))
@@ -22,15 +23,17 @@ def positive_root(
     """Where a function that is negative near 0 turns positive, searching out from a guess."""
     low = high = guess
     if increasing(guess) < 0:
-        while increasing(high := 2 * low) < 0:
-            low = high
+        high = 2 * guess
+        while increasing(high) < 0:
             if high > 1e300:
                 raise ConvergenceError("a root lies beyond the range of double precision.")
+            low, high = high, 2 * high
     else:
-        while increasing(low := high / 4) >= 0:
-            high = low
+        low = guess / 4
+        while increasing(low) >= 0:
             if low < guess * 1e-60:
                 return 0.0
+            low, high = low / 4, low
     return root_between(increasing, low, high, relative)
 
 
@@ -71,7 +74,9 @@ def fixed_points(
         if count > 1:
             weights = np.linalg.pinv(np.diff(residuals), rcond=1e-10) @ residuals[:, :, -1:]
             leap = (np.diff(images) @ weights)[:, :, 0]
-            point = point - np.where((stalled % 8 < 4)[:, None], leap, 0)
+            # A row that has stalled takes turns: four accelerated steps, then four plain ones.
+            accelerates = stalled % 8 < 4
+            point = point - np.where(accelerates[:, None], leap, 0)
     raise ConvergenceError(f"a matrix iteration did not settle in {most} steps.")
 
 

@@ -65,6 +65,8 @@ def is_direct(a: FloatArray, b: FloatArray) -> bool:
 
 
 def convolve(a: FloatArray, b: FloatArray) -> FloatArray:
+    """The product of two series. By FFT unless `is_direct`, and then every term has rounding in
+    proportion to the largest."""
     length = a.shape[-1] + b.shape[-1] - 1
     if not is_direct(a, b):
         size = fast_length(length)

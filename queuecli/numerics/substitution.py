@@ -1,7 +1,13 @@
 """Wiener-Hopf factorisation by successive substitution (Grassmann and Jain; Bhattacharja).
 
-One iteration is one pass of steps 2.1 to 2.3 of the thesis, the first from alpha = 0 included.
-Both recurrences are power-series divisions, done by FFT for all the weights at once.
+One iteration is one pass of steps 2.1 to 2.3 of the thesis, the first from alpha = 0 included. Both
+recurrences are power-series divisions, done by FFT for all the weights at once.
+
+See Grassmann and Jain, Numerical Solutions of the Waiting Time Distribution and Idle Time
+Distribution of the Arithmetic GI/G/1 Queue, and Bhattacharja, A Better Numerical Approach for
+Finding the Steady-State Waiting Time and the Average Queue Length of a System for the Arithmetic
+GI/G/1 Queue. A small change between passes does not mean a small error: in heavy traffic, stopping
+at `eps` leaves the mean wait visibly short.
 """
 
 from collections.abc import Callable

@@ -63,6 +63,7 @@ class Walk:
         rises, down = self.rises[: up.size], np.arange(self.g, dtype=float)
         low, high = 0.0, min(float(np.min(-np.log(rises) / up)), series.LARGEST_EXPONENT / up[-1])
         rate = min(self.drift / float(rises @ up + self.falls @ down), high)
+        # Newton's method on log(total / drift), with bisection when it leaves the bracket.
         for _ in range(200):
             grown, shrunk = rises * np.expm1(rate * up), self.falls * np.expm1(-rate * down)
             total = float(grown.sum() - shrunk.sum())

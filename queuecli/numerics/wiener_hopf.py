@@ -29,8 +29,12 @@ class Descent(NamedTuple):
 def by_fft(walk: Walk, longest: int = LONGEST_TRANSFORM) -> Descent:
     """Split the logarithm of 1 - U by FFT, after dividing out its zeros at 1 and exp(decay).
 
-    Those two close in on the unit circle in heavy traffic. Without them the length of the
-    transform depends on the laws and not on the load.
+    Those two close in on the unit circle in heavy traffic. Without them the length of the transform
+    depends on the laws and not on the load.
+
+    For the FFT in queues see Ackroyd, Computing the Waiting Time Distribution for the G/G/1 Queue
+    by Signal Processing Methods. Other zeros near the circle, which a nearly periodic walk has,
+    make the transform long.
     """
     width = walk.g + walk.h
     # A circle a little outside |z| = 1 keeps clear of the zeros of a nearly periodic walk.
@@ -119,7 +123,11 @@ def by_newton(walk: Walk) -> Descent:
 
 
 def by_roots(walk: Walk) -> Descent:
-    """Konheim's method: 1 - B(1/z) has the g zeros of 1 - U(z) in the closed unit disc."""
+    """Konheim's method: 1 - B(1/z) has the g zeros of 1 - U(z) in the closed unit disc.
+
+    See Konheim, An Elementary Solution of the Queueing System G/G/1. Clustered zeros lose digits,
+    which `checked` measures.
+    """
     deflated = np.r_[walk.falls[::-1], -walk.rises]
     zeros = np.roots(deflated[::-1])
     inside = zeros[np.argsort(np.abs(zeros))[: walk.g - 1]]

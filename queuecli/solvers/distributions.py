@@ -1,6 +1,6 @@
 """Computed laws given by a formula, by phases or by a transform."""
 
-from bisect import bisect
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
@@ -30,6 +30,12 @@ class Moments(NamedTuple):
     @classmethod
     def of(cls, mean: Estimate, variance: Estimate) -> "Moments":
         return cls(lambda: mean, lambda: variance)
+
+    @classmethod
+    def from_pair(cls, compute: Callable[[], tuple[Estimate, Estimate]]) -> "Moments":
+        """From a function that gives both, and is called once, when either is first needed."""
+        both = cache(compute)
+        return cls(lambda: both()[0], lambda: both()[1])
 
     def plus(self, mean: float, variance: float) -> "Moments":
         """The moments of this time with an independent one added."""
@@ -83,8 +89,9 @@ def quantile_of(
 def snapped(quantile: Estimate, laws: WeightedLaws) -> Estimate:
     """A quantile that a search left within rounding of an atom is that atom."""
     for _, law in laws:
-        for edge in law.edges[np.abs(law.edges - quantile.value) < 1e-11 * quantile.value]:
-            return Estimate(float(edge), quantile.error + 1e-11 * quantile.value)
+        close = law.edges[np.abs(law.edges - quantile.value) < 1e-11 * quantile.value]
+        if close.size:
+            return Estimate(float(close[0]), quantile.error + 1e-11 * quantile.value)
     return quantile
 
 
@@ -108,9 +115,11 @@ class Formula(Distribution):
     def quantile(self, level: float) -> Estimate:
         # A search creeps up on a jump, so the atoms are tried first.
         atoms = sorted({edge for _, law in self.exact_parts if law.atoms for edge in law.edges})
-        reached = bisect(
-            atoms, False, key=lambda x: self.tail(np.array([x])).values[0] <= 1 - level
-        )
+
+        def is_reached(x: float) -> bool:
+            return bool(self.tail(np.array([x])).values[0] <= 1 - level)
+
+        reached = bisect_left(atoms, True, key=is_reached)
         if reached < len(atoms):
             x = np.array(atoms[reached : reached + 1])
             if self.tail(x).values[0] + mixed_atom(self.exact_parts, x)[0] > 1 - level + 1e-9:
@@ -132,23 +141,22 @@ class PhaseDistribution(Formula):
     def __init__(
         self, alpha: FloatArray, generator: FloatArray, error: float, floor: float = 0.0
     ) -> None:
-        super().__init__(self._tail, Moments(lambda: self._moments[0], lambda: self._moments[1]))
+        super().__init__(self._tail, Moments.from_pair(self._moments))
         self.phases, self.error, self._floor = Phases(alpha, generator), error, floor
         self._exponential = MatrixExponential(alpha, generator, np.ones(alpha.size))
 
-    @cached_property
     def _moments(self) -> tuple[Estimate, Estimate]:
         mean, square = self.phases.moment(1), self.phases.moment(2)
-        return Estimate.within(mean, self.error), Estimate(
-            square - mean**2, 4 * self.error * square
-        )
+        variance = Estimate(square - mean**2, 4 * self.error * square)
+        return Estimate.within(mean, self.error), variance
 
     def positive(self) -> Estimate:
         return Estimate.within(self.phases.alpha.sum(), self.error)
 
     def _tail(self, x: FloatArray) -> Estimates:
         values = np.minimum(self._exponential(x), 1.0)
-        rounding = ROUNDING * (np.minimum(self._exponential.fastest * x, 1e12) + 50 * (x > 0))
+        jumps = np.minimum(self._exponential.fastest * x, 1e12)
+        rounding = ROUNDING * np.where(x > 0, jumps + 50, 0.0)
         relative = self.error * (1 - np.log(values + 1e-300)) + rounding
         return Estimates(values, values * relative + self._floor)
 
@@ -173,7 +181,7 @@ class Inverse:
         return Estimates(np.clip(values + np.where(x > 0, known, 0.0), 0.0, 1.0), errors)
 
     def invert(self, transform: Transform, x: float) -> Estimate:
-        along = partial(invert, transform, x, self.noise, self.most_terms, self.kinks, 1e-10)
+        along = partial(invert, transform, x, self.noise, self.most_terms, self.kinks, enough=1e-10)
         value, error = along()
         # A false pole close to the line magnifies rounding, and a second line shows it.
         doubt = 2 * abs(value - along(damping=26.0).value) if self.has_false_poles else 0.0

@@ -133,6 +133,7 @@ def never_waits(queue: Forward) -> bool:
 
 
 def _phases(laws: list[Law]) -> float:
+    """Their number, which is infinite if some law is not of phase type."""
     return sum(law.order or np.inf for law in laws)
 
 
@@ -186,7 +187,8 @@ def spike_powers(queue: SingleServer) -> set[float]:
         return 0.0 if law.atoms and law.bounds[0] == 0 else law.edge_power
 
     pairs = [(power(t.arrival), power(t.service)) for t in queue.types]
-    return {a + b for a, b in pairs if (a % 1 or b % 1) and a + b < 2}
+    fractional = [a + b for a, b in pairs if a % 1 != 0 or b % 1 != 0]
+    return {total for total in fractional if total < 2}
 
 
 def has_few_phases(queue: Independent) -> bool:

@@ -4,33 +4,42 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError
-from queuecli.models.single_server import (
-    Renewal,
-)
+from queuecli.models.single_server import Renewal
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.roots import root_between
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Distribution
 from queuecli.solvers.closed_forms.simple_waits import load_rounding
-from queuecli.solvers.distributions import (
-    Formula,
-    Moments,
-)
+from queuecli.solvers.distributions import Formula, Moments
+
+
+def _idle_series_mg1(queue: Renewal) -> FloatArray:
+    """The idle time's generating function, (1 - theta E[S]) / (1 - theta E[gap]), to theta^2."""
+    gap = queue.mean_gap
+    return series.convolve(np.array([1, -queue.mean_service]), np.array([1, gap, gap**2]))[:3]
+
+
+def _idle_series_ekm1(queue: Renewal) -> FloatArray:
+    """The same for y^(-k) (1 - v) (1 - (yv)^k) / (1 - yv) + v^k, with y = 1 - theta * stage."""
+    k = queue.arrival.order
+    stage, stages_left = queue.mean_gap / k, np.arange(k, 0, -1)
+    v = root_between(lambda v: float((v ** np.arange(1, k + 1)).sum()) - k * queue.load, 0.0, 1.0)
+    weights = (1 - v) * v ** np.arange(k)
+    first = weights @ stages_left * stage
+    second = weights @ (stages_left * (stages_left + 1)) * stage**2 / 2
+    return np.array([1, first, second])
 
 
 def mgf(queue: Renewal) -> Distribution:
-    """Makino's moment generating functions, expanded to second order."""
-    service, gap, load = queue.mean_service, queue.mean_gap, queue.load
-    if traits.is_mg1(queue):
-        idle = series.convolve(np.array([1, -service]), np.array([1, gap, gap**2]))[:3]
-    else:
-        k = queue.arrival.order
-        stage, left = gap / k, np.arange(k, 0, -1)
-        v = root_between(lambda v: float((v ** np.arange(1, k + 1)).sum()) - k * load, 0.0, 1.0)
-        # y^(-k) (1 - v) (1 - (yv)^k) / (1 - yv) + v^k, term by term, with y = 1 - theta * stage
-        weights = (1 - v) * v ** np.arange(k)
-        idle = np.array([1, weights @ left * stage, weights @ (left * (left + 1)) * stage**2 / 2])
+    """The mean and variance of the gap, from E[exp(theta gap)] expanded to second order.
+
+    That is the idle time's generating function times the service's. See Makino, On a Study of
+    Output Distribution, and section 2.2 of Castle, The output of a queue. The variance is a
+    difference of two moments, and its error grows with k and with 1 / (1 - load).
+    """
+    service = queue.mean_service
+    idle = _idle_series_mg1(queue) if traits.is_mg1(queue) else _idle_series_ekm1(queue)
     mean = idle[1] + service
     square = 2 * (idle[2] + idle[1] * service) + queue.service.moment(2)
     error = 4 * load_rounding(queue) * (1 + queue.arrival.order)

@@ -2,17 +2,24 @@
 
 import numpy as np
 
-from queuecli.models.single_server import (
-    MovingAverage,
-    OneType,
-)
+from queuecli.models.single_server import MovingAverage, OneType
 from queuecli.solvers.answers import Waits
 from queuecli.solvers.closed_forms.simple_waits import exponential_after_zero, gim1_root, root_error
 from queuecli.solvers.distributions import PhaseDistribution
 
 
 def finch_pearce(queue: OneType) -> Waits:
-    """An arrival finds more than j with probability Q_0 T^j: their (2.2) and (5.1)."""
+    """An arrival finds more than j with probability Q_0 T^j.
+
+    With psi the transform of U and mu the rate of service,
+
+        T = psi(mu (1 + beta) (1 - T)),
+        Q_0 = T psi(mu beta) psi(mu (1 - T)) / psi(mu (1 - T + beta)),
+        P(W > x) = Q_0 exp(-mu (1 - T) x).
+
+    These are (2.2) and (5.1) of Finch and Pearce, A Second Look at a Queueing System with Moving
+    Average Input Process. The error is that of the root, which grows like 1 / (1 - load).
+    """
     beta = queue.beta if isinstance(queue, MovingAverage) else 0.0
     rate = 1 / queue.mean_service
     root, rest = gim1_root(queue.arrival.scaled(1 + beta), rate)

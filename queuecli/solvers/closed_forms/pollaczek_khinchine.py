@@ -6,9 +6,7 @@ import numpy as np
 
 from queuecli import limits
 from queuecli.arrays import FloatArray, NumberArray
-from queuecli.models.single_server import (
-    Renewal,
-)
+from queuecli.models.single_server import Renewal
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.roots import positive_root
@@ -27,6 +25,14 @@ def wait_moments(queue: Renewal) -> Moments:
 
 
 def mg1(queue: Renewal) -> Waits:
+    """The Pollaczek-Khinchine formula. With B the transform of a service,
+
+        E[exp(-sW)] = (1 - load) / (1 - lambda (1 - B(s)) / s).
+
+    For the means see Huang, Advanced Queueing Theory; they are good to rounding. A phase-type
+    service gives a phase-type wait. For any other the tail is found by inversion, with an absolute
+    error near 1e-10, and the grid takes over where that is too rough.
+    """
     service, error, idle = queue.service, load_rounding(queue), poisson_idle(queue)
     if 0 < service.order <= limits.PHASES.most:
         alpha, generator = service.phases
@@ -55,20 +61,23 @@ def length_tails(queue: Renewal, count: int) -> FloatArray:
     # E[(arrivals in a service - count - 1)^+] closes the sums of `more` beyond its end.
     values, weights = service.nodes(np.arange(0, np.sqrt(count) + 10, 0.2) ** 2 / rate)
     means = rate * values
-    beyond = (
-        means * gammainc(count + 1, means) - (count + 1) * gammainc(count + 2, means)
-    ) @ weights
+    excess = means * gammainc(count + 1, means) - (count + 1) * gammainc(count + 2, means)
+    beyond = excess @ weights
     ascent_tail = series.tail_sums(more) + max(beyond, 0.0)
     return series.renewal_sums(ascent_tail + (1 - queue.load) * more, more)[:count]
 
 
 def md1(queue: Renewal) -> Waits:
-    """The wait exceeds x when those queued, and the Poisson arrivals of the rest of the service
-    period that x falls in, number more than the whole periods in x. Unlike Erlang's alternating
-    series, nothing cancels."""
+    """M/D/1, from the law of the number queued.
+
+    The wait exceeds x when those queued, and the Poisson arrivals of the rest of the service period
+    that x falls in, number more than the whole periods in x. Unlike the alternating series (2-26)
+    of Castle, The output of a queue, nothing cancels, so far tails keep about eleven digits.
+    """
     from scipy.special import gammainc, gammaln, xlogy
 
     period, load, error = queue.mean_service, queue.load, load_rounding(queue)
+    # Past this many, the tail of the number queued is geometric to rounding.
     known = 120 if load > 0.3 else 700
     queued = length_tails(queue, known + 1)[1:]
     decay = positive_root(lambda rate: load * np.expm1(rate) / rate - 1, 1.0)
@@ -81,7 +90,8 @@ def md1(queue: Renewal) -> Waits:
         short = (periods[:, None] - events).astype(np.int64)
         beyond = np.maximum(short - (known - 1), 0)
         more = queued[np.clip(short, 0, known - 1)] * np.exp(-decay * beyond)
-        values = (poisson * more * (short >= 0)).sum(axis=1) + gammainc(periods + 1, mean[:, 0])
+        with_queue = np.where(short >= 0, poisson * more, 0.0).sum(axis=1)
+        values = with_queue + gammainc(periods + 1, mean[:, 0])  # or arrivals alone are enough
         return Estimates.within(values, (error + 1e-14) * (10 - 4 * np.log(values + 1e-300)))
 
     def sojourn_tail(x: FloatArray) -> Estimates:

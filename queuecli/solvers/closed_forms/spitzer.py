@@ -8,9 +8,7 @@ import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, IntArray
 from queuecli.errors import ConvergenceError
-from queuecli.models.single_server import (
-    Renewal,
-)
+from queuecli.models.single_server import Renewal
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Autocorrelation
@@ -22,7 +20,10 @@ def minus_log_root(k: float, loads: FloatArray) -> FloatArray:
     y = 1 / loads if k == np.inf else k * np.log1p(1 / (k * loads))
     for _ in range(200):
         rest = -np.expm1(-y) / loads
-        image, damping = (rest, 1.0) if k == np.inf else (k * np.log1p(rest / k), 1 + rest / k)
+        if k == np.inf:
+            image, damping = rest, np.ones_like(rest)
+        else:
+            image, damping = k * np.log1p(rest / k), 1 + rest / k
         step = (y - image) / (1 - np.exp(-y) / (loads * damping))
         y = y - step
         if np.all(np.abs(step) <= 1e-9 * y):
@@ -36,12 +37,14 @@ def from_log_excess(
     """(5-5) from log D_n, with a row for each load and service of mean 1."""
     y = minus_log_root(k, loads)
     rest = -np.expm1(-y)
+    # 1 - root / load, in whichever form does not cancel.
     shortfall = np.where(y > 1, 1 - np.exp(-y) / loads, (rest - (1 - loads)) / loads)
     variance = 1 / (k * loads**2) + 2 * shortfall / rest
     factor = -shortfall / variance if k != 1 else np.zeros_like(loads)
     correlations = factor[:, None] * np.exp(log_excess + y[:, None])
     relative = relative + (40 * EPSILON * (y + 1 / (1 - loads)))[:, None]
-    return Autocorrelation(Estimates.within(correlations + 0.0, relative), variance)
+    correlations += 0.0  # turns -0.0 into 0.0
+    return Autocorrelation(Estimates.within(correlations, relative), variance)
 
 
 def erlang_over_loads(queue: Renewal, lags: IntArray, loads: FloatArray) -> Autocorrelation:
@@ -66,7 +69,13 @@ def erlang_over_loads(queue: Renewal, lags: IntArray, loads: FloatArray) -> Auto
 
 
 def spitzer(queue: Renewal, lags: IntArray) -> Autocorrelation:
-    """Any gaps: P(j) for n gaps is the n-fold convolution of P(j) for one."""
+    """Cov(gap_0, gap_n) = (1 / lambda - 1 / (mu root)) D_n / mu, with `root` that of GI/M/1.
+
+    P(j) for n gaps is the n-fold convolution of P(j) for one. See Daley, Correlation Structure of
+    the Output Process of Some Single Server Queuing Systems; it is (3-1) in Castle, The output of a
+    queue. The first factor cancels when the gaps are nearly exponential, and at a very light load
+    the root underflows.
+    """
     if traits.is_ekm1(queue):
         (values, errors), variances = erlang_over_loads(queue, lags, np.array([queue.load]))
         return Autocorrelation(Estimates(values[0], errors[0]), float(np.ravel(variances)[0]))

@@ -3,11 +3,7 @@
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.models.single_server import (
-    Backward,
-    Forward,
-    Independent,
-)
+from queuecli.models.single_server import Backward, Forward, Independent
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.ladders import Ladders
@@ -89,29 +85,46 @@ class Rewards:
 
 
 def means(queue: Independent) -> BusyMeans:
+    """The mean length, idle time and number served of a busy period, by the type that opens it.
+
+    Each is a reward collected until the walk of service less gap falls to 0, and solves
+
+        v(w) = reward + E[v(w + step); w + step > 0].
+
+    The walk's Wiener-Hopf factors solve that; see Feller, An Introduction to Probability Theory and
+    its Applications, volume 2. On the grid, ties at 0 leave an error of first order in the step, so
+    discrete laws with no common lattice may give only two or three digits.
+    """
     services = queue.service_means
     if queue.is_clockwork:
         probs = queue.type_probs
-        return BusyMeans.of_types(probs, Estimates.within(services), 0 * probs, np.ones_like(probs))
+        idle, customers = np.zeros_like(probs), np.ones_like(probs)
+        return BusyMeans.of_types(probs, Estimates.within(services), idle, customers)
 
     def functional(level: Level) -> Estimates:
-        rewards = [(services, 0.0), (0 * services, level.step), (np.ones_like(services), 0.0)]
-        found = [Rewards(level, *each).by_type() for each in rewards]
+        found = [
+            Rewards(level, services).by_type(),
+            Rewards(level, np.zeros_like(services), idle=level.step).by_type(),
+            Rewards(level, np.ones_like(services)).by_type(),
+        ]
         return Estimates.within(
             np.concatenate([*found, level.solution.no_wait]), 50 * level.solution.error
         )
 
-    values, errors = (
-        each.reshape(4, -1) for each in evaluate_on(lattices_of(queue), functional, threshold=True)
-    )
+    values, errors = evaluate_on(lattices_of(queue), functional, threshold=True)
+    busy, idle, customers, no_wait = values.reshape(4, -1)
+    busy_errors, _, _, no_wait_errors = errors.reshape(4, -1)
     # The overall mean also depends on which type opens a period.
-    spread = np.ptp(values[0]) * errors[3].sum() / values[3].sum()
-    return BusyMeans.of_types(
-        values[3], Estimates(values[0], errors[0] + spread), values[1], values[2]
-    )
+    spread = np.ptp(busy) * no_wait_errors.sum() / no_wait.sum()
+    return BusyMeans.of_types(no_wait, Estimates(busy, busy_errors + spread), idle, customers)
 
 
 def given_work(queue: Independent, work: FloatArray) -> Estimates:
+    """The mean busy period opened by `work`: that work, and the services v(work) that follow.
+
+    `means` has the equation for v, its source and its accuracy.
+    """
+
     def functional(level: Level) -> Estimates:
         rewards = Rewards(level, queue.service_means)
         rest = level.after(lambda count: rewards.with_work(count)[1:], work)
@@ -144,8 +157,14 @@ def _transform_at(types: list[LatticeType], s: float) -> tuple[float, float]:
 
 
 def transform(queue: Forward, s: FloatArray) -> Estimates:
+    """E[exp(-sB)] = E[exp(-r D)], where r solves E[exp(r (gap - service) - s service)] = 1.
+
+    D is the first descent of the walk whose steps are reweighted by that exponential; for descents
+    see Feller, An Introduction to Probability Theory and its Applications, volume 2. The value is 1
+    less a sum, so its error is absolute, and a tiny transform has few digits.
+    """
     if queue.is_clockwork:
-        return Estimates.within(sum((t.prob * t.service.transform(s) for t in queue.types), 0 * s))
+        return Estimates.within(np.sum([t.prob * t.service.transform(s) for t in queue.types], 0))
 
     def functional(level: Level) -> Estimates:
         found = [

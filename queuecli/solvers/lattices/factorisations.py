@@ -6,11 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from queuecli.errors import ConvergenceError, InputError
-from queuecli.models.single_server import (
-    Forward,
-    Independent,
-    Renewal,
-)
+from queuecli.models.single_server import Forward, Independent, Renewal
 from queuecli.numerics import series, substitution, wiener_hopf
 from queuecli.numerics.ladders import Factoriser
 from queuecli.numerics.substitution import Factors
@@ -35,6 +31,13 @@ def _level(queue: Independent, factorise: Factoriser = wiener_hopf.by_fft) -> le
 
 
 def by_fft(queue: Independent) -> Waits:
+    """E[z^W] = (1 - A(1)) / (1 - A(z)), where 1 - U(z) = (1 - A(z)) (1 - B(1/z)).
+
+    U is the generating function of service less gap; see section 4.3 of Bhattacharja, A Better
+    Numerical Approach for Finding the Steady-State Waiting Time and the Average Queue Length of a
+    System for the Arithmetic GI/G/1 Queue. The factors come from an FFT, to about 1e-10. Nearly
+    periodic laws in heavy traffic need a very long one, and may be refused.
+    """
     return levels.waits(_level(queue))
 
 
@@ -48,6 +51,11 @@ def _by_roots(walk: Walk) -> Descent:
 
 
 def by_roots(queue: Independent) -> Waits:
+    """The factors of `by_fft`, from the zeros of 1 - U(z).
+
+    See Konheim, An Elementary Solution of the Queueing System G/G/1. Zeros of a long polynomial are
+    ill-conditioned, so the factors are multiplied back, and the difference goes into the error.
+    """
     return levels.waits(_level(queue, _by_roots))
 
 
@@ -58,7 +66,8 @@ def own_weights(name: str) -> Weights:
 
 def _iterate(walk: Walk, weights: Weights, eps: float) -> list[Factors]:
     if walk.h == 0:
-        return [Factors(np.zeros(1), walk.probs[::-1], 1)] * (len(weights) if weights else 1)
+        never_rising = Factors(np.zeros(1), walk.probs[::-1], 1)
+        return [never_rising] if weights is None else [never_rising for _ in weights]
     if weights is None:
         return [substitution.algorithm1(walk.probs, walk.g, eps)]
     return substitution.weighted(walk.probs, walk.g, np.array(weights), eps)
@@ -75,7 +84,12 @@ def _converged(weights: Weights, walk: Walk) -> Descent:
 
 
 def by_iteration(name: str, queue: Forward) -> Waits:
-    """Iterate until nothing changes. `iterations` is the count at the thesis's tolerance."""
+    """The factors of `by_fft`, by substituting each into the equation for the other.
+
+    See Grassmann and Jain, Numerical Solutions of the Waiting Time Distribution and Idle Time
+    Distribution of the Arithmetic GI/G/1 Queue. It runs until nothing changes, which takes long in
+    heavy traffic; the column `iterations` is the count at the tolerance of Bhattacharja's thesis.
+    """
     weights = own_weights(name)
     level = _level(queue, partial(_converged, weights))
     (counted,) = _iterate(walk_of(level.types), weights, THESIS_EPS)

@@ -8,14 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecli import limits
-from queuecli.arrays import FloatArray, IntArray
+from queuecli.arrays import FloatArray
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law
-from queuecli.models.single_server import (
-    Independent,
-)
+from queuecli.models.single_server import Independent
 from queuecli.numerics.estimates import Estimates
-from queuecli.numerics.extrapolation import extrapolate, interpolate_cells
+from queuecli.numerics.extrapolation import extrapolate, interpolate_cells, stencil_starts
 from queuecli.numerics.lattice_points import common_unit
 from queuecli.numerics.wiener_hopf import by_fft
 from queuecli.solvers import traits
@@ -44,6 +42,9 @@ class Refinement(NamedTuple):
 
 
 class GridLevel(Level):
+    """One grid, with the laws cut at `window`. Every atom and edge of the laws lies on a
+    multiple of `piece` cells, if there is such a number."""
+
     def __init__(self, grid: "Grid", window: float, step: float) -> None:
         super().__init__(grid.queue, step, partial(by_fft, longest=LONGEST_TRANSFORM))
         self._grid, self._window = grid, window
@@ -63,22 +64,21 @@ class GridLevel(Level):
         return self._grid.cut(law, self._window, is_gap).lost_moment(order)
 
     def after(self, values: Callable[[int], FloatArray], x: FloatArray) -> FloatArray:
-        limits.LATTICE.check(count := int(x.max() / self.step) + 2 * STENCIL)
-        known = values(count)
-        return interpolate_cells(lambda i: known[i], x / self.step * (1 - 1e-12), self.piece)
+        count = int(x.max() / self.step) + 2 * STENCIL
+        limits.LATTICE.check(count)
+        position = x / self.step * (1 - 1e-12)  # a point on a jump belongs to its left
+        first = stencil_starts(position, self.piece, STENCIL)
+        return interpolate_cells(
+            values(count)[first[:, None] + np.arange(STENCIL)], position - first
+        )
 
     def between(self, cells: Tail, x: FloatArray, slope: bool = False) -> Estimates:
         """A function at x from its cell averages, with an error for kinks it cannot avoid."""
-        stencils: list[Estimates] = []
-
-        def fetch(index: IntArray) -> FloatArray:
-            stencils.append(cells(index))
-            return stencils[0].values
-
         position = np.minimum(x / self.step, 2.0**61)
-        values = interpolate_cells(fetch, position, self.piece, STENCIL, slope)
-        near, noise = (each.reshape(-1, STENCIL) for each in stencils[0])
-        errors = noise.max(axis=1)
+        first = stencil_starts(position, self.piece, STENCIL)
+        stencils = cells((first[:, None] + np.arange(STENCIL)).ravel())
+        near, noise = (each.reshape(-1, STENCIL) for each in stencils)
+        values, errors = interpolate_cells(near, position - first, slope), noise.max(axis=1)
         if self._grid.has_edges and (self.piece or 0) < STENCIL:
             errors = errors + np.abs(np.diff(near, 4)).max(axis=1) / 2
         if self._grid.is_blurred:
@@ -87,11 +87,9 @@ class GridLevel(Level):
                 for side in (-BLUR, BLUR)
             )
             errors = errors + np.abs(before - after) / 2
-        return (
-            Estimates(values / self.step, errors / self.step)
-            if slope
-            else Estimates(values, errors)
-        )
+        if slope:
+            return Estimates(values / self.step, errors / self.step)
+        return Estimates(values, errors)
 
 
 class Grid:
@@ -112,6 +110,7 @@ class Grid:
         # A few atoms with no lattice in reach: the times have atoms too, and the grid blurs them.
         few_atoms = all(law.atoms and law.edges.size < 1000 for law in queue.laws)
         self.is_blurred = few_atoms and self.unit is None
+        # The first step is short against the laws' times, and divides their unit if they have one.
         anchor = self.unit or self._unit_of([law for law in laws if law.atoms]) or self._time
         self._step = anchor / 2 ** max(math.ceil(math.log2(8 * anchor / self._time)), 0)
 
@@ -167,11 +166,12 @@ class Grid:
         spikes = traits.spike_powers(self.queue)
         starts = {law.edge_power for law in self.queue.laws if law.edge_power < 2}
         whole = {2.0, 3.0, 4.0, 5.0, 6.0} | {2 + k * power for power in starts for k in (1, 2)}
-        series = [{2.0, 4.0, 6.0, 8.0}, whole, whole | spikes | ({1.0} if threshold else set())]
+        slowest = spikes | {1.0} if threshold else spikes
+        series = [{2.0, 4.0, 6.0, 8.0}, whole, whole | slowest]
         # The slower the slowest term, the more is left beyond the last change that was seen.
         caution = 1 / (2 ** min([*spikes, 1.0]) - 1)
-        # Blurred errors follow no series, and can agree by luck.
-        caution *= 30 if self.is_blurred else 1
+        if self.is_blurred:
+            caution *= 30  # blurred errors follow no series, and can agree by luck
         found = (extrapolate(levels, sorted(each), caution) for each in series)
         return reduce(Estimates.or_better, found)
 
@@ -189,8 +189,8 @@ class Grid:
         another, so that ties on the grid leave an error of first order. `cost` is its work at
         one level, in factorisations.
         """
-        # A few atoms make a nearly periodic walk, whose transforms are far longer.
-        cost *= 8 if self.is_blurred else 1
+        if self.is_blurred:
+            cost *= 8  # a few atoms make a nearly periodic walk, whose transforms are far longer
         budget = max(MOST_POINTS / cost / math.sqrt(len(self.queue.types)), 4096)
         window, cut_error = self._choose_window(functional, scale, reach, budget)
         first_step, extent = self._first_step(window, budget), self._extent(window)

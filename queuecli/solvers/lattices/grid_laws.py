@@ -7,10 +7,7 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.laws.base import Law
-from queuecli.models.single_server import (
-    Backward,
-    Independent,
-)
+from queuecli.models.single_server import Backward, Independent
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import Distribution, Waits
@@ -38,7 +35,8 @@ def restored_moments(level: Level, time: Time) -> tuple[float, float]:
     mean, square = solution.moments(time)
     mean, square, probs = mean * step, square * step**2, solution.probs
     lost = np.array([[level.lost_moment(t.service, k) for t in queue.types] for k in (2, 3)])
-    lost_square = float(probs @ lost[0])
+    lost_squares, lost_cubes = lost
+    lost_square = float(probs @ lost_squares)
     if time in ("idle", "departure"):
         square += sum(t.prob * level.lost_moment(t.arrival, 2, is_gap=True) for t in queue.types)
         return mean, square + (lost_square if time == "departure" else 0.0)
@@ -53,7 +51,7 @@ def restored_moments(level: Level, time: Time) -> tuple[float, float]:
     if isinstance(queue, Backward):
         gaps -= step * solution.mean_idle_by_type
     chain_mean = step * solution.moments("sojourn" if isinstance(queue, Backward) else "wait")[0]
-    cubic = probs @ (lost[1] / 3 - lost[0] * gaps)
+    cubic = probs @ (lost_cubes / 3 - lost_squares * gaps)
     square += (cubic + (chain_mean + shift) * lost_square + shift * step_square) / queue.drift
     if isinstance(queue, Backward) and time == "wait":
         square -= 2 * queue.mean_gap * shift
@@ -64,15 +62,19 @@ def restored_moments(level: Level, time: Time) -> tuple[float, float]:
 
 @dataclass
 class GridDistribution(Distribution):
+    """One of a queue's times. Each answer is extrapolated over the grids by itself."""
+
     grid: Grid
     time: Time
 
     def _moment(self, order: int) -> Estimate:
         queue = self.grid.queue
-        extra = 1 if self.time in ("wait", "sojourn") else 0
-        if self.time != "idle" and queue.service_moment(order + extra) == np.inf:
+        includes_wait = self.time in ("wait", "sojourn")
+        # The wait has one finite moment fewer than the service.
+        needed = order + 1 if includes_wait else order
+        if self.time != "idle" and queue.service_moment(needed) == np.inf:
             return Estimate(np.inf, 0.0)
-        if not extra and order == 1:
+        if order == 1 and not includes_wait:
             return Estimate.within(queue.drift if self.time == "idle" else queue.mean_gap)
 
         def functional(level: GridLevel) -> Estimates:
@@ -107,7 +109,8 @@ class GridDistribution(Distribution):
             start = solution.wait_by_type(2)
         else:
             start = np.array([series.padded(idle, 2) for idle in solution.idle_by_service])
-        weights = solution.probs * np.clip(1 - start @ [1.5, -0.5], 0.0, 1.0)
+        positive = start @ [1.5, -0.5]  # the first two cell centres, extrapolated to 0
+        weights = solution.probs * np.clip(1 - positive, 0.0, 1.0)
         masses = mixture([(w, t.service) for w, t in zip(weights, solution.types, strict=True)])
         known = series.tail_sums(masses)
 
@@ -136,17 +139,18 @@ class GridDistribution(Distribution):
         if at_zero.value + at_zero.error <= 1 - level:
             return Estimate(0.0, 0.0)
         queue = self.grid.queue
-        guess = [queue.mean_service]
+        guess = queue.mean_service  # each level starts from the answer of the one before
 
         def functional(grid_level: GridLevel) -> Estimates:
+            nonlocal guess
             exact, rest = self._split(grid_level)
 
             def tail(x: FloatArray) -> Estimates:
                 values, errors = grid_level.between(rest, x)
                 return Estimates(values + mixed_tail(exact, x), errors)
 
-            found = quantile_of(tail, level, guess[0])
-            guess[0] = found.value or guess[0]
+            found = quantile_of(tail, level, guess)
+            guess = found.value or guess
             return Estimates.of([found])
 
         value, error = self.grid.estimate(functional, lambda x: x + 1e-3 * queue.mean_service).at(0)
@@ -155,7 +159,9 @@ class GridDistribution(Distribution):
     @cached_property
     def _at_zero(self) -> Estimate:
         takes_time = all(t.service.tail(np.zeros(1))[0] == 1 for t in self.grid.queue.types)
-        return Estimate(1.0, 0.0) if takes_time and self.time == "sojourn" else super().positive()
+        if takes_time and self.time == "sojourn":
+            return Estimate(1.0, 0.0)
+        return super().positive()
 
     def positive(self) -> Estimate:
         return self._at_zero
@@ -181,6 +187,12 @@ class GridDistribution(Distribution):
 
 
 def grid_waits(queue: Independent) -> Waits:
+    """Any laws: W' = max(W + service - gap, 0) on grids that halve, extrapolated to a step of 0.
+
+    See Lindley, The Theory of Queues with a Single Server. The error is usually below 1e-6. It is
+    larger for densities that are infinite at 0, and for two discrete laws with no common lattice.
+    Laws that span very many scales of time are refused.
+    """
     grid = Grid(queue)
     wait, sojourn = GridDistribution(grid, "wait"), GridDistribution(grid, "sojourn")
     return Waits(wait, sojourn, GridDistribution(grid, "idle"))

@@ -3,9 +3,7 @@
 import numpy as np
 
 from queuecli import limits
-from queuecli.models.single_server import (
-    Independent,
-)
+from queuecli.models.single_server import Independent
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.fourier import fast_length
@@ -27,7 +25,7 @@ def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
     limits.LATTICE.check(length / 4)
     size, growth = fast_length(4 * length), OVERHANG ** (np.arange(length) / length)
     terms = np.fft.rfft(solution.wait.first(length) * growth, size).conj() / size
-    terms[1 : (size + 1) // 2] *= 2
+    terms[1 : (size + 1) // 2] *= 2  # each stands for its conjugate too
     factor = np.fft.rfft(series.padded(gap, length) / growth, size)
     tails = []
     if seen_by == "time":
@@ -37,13 +35,20 @@ def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
     while len(tails) < count:
         tails.append(float(terms.real.sum()))
         terms *= factor
-        if len(tails) & (len(tails) - 1) == 0:
+        if len(tails).bit_count() == 1:  # at each power of two, drop the terms that have died out
             alive = np.abs(terms) > 1e-18 / size
             terms, factor = terms[alive], factor[alive]
     return Estimates(np.array(tails), np.full(count, 3e-12 + 10 * solution.error))
 
 
 def general(queue: Independent, seen_by: SeenBy, count: int) -> Estimates:
+    """P(N > n) for n < count. An arrival finds more than n when a wait outlasts n gaps.
+
+    Over time, the first of those gaps has the equilibrium law. This is Little's law for
+    distributions; see Kim and Chaudhry, The Use of the Distributional Little's Law in the
+    Computational Analysis of the Discrete-Time GI/G/1 and DI/D/c queues. The error is absolute, so
+    tails below 1e-11 have no digits.
+    """
     values, errors = evaluate_on(
         lattices_of(queue),
         lambda level: _on_level(level, seen_by, count),

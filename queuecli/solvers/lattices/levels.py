@@ -2,17 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
 from queuecli import limits
 from queuecli.arrays import FloatArray
 from queuecli.laws.base import Law
-from queuecli.models.single_server import (
-    Backward,
-    Independent,
-)
+from queuecli.models.single_server import Backward, Independent
 from queuecli.numerics import wiener_hopf
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.ladders import Factoriser
@@ -49,7 +46,8 @@ class Level:
 
     def after(self, values: Callable[[int], FloatArray], x: FloatArray) -> FloatArray:
         """A step function of x > 0 that takes the value `values(count)[i]` on (i, i + 1] steps."""
-        index = -floor_index(-x * (1 - 3e-12), self.step) - 1
+        ceiling = -floor_index(-x * (1 - 3e-12), self.step)
+        index = ceiling - 1
         limits.LATTICE.check(index.max())
         return values(int(index.max()) + 1)[index]
 
@@ -62,9 +60,9 @@ class Level:
 
     @cached_property
     def solution(self) -> ForwardSolution:
-        return (BackwardSolution if isinstance(self.queue, Backward) else ForwardSolution)(
-            self.types, self._factorise
-        )
+        if isinstance(self.queue, Backward):
+            return BackwardSolution(self.types, self._factorise)
+        return ForwardSolution(self.types, self._factorise)
 
 
 def exact_level(queue: Independent, also: Sequence[Law] = ()) -> Level | None:
@@ -79,6 +77,8 @@ def exact_level(queue: Independent, also: Sequence[Law] = ()) -> Level | None:
 
 @dataclass
 class LatticeDistribution(Distribution):
+    """A law on 0, unit, 2 * unit, ..., whose tail is known at those points."""
+
     unit: float
     tail_at: Tail
     moments: Moments
@@ -103,8 +103,9 @@ class LatticeDistribution(Distribution):
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (low, middle) if reached(middle) else (middle, high)
-        values, errors = self.tail_at(np.array([max(high - 1, 0), high]))
-        doubtful = 2 * errors[1] // (values[0] - values[1]) if values[0] > values[1] else 0
+        (before, at), (_, error) = self.tail_at(np.array([max(high - 1, 0), high]))
+        # The number of lattice points over which the tail moves by less than its error.
+        doubtful = 2 * error // (before - at) if before > at else 0
         return Estimate(tidy(high * self.unit), float(doubtful + 4e-15 * high) * self.unit)
 
     def atom(self, x: FloatArray) -> FloatArray:
@@ -118,7 +119,8 @@ class LatticeDistribution(Distribution):
 
 
 def distribution(level: Level, time: Time) -> Distribution:
-    @cache
+    """The law of one of the times of a queue on its own lattice, solved when first asked for."""
+
     def moments() -> tuple[Estimate, Estimate]:
         solution, unit = level.solution, level.step
         mean, square = solution.moments(time)
@@ -131,7 +133,7 @@ def distribution(level: Level, time: Time) -> Distribution:
             ),
         )
 
-    both = Moments(lambda: moments()[0], lambda: moments()[1])
+    both = Moments.from_pair(moments)
     return LatticeDistribution(level.step, lambda i: level.solution.tail(time)(i), both)
 
 

@@ -42,6 +42,7 @@ class CutLaw:
         return float(self._lump_points.max(initial=self.end))
 
     def lost_moment(self, order: int) -> float:
+        """How much of E[X^order] the cut takes away."""
         if not self._lump_points.size:
             return 0.0
         values, weights = self._nodes
@@ -49,6 +50,7 @@ class CutLaw:
         return float(self.law.moment(order) - kept - self._lump_masses @ self._lump_points**order)
 
     def masses(self, step: float) -> FloatArray:
+        """The masses at 0, step, 2 * step, ..., each bit shared so that its mean is kept."""
         values, weights = self.law.nodes(np.append(np.arange(0, self.end, step), self.end))
         inside = values <= self.end
         position, weights = values[inside] / step, weights[inside]

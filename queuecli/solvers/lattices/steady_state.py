@@ -42,7 +42,11 @@ def walk_of(types: Sequence[LatticeType]) -> Walk:
 
 
 class ForwardSolution:
-    """Lindley's recursion with independent steps: the wait is the maximum of their walk."""
+    """Lindley's recursion with independent steps: the wait is the maximum of their walk.
+
+    See Lindley, The Theory of Queues with a Single Server. Sequences here are tails, P(X > i),
+    unless they are a type's laws.
+    """
 
     def __init__(
         self, types: Sequence[LatticeType], factorise: Factoriser = wiener_hopf.by_fft
@@ -124,8 +128,10 @@ class ForwardSolution:
         return mixture(parts)
 
     def tail(self, time: Time) -> Tail:
-        if time in ("wait", "sojourn"):
-            return self._wait_at if time == "wait" else self.sojourn.at
+        if time == "wait":
+            return self._wait_at
+        if time == "sojourn":
+            return self.sojourn.at
         return self._idle_at if time == "idle" else self._lookup(self.departure)
 
     def _wait_at(self, index: IntArray) -> Estimates:
@@ -181,6 +187,10 @@ class BackwardSolution(ForwardSolution):
 
     Far from 0 that is the forward model's walk. The difference is a forcing term that depends on
     the law of R only as far as a gap reaches, so GMRES finds it in a few steps at any load.
+
+    The model is that of section 3 of Jeffcoat, Some Related Queueing Models with Dependent Service
+    and Inter-arrival Times. The wait's moments are differences of the sojourn's, so in light
+    traffic their error is absolute.
     """
 
     def _forcing(self, cdf: FloatArray, decay: float = 0.0) -> FloatArray:

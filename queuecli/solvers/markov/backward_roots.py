@@ -1,13 +1,15 @@
-"""Jeffcoat's backward model with exponential gaps, by the real roots of Q(z, s) = 1."""
+"""Jeffcoat's backward model with exponential gaps, by the real roots of Q(z, s) = 1.
+
+Equation numbers are those of Jeffcoat, Some Related Queueing Models with Dependent Service and
+Inter-arrival Times.
+"""
 
 from functools import cached_property
 
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray
-from queuecli.models.single_server import (
-    Independent,
-)
+from queuecli.models.single_server import Independent
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.extrapolation import extrapolate
 from queuecli.solvers.answers import BusyMeans
@@ -28,8 +30,9 @@ class Roots:
             [1 / t.arrival.mean for t in queue.types], return_inverse=True
         )
         self.probs = np.bincount(self.group, self.type_probs)
-        self._merge = (self.group == np.arange(self.rates.size)[:, None]) * self.type_probs
-        self._merge /= self.probs[:, None]
+        # Row g averages over the types in group g.
+        in_group = self.group == np.arange(self.rates.size)[:, None]
+        self._merge = np.where(in_group, self.type_probs, 0.0) / self.probs[:, None]
         self.roots, self.terms = self._solve()
         self.error = EPSILON * (50 + 10 * self.rates.size) * float(np.linalg.cond(self._scaled, 1))
         self.error += 1e-12  # of transforms by quadrature
@@ -43,7 +46,8 @@ class Roots:
         return np.asarray(self.rates[:, None] * transforms / (self.rates[:, None] - pole - offset))
 
     def _solve(self) -> tuple[FloatArray, FloatArray]:
-        below, count = np.r_[0.0, self.rates[:-1]], self.rates.size
+        """All the roots at once, by bisecting the logarithm of the distance to the nearer pole."""
+        below = np.r_[0.0, self.rates[:-1]]
         half = (self.rates - below) / 2
         with np.errstate(over="ignore"):
             in_lower_half = self.probs @ self._terms(below, half) > 1
@@ -54,11 +58,13 @@ class Roots:
                 middle = np.sqrt(near) * np.sqrt(far)
                 beyond = (self.probs @ self._terms(pole, sign * middle) > 1) == in_lower_half
                 near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
-        offset = np.where((np.arange(count) == 0) & (self.s == 0), 0.0, sign * far)
+        offset = sign * far
+        if self.s == 0:
+            offset[0] = 0.0  # the first root is then exactly 0
         terms = self._terms(pole, offset)
         # Where a transform underflows, Q = 1 itself still gives the term of the nearest pole.
         for k in np.flatnonzero((far < 1e-200 * half) & (pole > 0)):
-            j = k - in_lower_half[k]
+            j = k - 1 if in_lower_half[k] else k
             terms[j, k] = 0
             terms[j, k] = (1 - self.probs @ terms[:, k]) / self.probs[j]
         return self.s + pole + offset, terms
@@ -78,7 +84,8 @@ class Roots:
     @cached_property
     def no_wait(self) -> FloatArray:
         """tau_j, from sum tau_j / rate_j = a - b and one equation for each root but 0."""
-        right = np.eye(self.rates.size)[0] * self.queue.drift / self._sizes[0]
+        right = np.zeros(self.rates.size)
+        right[0] = self.queue.drift / self._sizes[0]
         merged = np.linalg.solve(self._scaled.T, right) * np.sqrt(self.probs) * self.rates
         return np.asarray(np.maximum(merged, 0.0) @ self._merge)
 
@@ -106,14 +113,22 @@ class Roots:
 
 
 def procedure_b(queue: Independent) -> BusyMeans:
+    """Mean busy periods by type: (4.11), averaged over the service that opens the period.
+
+    The error follows the condition of the linear system for the weights, and 1 / (1 - load).
+    """
     roots = Roots(queue)
     gaps = np.array([t.arrival.mean for t in queue.types])
     busy = roots.with_error(roots.by_type(roots.type_means))
-    idle, customers = roots.by_type(0 * gaps, gaps), roots.by_type(np.ones_like(gaps))
+    idle, customers = roots.by_type(np.zeros_like(gaps), gaps), roots.by_type(np.ones_like(gaps))
     return BusyMeans.of_types(roots.no_wait, busy, idle, customers)
 
 
 def procedure_b_given_work(queue: Independent, work: FloatArray) -> Estimates:
+    """(4.11): m(w) = w / (1 - load) - sum_k H_k exp(-w root_k).
+
+    The error is that of `procedure_b`. It is absolute for very little work, where the terms cancel.
+    """
     roots = Roots(queue)
     slope, weights = roots.reward(roots.type_means)
     return roots.with_error((1 + slope) * work - np.expm1(-np.outer(work, roots.roots)) @ weights)
@@ -122,13 +137,12 @@ def procedure_b_given_work(queue: Independent, work: FloatArray) -> Estimates:
 def _limit_at_zero(queue: Independent, work: FloatArray | None) -> Estimates:
     """Procedure A: the mean is the limit of (1 - transform(s)) / s."""
     longest = max(t.service.mean * (1 + min(t.service.scv, 100)) for t in queue.types)
+    if work is not None:
+        longest += work.max()
+    # Well inside the transform's radius of convergence, which shrinks like (1 - load)^2.
+    largest_s = 0.2 * (1 - queue.load) ** 2 / longest
     levels = []
-    for s in (
-        0.2
-        * (1 - queue.load) ** 2
-        / (longest + (0 if work is None else work.max()))
-        / 2.0 ** np.arange(9)
-    ):
+    for s in largest_s / 2.0 ** np.arange(9):
         roots = Roots(queue, s)
         if work is None:
             transform = roots.transform_by_type()
@@ -140,15 +154,26 @@ def _limit_at_zero(queue: Independent, work: FloatArray | None) -> Estimates:
 
 
 def procedure_a(queue: Independent) -> BusyMeans:
+    """Mean busy periods by type, as the limit of (1 - transform(s)) / s at s = 0.
+
+    The quotient cancels, which leaves about eight digits, and fewer under a heavy tail, where it is
+    no power series in s. The other columns come from `procedure_b`.
+    """
     no_wait, _, idle, customers = procedure_b(queue)
     return BusyMeans.of_types(no_wait[:-1], _limit_at_zero(queue, None), idle[:-1], customers[:-1])
 
 
 def procedure_a_given_work(queue: Independent, work: FloatArray) -> Estimates:
+    """The limit of `procedure_a`, and with its accuracy, taken in the transform (4.7)."""
     return _limit_at_zero(queue, work)
 
 
 def transform(queue: Independent, s: FloatArray) -> Estimates:
+    """E[exp(-sB)] = sum_j gamma_j sum_k H_k(s) B_j(root_k(s)), from (4.7).
+
+    Here gamma_j is the chance that type j opens a period. The weights have both signs, so the error
+    is absolute.
+    """
     no_wait = Roots(queue).no_wait
     solved = [Roots(queue, point) for point in s]
     values = np.array([no_wait @ each.transform_by_type() / no_wait.sum() for each in solved])

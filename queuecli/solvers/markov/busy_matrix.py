@@ -1,13 +1,17 @@
-"""Busy periods from Psi, for phase-type gaps and guiding chains (Jeffcoat's section 4.4)."""
+"""Busy periods for phase-type gaps and guiding chains, from the matrix
+
+    Psi(s) = sI - D_0 - sum_j D_j E[exp(-Psi(s) service_j)].
+
+D_0 moves the phase between arrivals, and D_j with an arrival of type j. See section 4.4 of
+Jeffcoat, Some Related Queueing Models with Dependent Service and Inter-arrival Times. The iteration
+for Psi slows down in heavy traffic, and errors grow like 1 / (1 - load).
+"""
 
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, NumberArray
 from queuecli.errors import ConvergenceError, NoMethodError
-from queuecli.models.single_server import (
-    Forward,
-    Independent,
-)
+from queuecli.models.single_server import Forward, Independent
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.inversion import FIRST_TERMS, invert, lattice_coefficients
 from queuecli.numerics.lattice_points import floor_index
@@ -24,6 +28,7 @@ def _reward(process: Process, each: FloatArray) -> tuple[float, FloatArray]:
     services = queue.service_means
     slope = float(queue.type_probs @ each) / queue.drift
     moves = process.generator + process.exits @ process.restarts
+    # The equations fix the bias only up to a constant; subtracting one from each entry picks it.
     pinned = moves - np.abs(moves.diagonal()).max(initial=1 / queue.mean_gap) / process.size
     return slope, np.linalg.solve(pinned, slope - process.exits @ (each + slope * services))
 
@@ -34,6 +39,7 @@ def _error(process: Process, means: FloatArray, bias: FloatArray) -> Estimates:
 
 
 def means(queue: Independent) -> BusyMeans:
+    """The means by opening type: the rewards of `_reward`, with that type's service as work."""
     process = Process.of(queue)
     returns, services = process.at_zero[0], queue.service_means
 
@@ -47,6 +53,7 @@ def means(queue: Independent) -> BusyMeans:
 
 
 def given_work(queue: Independent, work: FloatArray) -> Estimates:
+    """m(w) = w / (1 - load) + start @ (I - expm(-Psi(0) w)) @ bias; see `_reward`."""
     from scipy.linalg import expm
 
     process = Process.of(queue)
@@ -62,6 +69,8 @@ def _openers(process: Process) -> FloatArray:
 
 
 def transform(queue: Independent, s: FloatArray) -> Estimates:
+    """E[exp(-sB)] = sum_j gamma_j restarts_j @ B_j(Psi(s)) @ 1, where gamma_j is the chance that
+    type j opens a period. The error is absolute."""
     process = Process.of(queue)
     returns, error = process.returns(s)
     errors = np.full(s.size, error / (1 - queue.load) + process.at_zero[1])
@@ -69,7 +78,11 @@ def transform(queue: Independent, s: FloatArray) -> Estimates:
 
 
 def tail(queue: Independent, x: FloatArray) -> Estimates:
-    """By inversion. Periods made only of discrete services are atoms, and are taken out first."""
+    """P(B > x), by inverting `transform`. The error is absolute, usually near 1e-9.
+
+    Periods made only of discrete services are atoms, and are taken out first. Nearly constant
+    services need a long series, and where it would be too long the error is 1e-3.
+    """
     process = Process.of(queue)
     openers, services = _openers(process), [t.service for t in queue.types]
     only_atoms = [law.transform if law.atoms else np.zeros_like for law in services]
@@ -98,11 +111,14 @@ def tail(queue: Independent, x: FloatArray) -> Estimates:
             extent=kinks.spacing + unit * np.flatnonzero(masses > 1e-9).max(initial=0)
         )
     noise = 20 * EPSILON / (1 - queue.load)
-    terms = FIRST_TERMS * 2 ** (6 if process.size < 12 else 2)
-    smooth, errors = Estimates.of(
-        invert(smooth_cdf, point, noise, terms, kinks, enough=1e-9)
-        if point and len(discrete) < len(services)
-        else Estimate(0.0, 0.0)
-        for point in x
-    )
-    return Estimates(np.clip(1 - atoms - smooth, 0.0, 1.0), errors + (3e-11 if discrete else 0.0))
+    terms = FIRST_TERMS * (64 if process.size < 12 else 4)  # each term costs more with more phases
+
+    def smooth_part(point: float) -> Estimate:
+        if point == 0 or len(discrete) == len(services):
+            return Estimate(0.0, 0.0)
+        return invert(smooth_cdf, point, noise, terms, kinks, enough=1e-9)
+
+    smooth, errors = Estimates.of(smooth_part(point) for point in x)
+    if discrete:
+        errors += 3e-11  # of the atoms
+    return Estimates(np.clip(1 - atoms - smooth, 0.0, 1.0), errors)

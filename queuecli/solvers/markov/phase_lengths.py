@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from queuecli.models.single_server import (
-    Forward,
-)
+from queuecli.models.single_server import Forward
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.answers import SeenBy
 from queuecli.solvers.distributions import PhaseDistribution
@@ -12,6 +10,11 @@ from queuecli.solvers.markov.rational_service import phase_type as phase_type_wa
 
 
 def phase_type(queue: Forward, seen_by: SeenBy, count: int) -> Estimates:
+    """An arrival finds more than n with probability alpha @ M^n @ 1, where M = E[expm(Q gap)].
+
+    The wait has the phases (alpha, Q). For laws of this form see Neuts, Matrix-Geometric Solutions
+    in Stochastic Models. The relative error is that of the wait, and grows in proportion to n.
+    """
     from scipy.linalg import solve_sylvester
 
     wait = phase_type_waits(queue).wait
@@ -25,13 +28,13 @@ def phase_type(queue: Forward, seen_by: SeenBy, count: int) -> Estimates:
             right = -np.outer(np.ones(start.size), unit)
             during[phase] += kind.prob * start @ solve_sylvester(gap, generator, right)
     across = np.maximum(np.eye(alpha.size) + generator @ during, 0.0)
-    row, tails = (
-        (alpha, []) if seen_by == "arrival" else (alpha @ during / queue.mean_gap, [queue.load])
-    )
+    if seen_by == "arrival":
+        row, tails = alpha, []
+    else:
+        row, tails = alpha @ during / queue.mean_gap, [queue.load]
     while len(tails) < count:
         tails.append(float(row.sum()))
         row = row @ across
     values = np.array(tails)
-    return Estimates(
-        values, (wait.error * values + 1e-15 * np.r_[0, values[:-1]]) * (2 + np.arange(count))
-    )
+    each_step = wait.error * values + 1e-15 * np.r_[0, values[:-1]]
+    return Estimates(values, each_step * (2 + np.arange(count)))

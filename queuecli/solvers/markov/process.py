@@ -7,10 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, IntArray, NumberArray
-from queuecli.models.single_server import (
-    Backward,
-    Independent,
-)
+from queuecli.models.single_server import Backward, Independent
 from queuecli.numerics.matrices import block_diagonal, rows_times_functions, stationary
 from queuecli.numerics.roots import fixed_points
 
@@ -58,23 +55,23 @@ class Process:
         `transforms` replace those of the services.
         """
         transforms = transforms or [t.service.transform for t in self.queue.types]
-        shape, rounding = self.restarts.shape, [0.0]
+        shape, rounding = self.restarts.shape, 0.0
 
         def step(points: NumberArray, which: IntArray) -> NumberArray:
+            nonlocal rounding
             rows = points.reshape(-1, *shape)
             # The solution is the only one whose rows are defective, and at s = 0, proper.
             totals = np.abs(rows).sum(axis=2, keepdims=True)
             at_zero = s[which, None, None] == 0
-            rows = np.where(at_zero, np.abs(rows), rows) / np.where(
-                at_zero, totals, np.maximum(totals, 1)
-            )
-            image, error = rows_times_functions(self.restarts, transforms, self.psi(s[which], rows))
-            rounding[0] = error
+            proper = np.abs(rows) / np.where(at_zero, totals, 1)
+            rows = np.where(at_zero, proper, rows / np.maximum(totals, 1))
+            psi = self.psi(s[which], rows)
+            image, rounding = rows_times_functions(self.restarts, transforms, psi)
             return image.reshape(len(points), -1)
 
         start = np.outer(np.where(s == 0, 1.0, 0.5), (self.restarts + 1 / self.size).ravel() / 2)
         solved, errors = fixed_points(step, start.astype(s.dtype), floor=0.1)
-        return solved.reshape(-1, *shape), float(errors.max()) + rounding[0] + 10 * EPSILON
+        return solved.reshape(-1, *shape), float(errors.max()) + rounding + 10 * EPSILON
 
     @cached_property
     def at_zero(self) -> tuple[FloatArray, float]:

@@ -1,8 +1,10 @@
 """Services of phase type, for which the wait is of phase type too.
 
-Its transform is Jeffcoat's (2.9), a product over the poles c of the services and the zeros d of
-1 - H in the left half-plane. That product is det(sI - S) / det(sI - Q) for the generators S of
-service and Q of the wait, and it is kept in this form, where repeated roots need no care.
+Its transform is Jeffcoat's (2.9), a product over the poles c of the services and the zeros d of 1 -
+H in the left half-plane. That product is det(sI - S) / det(sI - Q) for the generators S of service
+and Q of the wait, and it is kept in this form, where repeated roots need no care.
+
+See Jeffcoat, Some Related Queueing Models with Dependent Service and Inter-arrival Times.
 """
 
 from contextlib import suppress
@@ -13,9 +15,7 @@ import numpy as np
 from queuecli.arrays import EPSILON, FloatArray, IntArray, NumberArray
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Phases
-from queuecli.models.single_server import (
-    Forward,
-)
+from queuecli.models.single_server import Forward
 from queuecli.numerics.matrices import block_diagonal, minimal_riccati, rows_times_functions
 from queuecli.numerics.roots import fixed_points, root_between
 from queuecli.solvers.answers import Waits
@@ -49,7 +49,15 @@ def _wait_error(alpha: FloatArray, service: Phases, error: float) -> float:
 
 
 def phase_type(queue: Forward) -> Waits:
-    """Gaps of phase type as well: the first ascent solves a Riccati equation."""
+    """Gaps of phase type as well: the first ascent solves a Riccati equation.
+
+    With T and S the generators of gap and service, X holds the phase of that ascent for each phase
+    of a gap, and is the least solution of
+
+        T X + X S + (gap ends, service starts) + X (service ends, gap starts) X = 0.
+
+    The error grows with 1 / (1 - load), and with the ratio of the fastest phase to the slowest.
+    """
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
     gaps = mixed_phases([(t.prob, t.arrival) for t in queue.types])
     coupling = block_diagonal(
@@ -83,7 +91,12 @@ def phase_type(queue: Forward) -> Waits:
 
 
 def rational_service(queue: Forward) -> Waits:
-    """Any gaps: alpha = sum_j prob_j * beta_j @ A_j(-Q), with Q = S + s alpha."""
+    """Any gaps: alpha = sum_j prob_j * beta_j @ A_j(-Q), with Q = S + s alpha.
+
+    Here (beta_j, S) are the phases of service, s their rates of ending, and A_j the transform of a
+    gap. The iteration leaves alpha with an absolute error, so in very light traffic and in far
+    tails the answer has few digits.
+    """
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
     if queue.load > 0.7:
         # Pinning the decay rate can unsettle the iteration when the phases' rates are far apart.
@@ -95,13 +108,17 @@ def rational_service(queue: Forward) -> Waits:
 def _iterated(queue: Forward, service: Phases, column: FloatArray | None) -> Waits:
     starts = block_diagonal([t.prob * t.service.phases.alpha[None] for t in queue.types])
     transforms = [t.arrival.transform for t in queue.types]
-    rounding = [0.0]
+    rounding = 0.0
 
     def step(points: NumberArray, _: IntArray) -> NumberArray:
+        nonlocal rounding
         alpha = np.maximum(points[0], 0.0)
-        alpha /= max(alpha.sum() / NEARLY_CERTAIN, 1.0) if column is None else alpha @ column
+        if column is None:
+            alpha /= max(alpha.sum() / NEARLY_CERTAIN, 1.0)
+        else:
+            alpha /= alpha @ column
         generator = service.generator + np.outer(service.exits, alpha)
-        rows, rounding[0] = rows_times_functions(starts, transforms, -generator[None])
+        rows, rounding = rows_times_functions(starts, transforms, -generator[None])
         image = rows.sum(axis=1)
         return np.asarray(image if column is None else image / (image @ column))
 
@@ -110,7 +127,7 @@ def _iterated(queue: Forward, service: Phases, column: FloatArray | None) -> Wai
     if column is None and alpha.sum() > NEARLY_CERTAIN:
         raise ConvergenceError("the root formula cannot separate its two solutions at this load.")
     slowness = 1 / (1 - queue.load) if column is None else 1
-    absolute = 4 * slowness * (errors[0] + rounding[0] + 20 * EPSILON)
+    absolute = 4 * slowness * (errors[0] + rounding + 20 * EPSILON)
     # Entries of alpha that are lost in that error leave far tails without relative accuracy.
     floor = absolute if alpha.min() < 1e9 * absolute else 0.0
     return from_phases(queue, alpha, _wait_error(alpha, service, absolute), floor)

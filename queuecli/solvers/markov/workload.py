@@ -1,4 +1,9 @@
-"""Waiting times when the gaps are of phase type."""
+"""Waiting times when the gaps are of phase type.
+
+Equation numbers are those of Jeffcoat, Some Related Queueing Models with Dependent Service and
+Inter-arrival Times. The moments are differences of terms the size of a gap, so in light traffic
+they have few digits. Tails are found by inversion, with an absolute error near 1e-10.
+"""
 
 import math
 from dataclasses import replace
@@ -6,10 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, NumberArray
-from queuecli.models.single_server import (
-    Forward,
-    Independent,
-)
+from queuecli.models.single_server import Forward, Independent
 from queuecli.numerics.estimates import Estimate
 from queuecli.numerics.inversion import FIRST_TERMS
 from queuecli.solvers import traits
@@ -22,7 +24,10 @@ from queuecli.solvers.transforms.from_wait import from_transform, inverted, step
 
 
 def matrix(queue: Independent) -> Waits:
-    """Any dependence: the idle probabilities come from Psi(0)."""
+    """Any dependence: `_from_workload`, with the idle probabilities p from p @ Psi(0) = 0.
+
+    Psi is the matrix of section 4.4. Its iteration slows down, and loses digits, in heavy traffic.
+    """
     process = Process.of(queue)
     return _from_workload(process, process.empty, process.at_zero[1])
 
@@ -68,9 +73,16 @@ def _from_workload(process: Process, empty: FloatArray, error: float) -> Waits:
     positive = Estimate(max(1 - float(no_wait.sum()), 0.0), error)
     at_once = [(weight, t.service) for weight, t in zip(no_wait, queue.types, strict=True)]
     at_zero = positive.plus(float(mixed_tail(at_once, np.zeros(1))[0]))
-    kinks, terms = traits.kinks_of(queue), FIRST_TERMS * 2 ** (5 if process.size < 12 else 3)
+    kinks, terms = traits.kinks_of(queue), FIRST_TERMS * (32 if process.size < 12 else 8)
     wait_moments, sojourn_moments = _moments(process, empty, error)
-    wait = Inverse(wait_transform, positive, error / 10, (), kinks, terms, process.size > 2)
+    wait = Inverse(
+        wait_transform,
+        positive,
+        error / 10,
+        kinks=kinks,
+        most_terms=terms,
+        has_false_poles=process.size > 2,
+    )
     sojourn = replace(wait, transform=sojourn_transform, at_zero=at_zero, exact_parts=at_once)
     idle, general = _idle(process, empty, error), GeneralLaws(queue)
     return Waits(
@@ -84,24 +96,27 @@ def _from_workload(process: Process, empty: FloatArray, error: float) -> Waits:
 def _moments(process: Process, empty: FloatArray, error: float) -> tuple[Moments, Moments]:
     """The same equations as power series in s, solved order by order."""
     queue, exits = process.queue, process.exits
-    taylor = [
-        np.array(
-            [(-1) ** k * t.service.moment(k) / math.factorial(k) if k else 1.0 for t in queue.types]
-        )
-        for k in range(4)
-    ]
+    # Entry k is the coefficient of s^k: in each service's transform, in sI + D_0, and on the right.
+    taylor = [np.ones(len(queue.types))]
+    for k in (1, 2, 3):
+        moments = np.array([t.service.moment(k) for t in queue.types])
+        taylor.append((-1) ** k * moments / math.factorial(k))
+    between_arrivals = [process.generator, np.eye(process.size), np.zeros_like(process.generator)]
+    rights = np.zeros((3, process.size))
+    rights[0, 0], rights[1, 1:] = empty.sum(), empty[1:]
+
     systems: list[FloatArray] = []
     workload: list[FloatArray] = []
     for k in range(3):
         if not np.isfinite(taylor[k + 1]).all():
             break
-        system = (exits * taylor[k]) @ process.restarts
-        system += (process.generator, np.eye(process.size), 0.0)[k]
-        system[:, 0] = (k == 0) + exits @ taylor[k + 1]
+        system = (exits * taylor[k]) @ process.restarts + between_arrivals[k]
+        system[:, 0] = exits @ taylor[k + 1]
+        if k == 0:
+            system[:, 0] += 1
         systems.append(system)
-        right = (np.r_[empty.sum(), 0 * empty[1:]], np.r_[0.0, empty[1:]], 0 * empty)[k]
-        right = right - sum(workload[i] @ systems[k - i] for i in range(k))
-        workload.append(np.linalg.solve(systems[0].T, right))
+        from_lower_orders = sum(workload[i] @ systems[k - i] for i in range(k))
+        workload.append(np.linalg.solve(systems[0].T, rights[k] - from_lower_orders))
     by_type = [queue.mean_gap * each @ exits for each in workload]
     mean = max(-float(by_type[1].sum()), 0.0) if len(by_type) > 1 else math.inf
     wait_variance = sojourn_variance = math.inf
@@ -141,12 +156,16 @@ def rational_gaps(queue: Forward) -> Waits:
     mean = max(ratio + power_sum(1), 0.0)
     variance = max(queue.step_moment(3) / (3 * drift) + ratio**2 - power_sum(2), 0.0)
     no_wait = float((drift * poles[-1] * np.prod(poles[:-1] / zeros)).real)
-    positive, moments = (
-        Estimate(max(1 - no_wait, 0.0), error),
-        _with_errors(queue, mean, variance, error),
-    )
+    positive = Estimate(max(1 - no_wait, 0.0), error)
+    moments = _with_errors(queue, mean, variance, error)
     wait, sojourn = from_transform(
-        queue, tail_transform, positive, moments, error / 6, 2**5 * FIRST_TERMS, process.size > 2
+        queue,
+        tail_transform,
+        positive,
+        moments,
+        error / 6,
+        32 * FIRST_TERMS,
+        has_false_poles=process.size > 2,
     )
     idle = _idle(process, process.empty, error)
     return Waits(wait, sojourn, idle, idle.phases.tail_transform)

@@ -71,7 +71,8 @@ class Source:
         active, state, is_first = np.arange(count), np.zeros(count, np.int64), True
         while active.size:
             lengths[active] += self.random.standard_exponential(active.size) / chain.rates[state]
-            following = (self.random.random((active.size, 1)) >= thresholds[state]).sum(axis=1)
+            draws = self.random.random((active.size, 1))
+            following = np.count_nonzero(draws >= thresholds[state], axis=1)
             if chain.dependence == "backward":
                 marks[active] = state
             elif is_first:

@@ -7,9 +7,7 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.laws.base import Law
-from queuecli.models.single_server import (
-    SingleServer,
-)
+from queuecli.models.single_server import SingleServer
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import SeenBy
@@ -58,7 +56,8 @@ def _second_waits(service: Law, run: Run) -> FloatArray:
         for block in run.blocks(count):
             services = service.sample(run.random, block.gaps.size)
             waits = second.serve(Customers(block.departure_gaps, services, block.types)).waits
-            sums += is_measured * np.array([waits.size, waits.sum()])
+            if is_measured:
+                sums += [waits.size, waits.sum()]
     return sums
 
 
@@ -116,6 +115,11 @@ def _products(lags: IntArray, run: Run) -> FloatArray:
 
 
 def autocorrelation(queue: SingleServer, plan: Plan, lags: IntArray) -> tuple[Estimates, float]:
+    """The sample autocorrelations of the departure gaps at `lags`, and their variance.
+
+    The half-widths are about 2 / sqrt(customers), which hides any smaller correlation.
+    """
+
     def statistic(total: FloatArray) -> FloatArray:
         moments = total[2:] / total[0] - (total[1] / total[0]) ** 2
         return np.asarray(np.r_[moments[0], moments[1:] / moments[0]])

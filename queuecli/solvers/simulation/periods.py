@@ -7,40 +7,41 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import InputError
-from queuecli.models.single_server import (
-    SingleServer,
-)
+from queuecli.models.single_server import SingleServer
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.answers import BusyMeans
-from queuecli.solvers.simulation.replications import (
-    BLOCK,
-    Plan,
-    Run,
-    jackknife,
-    replicate,
-    tie_of,
-)
+from queuecli.solvers.simulation.replications import BLOCK, Plan, Run, jackknife, replicate, tie_of
 from queuecli.solvers.simulation.samples import Sampled, Tally
+from queuecli.solvers.simulation.server import Block
 
 
 def _periods(run: Run) -> Iterator[FloatArray]:
     """Rows of type, length, customers and the idle time after, for each period that opens among
     the measured customers. The last is followed to its end, or long ones would be missed."""
-    blocks, current = run.measured(), np.zeros((0, 4))
-    while (block := next(blocks, None)) or current.size:
-        overtime, block = block is None, block or run.next(BLOCK // 8)
-        opens = np.flatnonzero(block.waits == 0)
-        edges = np.r_[0, opens, block.waits.size]
-        work = np.diff(np.r_[0.0, np.cumsum(block.services)][edges])
-        parts = np.c_[
-            np.r_[0, block.types[opens]], work, np.diff(edges), np.r_[block.idles[opens], 0]
-        ]
-        parts = np.r_[current + parts[:1], parts[1:]]
-        if overtime and opens.size:
-            yield parts[:1]
+    unfinished: FloatArray = np.zeros((0, 4))  # no row until a period has opened
+    for block in run.measured():
+        rows = _cut_into_periods(block, unfinished)
+        yield rows[:-1]
+        unfinished = rows[-1:]
+    while unfinished.size:
+        rows = _cut_into_periods(run.next(BLOCK // 8), unfinished)
+        if len(rows) > 1:
+            yield rows[:1]
             return
-        yield parts[:-1]
-        current = parts[-1:]
+        unfinished = rows
+
+
+def _cut_into_periods(block: Block, unfinished: FloatArray) -> FloatArray:
+    """A row for each period. The customers before the first opener belong to `unfinished`."""
+    opens = np.flatnonzero(block.waits == 0)
+    edges = np.r_[0, opens, block.waits.size]
+    work = np.diff(np.r_[0.0, np.cumsum(block.services)][edges])
+    types, idle_after = np.r_[0, block.types[opens]], np.r_[block.idles[opens], 0]
+    rows = np.c_[types, work, np.diff(edges), idle_after]
+    if not unfinished.size:
+        return np.asarray(rows[1:])
+    rows[:1] += unfinished
+    return np.asarray(rows)
 
 
 def _sums_by_type(run: Run) -> FloatArray:
@@ -55,6 +56,8 @@ def _too_few() -> InputError:
 
 
 def means(queue: SingleServer, plan: Plan) -> BusyMeans:
+    """Averages over the simulated periods, by opening type. In heavy traffic a few long periods
+    carry the mean, and the half-width is itself uncertain."""
     sums = np.array(replicate(_sums_by_type, queue, plan))
     count, _, customers, idle = sums.sum(axis=0).T
     if count.min() < 2:
@@ -77,6 +80,7 @@ def _ratios(sums: list[FloatArray]) -> Estimates:
 
 
 def transform(queue: SingleServer, s: FloatArray, plan: Plan) -> Estimates:
+    """The average of exp(-sB) over the simulated periods."""
     sums = replicate(partial(_discounted, s), queue, plan)
     values, errors = _ratios(sums)
     # At a large s the value comes from the few shortest periods, which may not have been seen.
@@ -91,6 +95,7 @@ def _tally(x: FloatArray, run: Run) -> Tally:
 
 
 def tail(queue: SingleServer, x: FloatArray, plan: Plan) -> Estimates:
+    """The share of the simulated periods that are longer than x."""
     tallies = replicate(partial(_tally, x), queue, plan)
     if (count := sum(tally.sums[0] for tally in tallies)) < 2:
         raise _too_few()
@@ -101,7 +106,7 @@ def _with_work(work: FloatArray, run: Run) -> FloatArray:
     """Give every opener of a block each amount of work instead, and find where its period ends."""
     sums = np.zeros(work.size + 1)
     ahead = 4 * (BLOCK + int(work.max() / max(run.queue.drift, 1e-3 * run.queue.mean_gap)))
-    run.measured()
+    run.warm_up()
     for _ in range(0, run.count, ahead):
         blocks = [run.next(min(ahead, run.count))]
         opens = np.flatnonzero(blocks[0].waits == 0)
@@ -133,12 +138,16 @@ def _first_below(walk: FloatArray, starts: IntArray, levels: FloatArray) -> IntA
         )
     node = starts + size
     while (higher := tree[node] > levels).any():
+        # Go right, then up for as long as the node is a left child: strip its trailing zero bits.
         following = node[higher] + 1
-        node[higher] = following // (following & -following)
+        lowest_bit = following & -following
+        node[higher] = following // lowest_bit
     while (inner := node < size).any():
-        node[inner] = 2 * node[inner] + (tree[2 * node[inner]] > levels[inner])
+        left = 2 * node[inner]
+        node[inner] = np.where(tree[left] <= levels[inner], left, left + 1)
     return node - size
 
 
 def given_work(queue: SingleServer, work: FloatArray, plan: Plan) -> Estimates:
+    """The average length of the periods, had each been opened by `work`."""
     return _ratios(replicate(partial(_with_work, work), queue, plan))

@@ -13,10 +13,7 @@ from typing import Any
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.models.single_server import (
-    Independent,
-    SingleServer,
-)
+from queuecli.models.single_server import Independent, SingleServer
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.simulation.arrivals import Source
 from queuecli.solvers.simulation.server import Block, Server
@@ -54,6 +51,7 @@ def memory(queue: SingleServer) -> float:
 
 
 def tie_of(queue: SingleServer) -> float:
+    """How close two times must be to count as equal. Only discrete laws make ties."""
     return 1e-9 * queue.mean_gap if any(law.atoms for law in queue.laws) else 0.0
 
 
@@ -73,9 +71,12 @@ class Run:
         for done in range(0, count, BLOCK):
             yield self.next(min(BLOCK, count - done))
 
-    def measured(self) -> Iterator[Block]:
+    def warm_up(self) -> None:
         for _ in self.blocks(self.warmup):
             pass
+
+    def measured(self) -> Iterator[Block]:
+        self.warm_up()
         return self.blocks(self.count)
 
 
@@ -85,11 +86,13 @@ def default_warmup(customers_to_forget: float) -> int:
 
 def _one(collect: Callable[[Run], Any], queue: SingleServer, plan: Plan, index: int) -> Any:
     warmup = default_warmup(memory(queue)) if plan.warmup is None else plan.warmup
+    # Adding the index shares out the remainder, so that the counts sum to `plan.customers`.
     count = (plan.customers + index) // REPLICATIONS
     return collect(Run(queue, plan.random(index), warmup, count))
 
 
 def replicate(collect: Callable[[Run], Any], queue: SingleServer, plan: Plan) -> list[Any]:
+    """What `collect` gathers from each of the independent runs."""
     alone = replace(plan, spread=map)  # an executor cannot be sent to its own workers
     return list(plan.spread(partial(_one, collect, queue, alone), range(REPLICATIONS)))
 
@@ -108,5 +111,6 @@ def frequencies(counts: FloatArray, totals: FloatArray, clump: float) -> Estimat
     """Proportions with their half-widths. A rare event comes in clumps, too few for their spread
     to be measured, so the width then gains the three clumps that could well have been missed."""
     values, errors = jackknife(np.c_[totals, counts], lambda total: total[1:] / total[0])
-    rare = ((counts <= 0) | (counts >= totals[:, None] * (1 - 1e-12))).any(axis=0)
-    return Estimates(values, errors + rare * min(3 * clump, 1.0))
+    never, always = counts <= 0, counts >= totals[:, None] * (1 - 1e-12)
+    is_rare = (never | always).any(axis=0)
+    return Estimates(values, np.where(is_rare, errors + min(3 * clump, 1.0), errors))

@@ -40,6 +40,11 @@ class Server:
         self.tie, self._sojourn = tie, 0.0
 
     def serve(self, customers: Customers) -> Block:
+        """W' = max(W + service - gap, 0) is the walk of those steps, less its lowest point so far.
+
+        See Lindley, The Theory of Queues with a Single Server. Rounding grows with the walk's
+        length, so it starts afresh with each block.
+        """
         gaps, services, types = customers
         walk = np.empty(gaps.size)
         walk[0] = self._sojourn - gaps[0]
@@ -48,6 +53,6 @@ class Server:
         lows = np.minimum(np.fmin.accumulate(walk), 0.0)
         waits = np.subtract(walk, lows, out=walk)
         if self.tie:
-            waits *= waits > self.tie
+            np.putmask(waits, waits <= self.tie, 0.0)
         self._sojourn = float(waits[-1] + services[-1])
         return Block(gaps, services, types, waits, lows, self.tie)

@@ -9,9 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from queuecli.arrays import FloatArray, NumberArray
-from queuecli.models.single_server import (
-    Forward,
-)
+from queuecli.models.single_server import Forward
 from queuecli.numerics.estimates import Estimate
 from queuecli.numerics.inversion import FIRST_TERMS
 from queuecli.solvers import traits
@@ -81,7 +79,13 @@ class Factorisation:
 
 
 def contour(queue: Forward) -> Waits:
-    """The distributions by inversion; the moments, which the grid finds easily, from the grid."""
+    """The distributions by inversion; the moments, which the grid finds easily, from the grid.
+
+    With H the transform of service less gap, log(1 - H) splits into a part that is analytic on the
+    right, which is -log E[exp(-sW)], and one on the left, which gives the idle time. See Feller, An
+    Introduction to Probability Theory and its Applications, volume 2. The error is absolute, and
+    grows in heavy traffic and under very sharp spikes.
+    """
     factors, general = Factorisation(queue), GeneralLaws(queue)
     positive, noise = factors.positive, factors.error / 100 + 2e-14
 
@@ -100,7 +104,11 @@ def contour(queue: Forward) -> Waits:
     )
     falls_idle = Estimate(1 - positive.value, positive.error)
     inverse = Inverse(
-        factors.idle_transform, falls_idle, noise, (), traits.kinks_of(queue), FIRST_TERMS
+        factors.idle_transform,
+        falls_idle,
+        noise,
+        kinks=traits.kinks_of(queue),
+        most_terms=FIRST_TERMS,
     )
     idle = inverted(general, "idle", inverse, moments("idle"))
     return Waits(wait, sojourn, idle, factors.idle_transform)

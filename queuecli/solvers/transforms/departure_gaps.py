@@ -1,4 +1,7 @@
-"""The law of the gap between departures, an idle time and then a service, by Castle's methods."""
+"""The law of the gap between departures, an idle time and then a service, by Castle's methods.
+
+Equation numbers are those of Castle, The output of a queue.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,10 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuecli.arrays import FloatArray, NumberArray
-from queuecli.models.single_server import (
-    Forward,
-    Independent,
-)
+from queuecli.models.single_server import Forward, Independent
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS
 from queuecli.solvers import traits
@@ -28,7 +28,11 @@ from queuecli.solvers.lattices.grid_laws import GeneralLaws
 
 
 def integral(queue: Independent) -> Distribution:
-    """Solve the equation (2-13) of the service load; its negative part goes into (2-17)."""
+    """Solve the equation (2-13) of the service load; its negative part goes into (2-17).
+
+    The gap's law is that of the idle time convolved with the service's. It is exact on a lattice,
+    and otherwise has the accuracy of `grid_waits`.
+    """
     return GeneralLaws(queue).of("departure")
 
 
@@ -57,7 +61,11 @@ class _WithDensity(Formula):
 
 
 def transform(waits_of: Callable[[Forward], Waits], queue: Forward) -> Distribution:
-    """Chang's method: the idle time's transform (2-8), times the service's (2-9), inverted."""
+    """Chang's method: the idle time's transform (2-8), times the service's (2-9), inverted.
+
+    See Chang, Output Distribution of a Single Channel Queue. The error is absolute: near 1e-9, and
+    larger close to a kink and for the density.
+    """
     waits = waits_of(queue)
     idle_tail, busy = waits.idle_transform, waits.wait.positive()
     assert idle_tail is not None
@@ -65,7 +73,12 @@ def transform(waits_of: Callable[[Forward], Waits], queue: Forward) -> Distribut
     at_once: WeightedLaws = [(t.prob * busy.value, t.service) for t in queue.types]
     terms = FIRST_TERMS if traits.is_smooth(queue) else MOST_TERMS
     inverse = Inverse(
-        idle_tail, falls_idle, busy.error / 10 + 2e-14, (), traits.kinks_of(queue), terms, True
+        idle_tail,
+        falls_idle,
+        noise=busy.error / 10 + 2e-14,
+        kinks=traits.kinks_of(queue),
+        most_terms=terms,
+        has_false_poles=True,
     )
 
     # An atom of service only shifts the idle time, so it is applied after the inversion.
@@ -97,13 +110,14 @@ def transform(waits_of: Callable[[Forward], Waits], queue: Forward) -> Distribut
                 for prob, value in shifts
                 if point >= value * (1 - 1e-12)
             ]
-            total = np.zeros(2)
+            total = total_error = 0.0
             for weight, function, where in parts:
                 value, error = inverse.invert(function, max(where, 1e-14 * queue.mean_gap))
-                total += weight * np.array(
-                    [value, error if order else 30 * error / max(point, queue.mean_gap / 10)]
-                )
-            return Estimate(*total)
+                total += weight * value
+                total_error += weight * error
+            if order == 0:  # a density is rougher than its cdf, and in other units
+                total_error *= 30 / max(point, queue.mean_gap / 10)
+            return Estimate(total, total_error)
 
         return Estimates.of(at(point) for point in x)
 

@@ -6,10 +6,7 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, NumberArray
 from queuecli.laws.base import Law, Phases
-from queuecli.models.single_server import (
-    Forward,
-    Independent,
-)
+from queuecli.models.single_server import Forward, Independent
 from queuecli.numerics.estimates import Estimate
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, Transform
 from queuecli.numerics.matrices import block_diagonal
@@ -40,7 +37,8 @@ def step_complement(queue: Independent, s: NumberArray) -> NumberArray:
             (gap, served, service, s),
             (served, gap, arrival, np.asarray(-s)),
         ):
-            if (near := np.abs(huge) > 4).any():
+            near = np.abs(huge) > 4
+            if near.any():
                 both[near] = other[near] + huge[near] * law.transform(at[near])
         total = total + prob * both
     return total
@@ -71,7 +69,14 @@ def from_transform(
 ) -> tuple[Distribution, Distribution]:
     """The wait and the sojourn of a queue whose wait is independent of the customer's service."""
     kinks, general = traits.kinks_of(queue), general or GeneralLaws(queue)
-    inverse = Inverse(tail_transform, positive, noise, (), kinks, most_terms, has_false_poles)
+    inverse = Inverse(
+        tail_transform,
+        positive,
+        noise,
+        kinks=kinks,
+        most_terms=most_terms,
+        has_false_poles=has_false_poles,
+    )
     wait = inverted(general, "wait", inverse, moments)
 
     def after_waiting(s: NumberArray) -> NumberArray:
@@ -114,6 +119,8 @@ def _idle_after(
     variance = Estimate(square - 2 * drift * mean.value - drift**2, spread)
     falls_idle = Estimate(1 - waiting.value, waiting.error)
     noise, kinks = waiting.error + min(error, 1e-12), traits.kinks_of(queue)
-    inverse = Inverse(transform, falls_idle, noise, (), kinks, 16 * FIRST_TERMS, True)
+    inverse = Inverse(
+        transform, falls_idle, noise, kinks=kinks, most_terms=16 * FIRST_TERMS, has_false_poles=True
+    )
     moments = Moments.of(Estimate.within(drift), variance)
     return inverted(GeneralLaws(queue), "idle", inverse, moments)
