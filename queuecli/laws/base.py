@@ -86,13 +86,18 @@ class Law(ABC):
         return None
 
     @property
+    def point_masses(self) -> Nodes | None:
+        """The values that have a probability of their own, even if the law has a density too."""
+        return self.atoms
+
+    @property
     def edges(self) -> FloatArray:
-        """The points above 0 where the law has an atom, or its density a jump."""
+        """The points above 0 where the law has an atom, or its density a jump or a corner."""
         return np.array([end for end in self.bounds if 0 < end < np.inf])
 
     @property
     def edge_power(self) -> float:
-        """The a for which the cdf starts like x^a at 0; 1 if the start is smooth."""
+        """The a for which the cdf leaves 0, or its roughest edge, like x^a; 1 if smoothly."""
         return 1.0
 
     @property

@@ -1,7 +1,20 @@
 """The laws that users can name, and the parameters that each accepts.
 
 A law has one builder for each way to give it. The builder's signature is that way: its parameter
-names are what users write, and their annotations say how the text is read.
+names are what users write, and their annotations say how the text is read. A `Time` or a
+`Rate` may carry a unit, and reaches the builder in the unit of the results; see `domains`.
+
+To add a law, say Rayleigh's:
+
+1. Write a builder here. Refuse bad values with `demand`.
+
+       def _rayleigh(mode: Time) -> Law:
+           return Weibull(2.0, scale=mode * math.sqrt(2))
+
+   If no class fits, subclass `Continuous` as those in `densities` do, or use `Discrete.of`.
+2. Add `"rayleigh": Entry("Rayleigh", (_rayleigh,))` to `LAWS`. The parser, `queuecli laws` and
+   every question now know it.
+3. Add a row to docs/laws.md, and its SciPy twin to `TWINS` in tests/laws/test_laws.py.
 """
 
 import math
@@ -14,6 +27,8 @@ from queuecli import limits
 from queuecli.errors import demand
 from queuecli.laws import discrete, streams
 from queuecli.laws.base import Law
+from queuecli.laws.beta import Beta
+from queuecli.laws.combining import add, mix
 from queuecli.laws.densities import (
     Gamma,
     Lognormal,
@@ -26,6 +41,7 @@ from queuecli.laws.densities import (
 from queuecli.laws.discrete import Discrete
 from queuecli.laws.domains import (
     InOwnUnit,
+    Laws,
     Name,
     NonNegative,
     Positive,
@@ -68,7 +84,7 @@ def _erlang(k: Stages, mean: Time) -> Law:
 
 
 def _det(value: TimeOrZero) -> Law:
-    return Discrete(np.array([value]), np.ones(1))
+    return Discrete.constant(value)
 
 
 def _by_scale(family: Callable[..., Law]) -> Callable[..., Law]:
@@ -85,12 +101,24 @@ def _by_mean(family: Callable[..., Law]) -> Callable[..., Law]:
     return build
 
 
+def _by_spread(by_scv: Callable[[float, float], Law]) -> tuple[Callable[..., Law], ...]:
+    """A builder from the mean and the scv, and with it those from the cv and from the sd."""
+
+    def by_cv(mean: Time, cv: Positive) -> Law:
+        return by_scv(mean, cv**2)
+
+    def by_sd(mean: Time, sd: Time) -> Law:
+        return by_scv(mean, (sd / mean) ** 2)
+
+    return by_scv, by_cv, by_sd
+
+
 def _gamma_by_scv(mean: Time, scv: Positive) -> Law:
     return Gamma(1 / scv, scale=mean * scv)
 
 
 def _weibull_by_scv(mean: Time, scv: Positive) -> Law:
-    demand(1e-6 <= scv <= 1e6, "scv must lie between 1e-6 and 1e6.")
+    demand(1e-6 <= scv <= 1e6, "its scv must lie between 1e-6 and 1e6.")
     return _with_mean(Weibull(root_between(lambda k: scv - Weibull(k).scv, 0.05, 2000)), mean)
 
 
@@ -111,6 +139,50 @@ def _uniform(low: TimeOrZero, high: Time) -> Law:
 def _normal(mu: SignedTime, sigma: Time) -> Law:
     demand(mu > -3 * sigma, "mu is so far below 0 that almost none of the law is left.")
     return PositiveNormal(mu / sigma, scale=sigma)
+
+
+def _normal_by_scv(mean: Time, scv: Positive) -> Law:
+    """The mean and the scv are those of the law after the cut at 0."""
+    demand(
+        scv < PositiveNormal(-3.0).scv,
+        "a normal law that is cut at 0 cannot have an sd above 0.938 of its mean. "
+        "For more, write gamma or lognormal with the same parameters.",
+    )
+    centre = 1 / math.sqrt(scv)
+    if centre < 10:  # further out, the cut takes nothing that a double can show
+        centre = root_between(lambda centre: scv - PositiveNormal(centre).scv, -3.0, 11.0)
+    return _with_mean(PositiveNormal(centre), mean)
+
+
+def _check_three_points(low: float, mode: float, high: float) -> None:
+    demand(low < high, "low must be below high. For a constant, write det(value=...).")
+    demand(low <= mode <= high, "mode must lie between low and high.")
+
+
+def _triangular(low: TimeOrZero, mode: TimeOrZero, high: Time) -> Law:
+    _check_three_points(low, mode, high)
+    sides = []
+    if mode > low:
+        sides.append(((mode - low) / (high - low), _beta(2.0, 1.0, low, mode)))
+    if high > mode:
+        sides.append(((high - mode) / (high - low), _beta(1.0, 2.0, mode, high)))
+    return mix(sides)
+
+
+def _pert(low: TimeOrZero, mode: TimeOrZero, high: Time) -> Law:
+    """The beta law with this mode whose mean is (low + 4 mode + high) / 6."""
+    _check_three_points(low, mode, high)
+    lean = 4 * (mode - low) / (high - low)
+    return _beta(1 + lean, 5 - lean, low, high)
+
+
+def _beta(a: float, b: float, low: float, high: float) -> Law:
+    return add(_det(low), Beta(a, b, scale=high - low))
+
+
+def _mix(laws: Laws, probs: Probabilities) -> Law:
+    demand(probs.size == len(laws), f"{probs.size} probs do not match {len(laws)} laws.")
+    return mix(list(zip(probs.tolist(), laws, strict=True)))
 
 
 def _hyperexp(probs: Probabilities, rates: Rates) -> Law:
@@ -193,14 +265,20 @@ LAWS = {
     "exp": Entry("exponential", (_exp_by_rate, _exp_by_mean)),
     "erlang": Entry("sum of k exponentials; k=inf is constant", (_erlang,)),
     "det": Entry("constant", (_det,)),
-    "gamma": Entry("gamma", (_by_scale(Gamma), _by_mean(Gamma), _gamma_by_scv)),
-    "weibull": Entry("Weibull", (_by_scale(Weibull), _by_mean(Weibull), _weibull_by_scv)),
-    "lognormal": Entry("mu and sigma are those of the log", (_lognormal_by_scv, _lognormal)),
+    "gamma": Entry("gamma", (_by_scale(Gamma), _by_mean(Gamma), *_by_spread(_gamma_by_scv))),
+    "weibull": Entry(
+        "Weibull", (_by_scale(Weibull), _by_mean(Weibull), *_by_spread(_weibull_by_scv))
+    ),
+    "lognormal": Entry(
+        "mu and sigma are those of the log", (*_by_spread(_lognormal_by_scv), _lognormal)
+    ),
     "uniform": Entry("continuous uniform", (_uniform,)),
     "pareto": Entry("power tail, from scale up", (_by_scale(Pareto),)),
     "lomax": Entry("power tail, from 0 up", (_by_scale(Lomax),)),
-    "normal": Entry("normal, given that it is above 0", (_normal,)),
-    "hyperexp": Entry("mixture of exponentials", (_hyperexp, _balanced_hyperexp)),
+    "normal": Entry("normal, given that it is above 0", (_normal, *_by_spread(_normal_by_scv))),
+    "triangular": Entry("triangular", (_triangular,)),
+    "pert": Entry("beta, with the mean (low + 4 mode + high) / 6", (_pert,)),
+    "hyperexp": Entry("mixture of exponentials", (_hyperexp, *_by_spread(_balanced_hyperexp))),
     "ph": Entry("phase type", (_ph,)),
     "duniform": Entry("integers, both ends included", (_duniform,)),
     "geometric": Entry(
@@ -213,6 +291,7 @@ LAWS = {
     ),
     "pmf": Entry("listed values, equally likely by default", (_pmf,)),
     "data": Entry("the values in a column of a file", (DataColumn,)),
+    "mix": Entry("one of several laws, at random; for a sum, write 2 + exp(mean=3)", (_mix,)),
     "mmpp": Entry("arrivals at the rate of a hidden state", (streams.mmpp,)),
     "map": Entry("a Markovian arrival process", (streams.markovian,)),
 }

@@ -13,7 +13,8 @@ from queuecli.laws.base import Law, Nodes
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _PANEL_RATIO = 1.1
-_NEGLIGIBLE = 1e-40
+_MOST_RAY_STEPS = 20_000
+NEGLIGIBLE = 1e-40
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Continuous(Law):
     @cached_property
     def _mesh(self) -> FloatArray:
         """Panels that shrink towards 0 and are short against the law's spread and decay."""
-        first, last = 1e-20 * self.mean, self.reach(_NEGLIGIBLE)
+        first, last = 1e-20 * self.mean, self.reach(NEGLIGIBLE)
         spread = min(np.sqrt(self.variance), self.mean)
         pieces = [
             np.geomspace(first, last, int(np.log(last / first) / np.log(_PANEL_RATIO))),
@@ -83,6 +84,11 @@ class Continuous(Law):
             self.edges,
         ]
         return np.unique(np.clip(np.concatenate(pieces), first, last))
+
+    @cached_property
+    def coarse_mesh(self) -> FloatArray:
+        """The ends of panels on which a rule of 12 points integrates the density."""
+        return np.unique(np.r_[self._mesh[::6], self._mesh[-1], self.edges])
 
     def _panel_weights(self, weights: FloatArray, mesh: FloatArray) -> FloatArray:
         return weights
@@ -110,8 +116,10 @@ class Continuous(Law):
     def _ray_nodes(self) -> Nodes:
         """The trapezoid rule in log z along a ray, where exp(-s z) decays for imaginary s too."""
         step = self._ray_angle / 7.5
-        count = min(int(230 / step), 20_000)
-        z = np.exp(step * np.arange(-count, count) - 1j * self._ray_angle)
+        count, middle = int(230 / step), 1.0
+        if count > _MOST_RAY_STEPS:  # a narrow law, so the steps stay around its peak
+            count, middle = _MOST_RAY_STEPS, self._moment(1)
+        z = middle * np.exp(step * np.arange(-count, count) - 1j * self._ray_angle)
         with np.errstate(all="ignore"):
             weights = np.nan_to_num(self._density(z) * z * step, nan=0.0, posinf=0.0, neginf=0.0)
         kept = np.abs(weights) * (1 + np.abs(z) / self._moment(1)) > 1e-19

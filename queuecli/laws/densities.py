@@ -167,7 +167,9 @@ class Pareto(Continuous):
     def _expect(self, function: np.ufunc, s: NumberArray) -> NumberArray:
         excess = Lomax(self.shape, scale=self.scale)._expect(function, s)
         moved = excess * np.exp(-s * self.scale)
-        return np.asarray(moved + np.expm1(-s * self.scale) if function is np.expm1 else moved)
+        if function is np.expm1:
+            moved = moved + np.expm1(-s * self.scale)
+        return np.asarray(moved)
 
 
 @dataclass(frozen=True)
@@ -176,7 +178,7 @@ class Uniform(Continuous):
     high: float
 
     def _density(self, z: NumberArray) -> NumberArray:
-        return np.asarray(((z >= self.low) & (z < self.high)) / (self.high - self.low))
+        return np.where((z >= self.low) & (z < self.high), 1 / (self.high - self.low), 0.0)
 
     def _tail(self, z: FloatArray) -> FloatArray:
         return np.clip((self.high - z) / (self.high - self.low), 0.0, 1.0)
@@ -196,6 +198,7 @@ class Uniform(Continuous):
         return self.low * self.scale, self.high * self.scale
 
     def _expect(self, function: np.ufunc, s: NumberArray) -> NumberArray:
+        """exp(-s low) (exp(w) - 1) / w with w = -s (high - low), by its series at small w."""
         shift, width = -s * self.low * self.scale, -s * (self.high - self.low) * self.scale
         small = np.abs(width) < 0.5
         near, far = np.where(small, width, 0), np.where(small, 1, width)
@@ -203,7 +206,8 @@ class Uniform(Continuous):
         direct = np.expm1(far) / far
         if function is np.exp:
             return np.asarray(np.exp(shift) * np.where(small, 1 + taylor, direct))
-        return np.asarray(np.exp(shift) * np.where(small, taylor, direct - 1) + np.expm1(shift))
+        less_one = np.where(small, taylor, direct - 1)
+        return np.asarray(np.exp(shift) * less_one + np.expm1(shift))
 
 
 @dataclass(frozen=True)
@@ -230,12 +234,16 @@ class PositiveNormal(Continuous):
             moments.append(self.centre * moments[k] + k * moments[k - 1])
         return moments[order]
 
+    @property
+    def variance(self) -> float:
+        lift = float(self._density(np.zeros(1))[0])  # what the cut adds to the mean
+        return (1 - lift * self._moment(1)) * self.scale**2
+
     def _sample(self, random: np.random.Generator, count: int) -> FloatArray:
         from scipy.special import ndtri
 
-        return np.asarray(
-            np.maximum(self.centre - ndtri((1 - random.random(count)) * self._mass), 0)
-        )
+        tails = (1 - random.random(count)) * self._mass
+        return np.asarray(np.maximum(self.centre - ndtri(tails), 0))
 
     @property
     def _ray_angle(self) -> float:

@@ -31,6 +31,10 @@ class Discrete(Law):
         totals = np.bincount(which, weights).astype(float)
         return cls(distinct[totals > 0], totals[totals > 0] / totals.sum())
 
+    @classmethod
+    def constant(cls, value: float) -> Self:
+        return cls(np.array([value]), np.ones(1))
+
     @property
     def atoms(self) -> Nodes:
         return Nodes(self.values, self.probs)
@@ -90,7 +94,7 @@ class Geometric(Discrete):
 
 def geometric(p: float, largest: int | None) -> Discrete:
     if p == 1:
-        return Discrete.of(np.ones(1))
+        return Discrete.constant(1.0)
     count = math.ceil(-NEGLIGIBLE_LOG / math.log1p(-p))
     count = count if largest is None else min(largest, 10 * count)
     limits.LATTICE.check(count)

@@ -20,6 +20,7 @@ class Measure(Enum):
     TIME = auto()
     RATE = auto()
     STEPS = auto()  # a time of a law on the whole numbers
+    LAW = auto()
 
 
 def real(text: object) -> float:
@@ -72,6 +73,12 @@ def probabilities(items: object) -> FloatArray:
     return np.asarray(probs / probs.sum())
 
 
+def laws(items: object) -> list[Law]:
+    if not isinstance(items, list) or not items or not all(isinstance(x, Law) for x in items):
+        raise InputError("it must be a list of laws, such as [exp(mean=1), det(value=2)].")
+    return items
+
+
 def matrix(rows: object) -> FloatArray:
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise InputError("it must be a list of rows, such as [[-2, 2], [0, -3]].")
@@ -79,13 +86,14 @@ def matrix(rows: object) -> FloatArray:
     return np.array([list_of(real)(row) for row in rows])
 
 
-# Pure numbers and words, which never carry a unit.
+# These never carry a unit.
 Name = Annotated[str, str]
 Real = Annotated[float, real]
 Positive = Annotated[float, positive]
 NonNegative = Annotated[float, non_negative]
 Stages = Annotated[float, stages]
 Probabilities = Annotated[FloatArray, probabilities]
+Laws = Annotated[list[Law], laws, Measure.LAW]
 
 Time = Annotated[float, positive, Measure.TIME]
 TimeOrZero = Annotated[float, non_negative, Measure.TIME]

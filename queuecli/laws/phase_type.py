@@ -52,8 +52,11 @@ class PhaseType(Continuous):
         phase = random.choice(self.order, count, p=alpha)
         while active.size:
             times[active] += random.standard_exponential(active.size) / rates[phase]
-            phase = (random.random((active.size, 1)) >= jumps[phase]).sum(axis=1)
-            active, phase = active[phase < self.order], phase[phase < self.order]
+            # The draw passes the jumps to earlier phases. If it passes them all, the time is over.
+            passed = random.random((active.size, 1)) >= jumps[phase]
+            phase = np.count_nonzero(passed, axis=1)
+            goes_on = phase < self.order
+            active, phase = active[goes_on], phase[goes_on]
         return times
 
     def transform(self, s: NumberArray) -> NumberArray:

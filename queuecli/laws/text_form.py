@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, reduce
 from typing import Any, get_args
 
 from queuecli import limits
@@ -13,15 +13,17 @@ from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, demand, shorten, unknown
 from queuecli.laws.base import Law
 from queuecli.laws.catalogue import LAWS, Builder, DataColumn
+from queuecli.laws.combining import TERMS, add
 from queuecli.laws.densities import Gamma
 from queuecli.laws.discrete import Discrete
 from queuecli.laws.domains import InOwnUnit, Measure
 from queuecli.laws.from_scipy import from_scipy, is_scipy_law
 from queuecli.laws.modulated import MarkovArrivals
-from queuecli.laws.syntax import Written, arguments_of
+from queuecli.laws.syntax import Written, arguments_of, terms_of
 from queuecli.notation.units import Units, has_unit, split_time, unit_named
 
 _CALL = re.compile(r"([A-Za-z_]\w*)\s*(?:\((.*)\))?", re.DOTALL)
+_TIME_ALONE = re.compile(r"-?[\d.][^(),=]*")
 _OTHER_NAMES = {
     "exponential": "exp",
     "constant": "det",
@@ -108,6 +110,11 @@ def _law_or_stream(
     text: str, reading: Reading, depth: int, is_arrivals: bool
 ) -> Law | MarkovArrivals:
     limits.NESTING.check(depth)
+    terms = terms_of(text)
+    if len(terms) > 1:
+        TERMS.check(len(terms))
+        demand(all(terms), f"'{shorten(text)}' needs a law or a time on each side of every +.")
+        return reduce(add, (_term(term, reading, depth + 1) for term in terms))
     name, inside = _name_and_inside(text)
     try:
         given = arguments_of(inside, _usage(name), holds_laws=name == "mix")
@@ -118,6 +125,12 @@ def _law_or_stream(
     if is_arrivals and name == "poisson" and list(given) == ["mean"]:
         reading.notes.append(_not_a_stream(given["mean"]))
     return built
+
+
+def _term(text: str, reading: Reading, depth: int) -> Law:
+    """A part of a sum or a mixture, where a time alone is a constant."""
+    is_time = _TIME_ALONE.fullmatch(text) and len(terms_of(text)) == 1
+    return _law(f"det(value={text})" if is_time else text, reading, depth)
 
 
 def _not_a_stream(mean: str) -> str:
@@ -204,6 +217,8 @@ def _read(build: Builder, key: str, value: Any, reading: Reading, depth: int) ->
             value = _converted(value, reading.units.time)
         if Measure.RATE in measures:
             value = _converted(value, reading.units.rate)
+        if Measure.LAW in measures and isinstance(value, list):
+            value = [_term(x, reading, depth + 1) if isinstance(x, str) else x for x in value]
         return check(value)
     except InputError as error:
         raise InputError(f"{key}: {error}") from None

@@ -31,6 +31,12 @@ TWINS = {
     "normal(mu=1, sigma=2)": stats.truncnorm(-0.5, np.inf, 1, 2),
     "ph(alpha=[1, 0], generator=[[-2, 2], [0, -2]])": stats.gamma(2, scale=0.5),
     "hyperexp(probs=[1/3, 2/3], rates=[2, 2])": stats.expon(scale=0.5),
+    "triangular(low=1, mode=2, high=5)": stats.triang(0.25, 1, 4),
+    "triangular(low=0, mode=0, high=5)": stats.triang(0, 0, 5),
+    "pert(low=1, mode=2.2, high=5)": stats.beta(2.2, 3.8, 1, 4),
+    "2 + exp(mean=3)": stats.expon(2, 3),
+    "gamma(mean=4, cv=0.5) + 1e+0": stats.gamma(4, 1, 1),
+    "1 + poisson(mean=1) + poisson(mean=2)": stats.poisson(3, loc=1),
     "duniform(low=2, high=7)": stats.randint(2, 8),
     "geometric(p=0.3)": stats.geom(0.3),
     "geometric(mean=4)": stats.geom(0.25),
@@ -78,6 +84,13 @@ def test_transforms_match_quadrature(text, s):
         expected = sum(pieces)
     assert law.transform(np.array([s]))[0] == near(expected, absolute=1e-8)
     assert law.complement(np.array([s * 1e-12]))[0] == near(s * 1e-12 * twin.mean(), 1e-8)
+
+
+@pytest.mark.parametrize("mu", [30, 1000, 1e5])
+def test_a_narrow_normal_law_has_the_normal_transform(mu):
+    s = np.array([1 + 0j, 0.5 + 20j]) / mu
+    law = as_law(f"normal(mu={mu}, sigma=1)")
+    assert law.transform(s) == near(np.exp(s**2 / 2 - s * mu), absolute=1e-10)
 
 
 def test_balanced_hyperexponential_has_the_mean_and_scv_asked_for():
