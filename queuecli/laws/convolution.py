@@ -73,13 +73,13 @@ class Convolution(Continuous):
 
 
 def _corners(law: Continuous) -> FloatArray:
-    return np.array([0.0, *law.edges]) if law.bounds[0] == 0 else law.edges
+    return np.union1d(law.bounds[:1], law.edges)
 
 
 def _landmarks(law: Continuous) -> FloatArray:
     """Points that bracket the law's bulk and its decay, so that no narrow peak is overlooked."""
     bulk = law.mean + min(np.sqrt(law.variance), law.mean) * np.array([-8, -3, 0, 3, 8])
-    return np.clip(np.r_[bulk, law.reach(1e-8), law.reach(1e-16)], *law.bounds)
+    return np.append(bulk, [law.reach(1e-8), law.reach(1e-16)]).clip(*law.bounds)
 
 
 @lru_cache(maxsize=32)

@@ -9,7 +9,6 @@ from functools import cache, reduce
 from typing import Any, get_args
 
 from queuecli import limits
-from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, demand, shorten, unknown
 from queuecli.laws.base import Law
 from queuecli.laws.catalogue import LAWS, Builder, DataColumn
@@ -18,9 +17,10 @@ from queuecli.laws.densities import Gamma
 from queuecli.laws.discrete import Discrete
 from queuecli.laws.domains import InOwnUnit, Measure
 from queuecli.laws.from_scipy import from_scipy, is_scipy_law
+from queuecli.laws.law_units import ADD_UNIT, Measured, converted_data, own_unit
 from queuecli.laws.modulated import MarkovArrivals
 from queuecli.laws.syntax import Written, arguments_of, terms_of
-from queuecli.notation.units import Units, has_unit, split_time, unit_named
+from queuecli.notation.units import Units, has_unit
 
 _CALL = re.compile(r"([A-Za-z_]\w*)\s*(?:\((.*)\))?", re.DOTALL)
 _TIME_ALONE = re.compile(r"-?[\d.][^(),=]*")
@@ -31,11 +31,8 @@ _OTHER_NAMES = {
     "hyperexponential": "hyperexp",
 }
 
-# Gives the values of a column, and the name of their unit if the file tells it.
-ReadColumn = Callable[[DataColumn], tuple[FloatArray, str | None]]
 
-
-def _no_files(_: DataColumn) -> tuple[FloatArray, str | None]:
+def _no_files(_: DataColumn) -> Measured:
     raise InputError("a data law cannot be read here.")
 
 
@@ -44,7 +41,7 @@ class Reading:
     """What the text of a law is read with, and the `notes` for the user that come of it."""
 
     units: Units = field(default_factory=Units)
-    read_column: ReadColumn = _no_files
+    read_column: Callable[[DataColumn], Measured] = _no_files
     notes: list[str] = field(default_factory=list)
 
 
@@ -161,18 +158,17 @@ def _name_and_inside(text: str) -> tuple[str, str]:
 
 def _build(name: str, given: Written, reading: Reading, depth: int) -> Law | MarkovArrivals:
     build = _builder_for(name, given)
-    unit, given = _own_unit(build, given)
+    steps = [key for key in given if key != "unit" and Measure.STEPS in _domain(build, key)]
+    unit, given = own_unit(given, steps)
     values = {key: _read(build, key, value, reading, depth) for key, value in given.items()}
-    built = build(**values)
-    units = reading.units
+    built, units = build(**values), reading.units
     if isinstance(built, DataColumn):
-        times, unit_in_file = reading.read_column(built)
-        what = f"the data of {shorten(built.file)}"
-        return Discrete.of(times * units.factor_for_file(unit, unit_in_file, what))
+        data, what = reading.read_column(built), f"the data of {shorten(built.file)}"
+        return Discrete.of(converted_data(data, unit, what, units, reading.notes))
     if not _takes_unit(build):
         return built
     if unit is None:
-        units.note_bare(f"{name}(...)", remedy="Add unit= to it, as in unit=min")
+        units.note_bare(f"{name}(...)", ADD_UNIT)
         return built
     if isinstance(built, Discrete):
         reading.notes.append(f"The times of {name}(...) go in steps of 1{unit}.")
@@ -189,25 +185,6 @@ def _builder_for(name: str, given: Written) -> Builder:
         if set(_needed(build)) <= set(given) <= set(_accepted(build)):
             return build
     raise InputError(f"it takes {_usage(name)}.")
-
-
-def _own_unit(build: Builder, given: Written) -> tuple[str | None, Written]:
-    """The one unit that a law counts in, from `unit=` or from its values, and these without it."""
-    plain = {key: value for key, value in given.items() if key != "unit"}
-    named = {unit_named(given["unit"])} if "unit" in given else set()
-    bare = []
-    for key, value in plain.items():
-        if Measure.STEPS in _domain(build, key) and isinstance(value, str):
-            number, unit = split_time(value)
-            if unit:
-                named.add(unit)
-                plain[key] = str(number)
-            elif number:
-                bare.append(key)
-    demand(len(named) <= 1, "it counts in whole steps of one unit, so write all its times in one.")
-    if named and bare and "unit" not in given:
-        raise InputError(f"{bare[0]} has no unit. Write all its times in one unit.")
-    return next(iter(named), None), plain
 
 
 def _read(build: Builder, key: str, value: Any, reading: Reading, depth: int) -> Any:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, located
 from queuecli.laws.base import Law
 from queuecli.laws.catalogue import DataColumn
+from queuecli.laws.law_units import Measured
 from queuecli.laws.modulated import MarkovArrivals
 from queuecli.laws.text_form import Reading, as_arrivals, as_law
 from queuecli.notation.places import path_from, place_of
@@ -25,7 +25,7 @@ class LawReader:
         self.units = units or Units()
         self.notes: list[str] = []
         self._recent: dict[tuple[object, str, str | None], Any] = {}
-        self._columns: dict[DataColumn, FloatArray] = {}
+        self._columns: dict[DataColumn, Measured] = {}
 
     def note(self, *notes: str) -> None:
         self.notes += [note for note in notes if note not in self.notes]
@@ -45,7 +45,8 @@ class LawReader:
                 raise InputError("a law is written on one line, as in exp(mean=2).")
             if not isinstance(written, str):
                 law = make(written, reading)
-                self.units.note_bare("a scipy.stats law", remedy="Write the law as text")
+                if law is not written:
+                    self.units.note_bare("a scipy.stats law", remedy="Write the law as text")
                 self.note(*getattr(law, "notes", ()))
                 return law
             key = (make, written, place_of(written))
@@ -56,11 +57,12 @@ class LawReader:
             del self._recent[next(iter(self._recent))]
         return law
 
-    def _read(self, written: object, column: DataColumn) -> tuple[FloatArray, str | None]:
+    def _read(self, written: object, column: DataColumn) -> Measured:
         from queuecli.files.tables.columns import read_durations
 
         column = column._replace(file=str(path_from(column.file, beside=written)))
         if column not in self._columns:
-            self._columns[column], notes = read_durations(*column)
+            times, notes = read_durations(*column)
+            self._columns[column] = Measured(times)
             self.note(*notes)
-        return self._columns[column], None
+        return self._columns[column]

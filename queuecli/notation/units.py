@@ -1,10 +1,11 @@
 """Times and rates as people say them: 20s, 3min, 200/h, 100/30min."""
 
+import math
 import re
 from fractions import Fraction
 
 from queuecli import limits
-from queuecli.errors import InputError, shorten, unknown
+from queuecli.errors import InputError, demand, shorten, unknown
 from queuecli.notation.numbers import numbers_between, parse_exact, parse_range
 
 SECONDS = {"ms": Fraction(1, 1000), "s": Fraction(1), "min": Fraction(60)}
@@ -18,8 +19,8 @@ _OTHER_NAMES = {
 }
 _NAMES = {other: name for name, others in _OTHER_NAMES.items() for other in [name, *others.split()]}
 
-_TIME = re.compile(r"\s*(.*[\d.])\s*([a-zA-Z]+)\s*")
-_RATE = re.compile(r"\s*(.*[\d.])\s*/\s*([\d.]*)\s*([a-zA-Z]+)\s*")
+_TIME = re.compile(r"(.*\d\.?)\s*([a-zA-Z]+)\s*")
+_RATE = re.compile(r"(.*\d\.?)\s*/\s*([\d.]*)\s*([a-zA-Z]+)\s*")
 _GIVE_A_UNIT = "Give it a unit too"
 
 
@@ -43,12 +44,25 @@ def has_unit(text: str) -> bool:
 
 def split_time(text: str) -> tuple[Fraction, str | None]:
     """The number of a time, and the name of its unit if it has one. 1/2h is half an hour."""
+    shown = shorten(text.strip())
     if time := _TIME.fullmatch(text):
+        if re.search(r"\d\s*(d|h|min|m|s)\s*\d", time[1]):
+            raise InputError(f"'{shown}' has two units. Write it in one, as in 90min.")
         return parse_exact(time[1]), unit_named(time[2])
     if _RATE.fullmatch(text):
-        raise InputError(
-            f"'{shorten(text.strip())}' is a rate. A time is written like 20s or 3min."
-        )
+        raise InputError(f"'{shown}' is a rate. A time is written like 20s or 3min.")
+    return parse_exact(text), None
+
+
+def _split_rate(text: str) -> tuple[Fraction, Fraction | None]:
+    """The count of a rate, and if it has a unit, the seconds in which so many come."""
+    shown = shorten(text.strip())
+    if rate := _RATE.fullmatch(text):
+        span = parse_exact(rate[2] or "1") * SECONDS[unit_named(rate[3])]
+        demand(span, f"'{shown}' divides by zero.")
+        return parse_exact(rate[1]), span
+    if _TIME.fullmatch(text):
+        raise InputError(f"'{shown}' is not a rate, which is written like 200/h or 100/30min.")
     return parse_exact(text), None
 
 
@@ -63,11 +77,14 @@ class Units:
     """
 
     def __init__(self, stated: str | None = None) -> None:
-        self.stated = stated
-        self._seconds = SECONDS[stated or "s"]
+        self.stated = unit_named(stated) if stated else None
+        self._seconds = SECONDS[self.stated or "s"]
+        # The first of each kind that was read, in words for a message.
         self._bare: str | None = None
-        self._remedy = _GIVE_A_UNIT
         self._with_unit: str | None = None
+        self._remedy = _GIVE_A_UNIT
+        # Files whose times were left in their own unit, by the seconds in it.
+        self._unconverted: dict[float, str] = {}
 
     @property
     def name(self) -> str | None:
@@ -75,10 +92,10 @@ class Units:
         return self.stated or ("s" if self._with_unit else None)
 
     def time(self, written: object) -> float:
-        return float(self._exact(written, is_rate=False))
+        return self._one(written, is_rate=False)
 
     def rate(self, written: object) -> float:
-        return float(self._exact(written, is_rate=True))
+        return self._one(written, is_rate=True)
 
     def times(self, written: object) -> tuple[float, ...]:
         """A range, such as `20s`, `0..5min:30s` or `1..3min`, or a list of these."""
@@ -92,11 +109,16 @@ class Units:
         self._note(with_unit=what)
         return float(SECONDS[unit] / self._seconds)
 
-    def factor_for_file(self, given: str | None, own: str | None, what: str) -> float:
-        """The same for a file's times, in the unit `given` by the user or else in their `own`."""
-        if given:
-            return self.factor_from(given, what)
-        self.note_bare(what, remedy="Add unit= to it, as in unit=min")
+    def factor_for_file(self, seconds: float, what: str) -> float:
+        """The same for a file that tells its own unit, which is so many `seconds`.
+
+        That alone gives the results no unit: as long as nothing else has one, the file's times
+        stay as they are, and bare numbers are in the file's unit.
+        """
+        if self.name:
+            return seconds / float(self._seconds)
+        self._unconverted.setdefault(seconds, what)
+        self._note()
         return 1.0
 
     def note_bare(self, what: str, remedy: str = _GIVE_A_UNIT) -> None:
@@ -107,39 +129,47 @@ class Units:
 
     def _note(self, bare: str | None = None, with_unit: str | None = None) -> None:
         self._bare, self._with_unit = self._bare or bare, self._with_unit or with_unit
-        if self._bare and self._with_unit and not self.stated:
+        if self.stated:
+            return
+        if self._bare and self._with_unit:
             raise InputError(
                 f"{self._bare} has no unit, but {self._with_unit} has one. {self._remedy}, or "
                 "say what bare numbers are in, as in --unit min."
             )
+        in_use = dict(self._unconverted)
+        if self._with_unit:
+            in_use.setdefault(1.0, self._with_unit)
+        if len(in_use) > 1:
+            one, other, *_ = in_use.values()
+            raise InputError(
+                f"{one} and {other} need a common unit. Choose that of the results, as in "
+                "--unit min, and both are converted."
+            )
 
-    def _exact(self, written: object, is_rate: bool) -> Fraction:
+    def _one(self, written: object, is_rate: bool) -> float:
         if isinstance(written, InUnits):
-            return Fraction(written)
-        number, size = self._split(str(written), is_rate)
-        if size is None and number:
-            self._note(bare=f"'{shorten(str(written).strip())}'")
-        return number * (size or 1)
+            return float(written)
+        return float(self._converted(str(written), is_rate))
+
+    def _converted(self, text: str, is_rate: bool, implied: Fraction | None = None) -> Fraction:
+        """`implied` is the size of the unit that the text is in, if it has none of its own."""
+        number, size = self._split(text, is_rate)
+        shown = f"'{shorten(text.strip())}'"
+        if size:
+            self._note(with_unit=shown)
+        elif number and not implied:
+            self._note(bare=shown)
+        value = number * (size or implied or 1)
+        demand(abs(value) <= 10**300, f"{shown} is outside the range of double precision.")
+        return value
 
     def _split(self, text: str, is_rate: bool) -> tuple[Fraction, Fraction | None]:
         """The number, and if it has a unit, the size of that in the unit of the results."""
-        rate, time = _RATE.fullmatch(text), _TIME.fullmatch(text)
-        shown = shorten(text.strip())
-        if not time and not rate:
-            return parse_exact(text), None
-        if is_rate and rate:
-            span = parse_exact(rate[2] or "1") * SECONDS[unit_named(rate[3])]
-            if span == 0:
-                raise InputError(f"'{shown}' divides by zero.")
-            number, size = parse_exact(rate[1]), self._seconds / span
-        elif time and not is_rate:  # 1/2h is half an hour
-            number, size = parse_exact(time[1]), SECONDS[unit_named(time[2])] / self._seconds
-        elif is_rate:
-            raise InputError(f"'{shown}' is a time. A rate is written like 200/h or 100/30min.")
-        else:
-            raise InputError(f"'{shown}' is a rate. A time is written like 20s or 3min.")
-        self._note(with_unit=f"'{shown}'")
-        return number, size
+        if is_rate:
+            count, span = _split_rate(text)
+            return count, self._seconds / span if span else None
+        number, unit = split_time(text)
+        return number, SECONDS[unit] / self._seconds if unit else None
 
     def _range(self, written: object, is_rate: bool) -> tuple[float, ...]:
         is_list = hasattr(written, "__iter__") and not isinstance(written, str)
@@ -155,19 +185,28 @@ class Units:
         if isinstance(part, InUnits):
             return (float(part),)
         pieces = re.split(r"(\.\.|:)", str(part))
-        if not any(_TIME.fullmatch(each) or _RATE.fullmatch(each) for each in pieces):
+        if not any(map(has_unit, pieces)):
             numbers = parse_range(part)
-            if any(numbers):
+            if any(number not in (0, math.inf) for number in numbers):  # these fit any unit
                 self._note(bare=f"'{shorten(str(part).strip())}'")
             return numbers
         if len(pieces) == 1:
-            return (float(self._exact(part, is_rate)),)
-        if pieces[1::2] not in ([".."], ["..", ":"]):
+            return (self._one(part, is_rate),)
+        if pieces[1::2] not in ([".."], ["..", ":"]) or "..." in str(part):
             raise InputError(f"'{shorten(part)}' is not a range. Write one like 0..5min:30s.")
-        # In 1..3min the one unit serves both ends, and the step.
-        split = [self._split(each, is_rate) for each in pieces[::2]]
-        usual = next(size for _, size in [split[1], *split] if size)
-        first, last, *steps = [number * (size or usual) for number, size in split]
-        if not steps and (last - first) % usual:
-            raise InputError(f"the range '{shorten(part)}' needs a step, as in 0..5min:30s.")
-        return tuple(numbers_between(first, last, steps[0] if steps else usual, str(part)))
+        return self._span(str(part), pieces[::2], is_rate)
+
+    def _span(self, text: str, pieces: list[str], is_rate: bool) -> tuple[float, ...]:
+        """In 1..9min:2 the unit of the last end serves the first end and the step too. In
+        30s..9min:2 the step could be in either, so it is bare."""
+        first_unit, last_unit = (self._split(end, is_rate)[1] for end in pieces[:2])
+        common_unit = last_unit if first_unit in (None, last_unit) else None
+        first = self._converted(pieces[0], is_rate, implied=last_unit)
+        last = self._converted(pieces[1], is_rate)
+        if len(pieces) == 3:
+            step = self._converted(pieces[2], is_rate, implied=common_unit)
+        elif common_unit and (last - first) % common_unit == 0:
+            step = common_unit
+        else:
+            raise InputError(f"the range '{shorten(text)}' needs a step, as in 0..5min:30s.")
+        return tuple(numbers_between(first, last, step, text))

@@ -50,7 +50,7 @@ def test_spellings_of_one_stream(text):
         ("map(d0=[[-2, 1], [1, -3]], d1=[[1, 0], [0, 1]])", "row 2 of d0 + d1 sums to -1"),
         ("map(d0=[[0, 1], [1, -2]], d1=[[-1, 0], [0, 1]])", "d1 cannot"),
         ("poisson(rate=0)", "above 0"),
-        ("poisson(rate=3min)", "is a time"),
+        ("poisson(rate=3min)", "is not a rate"),
     ],
 )
 def test_a_bad_stream_names_its_fault(text, words):
