@@ -1,5 +1,6 @@
 """What every law offers to the solvers."""
 
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import NamedTuple
@@ -79,6 +80,11 @@ class Law(ABC):
     @property
     def scv(self) -> float:
         return self.variance / self.mean**2 if self.mean else 0.0
+
+    @property
+    def narrowest_sd(self) -> float:
+        """The sd of the narrowest peak, which in a mixture can be far below that of the whole."""
+        return math.sqrt(self.variance)
 
     @property
     def atoms(self) -> Nodes | None:

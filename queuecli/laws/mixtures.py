@@ -105,6 +105,10 @@ class Mixture(Law):
     def variance(self) -> float:
         return sum(p * (law.variance + (law.mean - self.mean) ** 2) for p, law in self.parts)
 
+    @property
+    def narrowest_sd(self) -> float:
+        return min(law.narrowest_sd for _, law in self.parts if not law.atoms)
+
     @cached_property
     def bounds(self) -> tuple[float, float]:
         lows, highs = zip(*(law.bounds for _, law in self.parts), strict=True)
