@@ -1,11 +1,14 @@
 """Stations by brute force, for the tests of the methods that solve them by formula."""
 
 import math
+from collections import deque
 
 import numpy as np
 from scipy.linalg import expm
 
 from queuecli.laws.base import Phases
+from queuecli.laws.modulated import MarkovArrivals
+from queuecli.laws.phase_type import PhaseType
 from queuecli.laws.text_form import as_law
 
 
@@ -116,7 +119,44 @@ class Chain:
             assert error <= 1e-5 * (x + mean)
         for seen_by, probs in self.seen.items():
             wanted = count or probs.size + 1
-            assert agrees(method.lengths(station, seen_by, wanted).tails, tails_of(probs, wanted))
+            assert agrees(
+                method.lengths(station, seen_by, wanted).tails,
+                tails_of(probs, wanted),
+                absolute=1e-30,
+            )
+
+
+def modulated_chain(arrival, service, servers, places):
+    return Chain(lambda n: arrival.d0, lambda n: arrival.d1, service.phases, servers, places)
+
+
+def random_phase_type(random, mean):
+    size = int(random.integers(2, 4))
+    moves = random.random((size, size)) ** 3
+    leaving = moves.sum(axis=1) + 10 ** random.uniform(-1, 0.5, size)
+    law = PhaseType.of(random.random(size), moves - np.diag(leaving))
+    return law.scaled(mean / law.mean)
+
+
+def random_arrivals(random, mean):
+    size = int(random.integers(2, 5))
+    silent = random.random((size, size)) * 10 ** random.uniform(-1.5, 0)
+    arriving = random.random((size, size)) ** 4 + np.diag(3 * random.random(size))
+    arrival = MarkovArrivals(silent - np.diag((silent + arriving).sum(axis=1)), arriving)
+    return arrival.scaled(mean / arrival.mean)
+
+
+def simulated_waits(gaps, services, capacity=math.inf):
+    """At one server, of those admitted."""
+    now, ends, waits = 0.0, deque(), []
+    for gap, service in zip(gaps.tolist(), services.tolist(), strict=True):
+        now += gap
+        while ends and ends[0] <= now:
+            ends.popleft()
+        if len(ends) < capacity:
+            waits.append(ends[-1] - now if ends else 0.0)
+            ends.append(now + waits[-1] + service)
+    return np.array(waits)
 
 
 def poisson_chain(rate, service, servers, places, giving_up=0.0):
