@@ -156,7 +156,7 @@ def _pieces_for_patience(patience: Law, panels: Panels, staying: FloatArray) -> 
     rounding = 64 * EPSILON * (exact[:, 0] - exact[:, 1]) / relative_widths
     is_rough = miss > 1e-11 * exact[:, 0] + rounding + 1e-30
     # A narrow panel holds too little to matter, as does the first, where a density may be infinite.
-    is_rough &= relative_widths > 1e-5
+    is_rough &= relative_widths > 1e-8
     is_rough[0] = False
     return np.where(is_rough, 4, 1)
 
