@@ -1,68 +1,98 @@
-"""Time and peak memory of a whole `log` study: python -m benchmarks.reading [ROWS...]"""
+"""Reading logs, beside the bare libraries.
+
+`stamps` and `workbook` are comparisons for `make bench`. Run alone, this gives the time and
+peak memory for large files: python -m benchmarks.reading [ROWS...]
+"""
 
 import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import polars as pl
 
-import queuecli
+from queuecli.logs.reading import read_log
 
-BLOCK_ROWS = 100_000
-HEADERS = {"numbers": "arrival,service", "ISO stamps": "arrival,start,end"}
+LAYOUTS = {"ms": "%Y-%m-%dT%H:%M:%S%.3f", "s": "%Y-%m-%d %H:%M:%S"}
 
 
-def write_log(path: Path, kind: str, rows: int) -> None:
-    """Poisson arrivals and exponential services, to the millisecond."""
+def visits(rows):
+    """Poisson arrivals at one server with exponential services, to the millisecond."""
     random = np.random.default_rng(1)
-    latest = 0
-    with path.open("w") as file:
-        print(HEADERS[kind], file=file)
-        for done in range(0, rows, BLOCK_ROWS):
-            size = min(BLOCK_ROWS, rows - done)
-            arrivals = latest + np.cumsum(random.exponential(10_000, size).astype(int))
-            services = random.exponential(8_000, size).astype(int) + 1
-            latest = arrivals[-1]
-            if kind == "numbers":
-                columns = [arrivals / 1000, services / 1000]
-            else:
-                starts = np.datetime64("2026-01-01", "ms") + arrivals
-                columns = [starts, starts, starts + services]
-            cells = zip(*(column.astype(str).tolist() for column in columns), strict=True)
-            print("\n".join(map(",".join, cells)), file=file)
+    arrivals = np.cumsum(random.exponential(10_000, rows).astype(int))
+    services = random.exponential(8_000, rows).astype(int) + 1
+    work_before = np.cumsum(services) - services
+    starts = work_before + np.maximum.accumulate(arrivals - work_before)
+    times = {"arrival": arrivals, "start": starts, "end": starts + services}
+    return pl.DataFrame({name: np.datetime64("2026-01-01", "ms") + t for name, t in times.items()})
 
 
-def measure(path: Path, rows: int) -> tuple[float, float]:
-    """Seconds to read, check, replay and predict, and the peak megabytes of the whole process."""
-    began = time.perf_counter()
-    table = queuecli.log(path)
-    seconds = time.perf_counter() - began
-    assert table.rows[-1]["source"] == "predicted" and table.rows[-1]["customers"] == rows
+def write_stamps(path, rows, unit="ms"):
+    visits(rows).write_csv(path, datetime_format=LAYOUTS[unit])
+
+
+def best_of(work, runs=3):
+    best = np.inf
+    for _ in range(runs):
+        began = time.perf_counter()
+        result = work()
+        best = min(best, time.perf_counter() - began)
+    return best, result
+
+
+def stamps():
+    for unit in LAYOUTS:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "log.csv")
+            write_stamps(path, 10**6, unit)
+            ours, log = best_of(lambda path=path: read_log(path))
+            theirs, frame = best_of(lambda path=path: pl.read_csv(path, try_parse_dates=True))
+        waits = (frame["start"] - frame["arrival"]).dt.total_milliseconds().to_numpy() / 1000
+        np.testing.assert_allclose(log.starts - log.arrivals, waits, atol=1e-6)
+        yield f"10^6 rows of 3 stamps, in {unit}", "3 x polars.read_csv", ours, 3 * theirs, 1
+
+
+def workbook():
+    from openpyxl import Workbook, load_workbook
+
+    frame = visits(30_000)
+    book = Workbook()
+    for row in (frame.columns, *frame.rows()):
+        book.active.append(row)
+    with tempfile.TemporaryDirectory() as folder:
+        book.save(path := Path(folder, "log.xlsx"))
+        ours, log = best_of(lambda: read_log(path))
+        theirs, rows = best_of(lambda: list(load_workbook(path, read_only=True).active.values))
+    services = [(end - start).total_seconds() for _, start, end in rows[1:]]
+    np.testing.assert_allclose(log.services, services, atol=1e-6)
+    yield "a workbook of 30,000 rows", "openpyxl, read-only", ours, theirs, 5
+
+
+def measure(path, rows):
+    """Seconds to read the log, and the peak megabytes of the whole process."""
+    seconds, log = best_of(lambda: read_log(path), runs=1)
+    assert len(log.arrivals) == rows
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
-def in_fresh_process(function: Callable[..., Any], *arguments: object) -> Any:
+def in_fresh_process(function, *arguments):
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
         return process.submit(function, *arguments).result()
 
 
-def main() -> None:
-    print("| log | rows | file, MB | seconds | peak memory, MB |\n|---|---|---|---|---|")
+def main():
+    print("| rows of 3 stamps | file, MB | seconds | peak memory, MB |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.csv")
-        for kind in HEADERS:
-            for rows in [int(word) for word in sys.argv[1:]] or [10**6, 10**7]:
-                in_fresh_process(write_log, path, kind, rows)
-                seconds, peak = in_fresh_process(measure, path, rows)
-                size = path.stat().st_size / 1e6
-                print(f"| {kind} | {rows:,} | {size:,.0f} | {seconds:.1f} | {peak:,.0f} |")
+        for rows in [int(word) for word in sys.argv[1:]] or [10**6, 10**7]:
+            in_fresh_process(write_stamps, path, rows)
+            seconds, peak = in_fresh_process(measure, path, rows)
+            print(f"| {rows:,} | {path.stat().st_size / 1e6:,.0f} | {seconds:.1f} | {peak:,.0f} |")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,12 @@
 
 import codecs
 import os
+import re
 import sys
+from collections.abc import Iterator
+from importlib import import_module
+from io import BytesIO
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,13 +24,17 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROL_CHARACTERS = [chr(code) for code in (*range(9), *range(14, 27), *range(28, 32))]
-_BLOCK_BYTES = 2**24
+_BLOCK_BYTES = 2**23
+_SHORTEST_BLOCK = 2**20  # characters; so a small file is one block
+_PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}  # by first bytes
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 850, 866, 874, 932, 949, 950)]
+_CODE_PAGES += ["gb18030", "euc_jp", "koi8_r", "mac_roman"]
 
 
 def read_text(path: str | Path, limit: Limit, encoding: str | None = None) -> str:
     """The text of a file ("-" is standard input), with every line end as a newline."""
     with located(name_of(path)):
-        return decode(read_bytes(path, limit), encoding)
+        return "".join(text_blocks(read_bytes(path, limit), encoding, []))
 
 
 def name_of(path: str | Path) -> str:
@@ -37,8 +46,10 @@ def read_bytes(path: str | Path, limit: Limit) -> bytes:
     """The bytes of a file or of standard input, refused unread if past the limit."""
     try:
         if str(path) == "-":
+            note_opened(sys.stdin.buffer)
             return _read_stream(sys.stdin.buffer, limit)
         with open(os.path.expanduser(path), "rb") as file:
+            note_opened(file)
             limit.check(os.fstat(file.fileno()).st_size)
             return _read_stream(file, limit)
     except InputError:
@@ -52,44 +63,98 @@ def read_bytes(path: str | Path, limit: Limit) -> bytes:
         raise InputError(f"the file cannot be read: {reason.lower()}.") from None
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
-    """Text from bytes. A byte-order mark outranks `encoding`, which outranks detection."""
-    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    known = marked or encoding or _wide_encoding(data)
+def unpacked(data: bytes, limit: Limit) -> bytes:
+    """What gzip, bzip2 or xz data holds, refused as soon as it passes the limit; else the data."""
+    packer = next((name for mark, name in _PACKERS.items() if re.match(mark, data)), None)
+    if packer is None:
+        return data
     try:
-        try:
-            text = data.decode(known or "utf-8")
-        except UnicodeDecodeError:
-            if known:
-                raise
-            text = data.decode("cp1252")
+        with import_module(packer).open(BytesIO(data)) as stream:
+            return _read_stream(stream, limit)
+    except InputError:
+        raise
+    except Exception:  # each packer has errors of its own
+        raise InputError("this compressed file is damaged or cut short.") from None
+
+
+def text_blocks(data: bytes, encoding: str | None, notes: list[str]) -> Iterator[str]:
+    """Text from bytes, in pieces of whole lines, so that a large file is never held twice.
+
+    A byte-order mark outranks `encoding`, which outranks detection.
+    """
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _wide_encoding(data) or _narrow_encoding(data, notes)
+    held, lines_before = "", 0
+    try:
+        b"0".decode(encoding, "ignore")  # refuses a codec that is not for text, such as base64
+        for piece in codecs.iterdecode(_pieces(data), encoding):
+            held += piece
+            # A carriage return at the very end may be half of a line end.
+            cut = held.rfind("\n") + 1 or held.rstrip("\r").rfind("\r") + 1
+            if len(piece) >= _SHORTEST_BLOCK and cut:
+                block, held = _tidied(held[:cut], lines_before), held[cut:]
+                lines_before += block.count("\n")
+                yield block
     except UnicodeError:
-        tried = known or "UTF-8, UTF-16 or Windows-1252"
-        raise InputError(f"this is not text in {tried}. Save it as UTF-8.") from None
+        raise InputError(f"this is not text in {encoding}. Save it as UTF-8.") from None
+    except InputError:
+        raise
     except (LookupError, ValueError):
         raise InputError(
             f"unknown encoding '{shorten(encoding)}'. Examples: utf-8, utf-16, cp1250, shift_jis."
         ) from None
-    # Joined files carry a mark in the middle, and DOS tools end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    yield _tidied(held.rstrip("\x1a\x00"), lines_before)  # DOS tools end a file with Ctrl-Z
+
+
+def _pieces(data: bytes) -> Iterator[bytes]:
+    return (data[start : start + _BLOCK_BYTES] for start in range(0, len(data), _BLOCK_BYTES))
+
+
+def _tidied(text: str, lines_before: int) -> str:
+    text = text.replace("\ufeff", "")  # joined files carry a mark in the middle
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    found = [place for place in map(text.find, _CONTROL_CHARACTERS) if place >= 0]
-    if found:
-        line = text.count("\n", 0, min(found)) + 1
+    if found := [place for place in map(text.find, _CONTROL_CHARACTERS) if place >= 0]:
+        line = lines_before + text.count("\n", 0, min(found)) + 1
         raise InputError(f"this is not a text file: line {line} holds binary data.")
     return text
 
 
 def _read_stream(stream: BinaryIO, limit: Limit) -> bytes:
-    note_opened(stream)
     # A pipe has no size to check beforehand, so it is counted as it comes.
-    blocks, size = [], 0
+    gathered = BytesIO()
     while block := stream.read(min(_BLOCK_BYTES, limit.most + 1)):
-        size += len(block)
-        limit.check(size)
-        blocks.append(block)
-    return b"".join(blocks)
+        gathered.write(block)
+        limit.check(gathered.tell())
+    return gathered.getvalue()
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        for _ in codecs.iterdecode(_pieces(data), encoding):
+            pass
+    except UnicodeError:
+        return False
+    return True
+
+
+def _narrow_encoding(data: bytes, notes: list[str]) -> str:
+    """UTF-8 if the bytes can be that, and else the likeliest code page."""
+    if data.isascii() or _decodes(data, "utf-8"):
+        return "utf-8"
+    lines = (line for piece in _pieces(data) for line in piece.splitlines() if not line.isascii())
+    telling = b"\n".join(islice(lines, 200))
+    # A few accents are too little for statistics, which would take café for Arabic or Czech.
+    if not re.search(rb"[\x80-\xff]{3}", telling) and _decodes(data, "cp1252"):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    guesses = [guess.encoding for guess in from_bytes(telling, cp_isolation=_CODE_PAGES)]
+    for encoding in (*guesses, "cp1252"):
+        if _decodes(data, encoding):
+            notes.append(f"The text is not UTF-8, and was read as {encoding}.")
+            return encoding
+    raise InputError("this is not text in any usual encoding. Save it as UTF-8.")
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -1,200 +1,111 @@
-"""From the columns of a log to its customers: checked, sorted and split into groups."""
+"""From the rows of a log to its customers: sorted, and split into days or groups."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
-from queuecli.errors import Caution, InputError, counted
-from queuecli.files.tables.decimals import largest, without_noise
-from queuecli.files.tables.patterns import HOUR, MINUTE
-from queuecli.files.tables.values import CLOCK, DATED, Values, extra_decimals
+from queuecli.errors import Caution, counted
+from queuecli.files.tables.numbers import largest, without_noise
+from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
+from queuecli.files.tables.table import REFUSE, BadRows
+from queuecli.files.tables.values import DATED
+from queuecli.logs.arrivals import find_arrivals
 from queuecli.logs.days import closed_hours
-from queuecli.logs.records import Log
-from queuecli.logs.timeline import Timeline
+from queuecli.logs.records import Arrivals, Fate, Log
+from queuecli.logs.timeline import Timeline, TooFewCustomersError
+from queuecli.logs.visits import Rounding, Visits, settle
 
-Rounding = Callable[[FloatArray], FloatArray]
 
-
-def build_log(
-    values: dict[str, Values],
-    timeline: Timeline,
-    factors: dict[str, float],
-    *,
-    unpaired: bool,
-    in_seconds: bool,
-    notes: list[str],
-) -> Log:
-    decimals = {role: v.decimals + extra_decimals(factors[role]) for role, v in values.items()}
-    lengths = {}
-    for role in values.keys() & {"gap", "service"}:
-        scaled = values[role].since() * factors[role]
-        lengths[role] = without_noise(scaled, decimals[role], largest(scaled))
-    times = dict(timeline.times)
-    lead = values.get("arrival") or values["gap"]
-    if "gap" in values:
-        times["arrival"] = _add_up_gaps(lead, lengths["gap"], timeline.labels)
-    # Unpaired or not, a service column has no say in the decimals of the gaps.
-    clock_decimals = max(count for role, count in decimals.items() if role != "service")
-    scale = largest(*times.values())
-    tidy: Rounding = partial(without_noise, decimals=clock_decimals, scale=scale)
+def build_log(timeline: Timeline, bad: BadRows, notes: list[str]) -> Log:
+    has_arrivals = find_arrivals(timeline, bad, notes)
+    decimals, scale = timeline.decimals, largest(*timeline.times.values())
+    # The lengths have no say in the decimals of the gaps.
+    on_clock = [count for role, count in decimals.items() if role not in ("service", "wait")]
+    if timeline.starts_lead:
+        on_clock.append(decimals.get("wait", 0))
+    tidy: Rounding = partial(without_noise, decimals=max(on_clock), scale=scale)
     tidy_all: Rounding = partial(without_noise, decimals=max(decimals.values()), scale=scale)
 
-    services = None if unpaired else lengths.get("service")
-    services = _check_services(values, times, services, tidy_all)
-    if "gap" in values:
-        _drop_unanchored(times, notes)
-    finished = _finished(values, times, services, notes)
-    order = _arrival_order(lead, times, timeline, finished, notes)
-    arrivals = times["arrival"][order]
-    opens = _find_openings(arrivals, order, timeline, notes)
+    visits = settle(timeline, tidy_all, bad, notes)
+    order = _arrival_order(timeline, visits, ~bad.among(timeline.lead), notes)
+    times = timeline.times["arrival"][order]
+    opens = _find_openings(times, order, timeline, notes)
+    fates = _final_fates(timeline, visits, order, opens, notes)
+    gap_before = _gaps_before(times, opens, tidy)
+    if "gap" in timeline.lengths and len(order) == len(visits.fates):
+        gap_before = timeline.lengths["gap"][order]
+        gap_before[np.flatnonzero(opens)[1:]] = np.nan  # the time since the day before is no gap
+    if np.isnan(gap_before).all():
+        raise TooFewCustomersError(
+            "there is no gap between arrivals: a day or group needs two customers."
+        )
 
-    origin = arrivals.min()
-    gap_before = tidy(np.diff(arrivals, prepend=np.nan))
-    gap_before[opens] = np.nan
-    gaps = gap_before[~opens]
-    if "gap" in values:
-        recorded = lengths["gap"].copy()
-        recorded[order[opens][1:]] = np.nan  # the time since the day before is not a gap
-        gap_before, gaps = recorded[order], recorded[~np.isnan(recorded)]
-    if not len(gaps):
-        raise InputError("there is no gap between arrivals: a day or group needs two customers.")
-
-    starts = tidy_all(times["start"][order] - origin) if "start" in times else None
-    if services is not None:
-        services = services[order]
-    elif unpaired:
-        services = lengths["service"]
-    elif "end" in times:
-        services = tidy(_services_of_one_server(values["end"], times, order, opens, notes))
-    arrivals = tidy(arrivals - origin)
-    if starts is not None:
-        starts = np.maximum(starts, arrivals)  # by no more than the rounding of the two
+    origin = times.min()
+    everyone = Arrivals(
+        times=tidy(times - origin),
+        group_starts=np.flatnonzero(opens),
+        gap_before=gap_before,
+        fates=fates,
+        time_in_queue=tidy_all(_left_the_line(visits, order, fates) - times).clip(0),
+        clock=None if timeline.clock is None else timeline.clock[order],
+    )
+    arrivals, served = everyone.times, fates == Fate.SERVED
+    if not served.all():
+        opens = np.diff(np.cumsum(opens)[served], prepend=0) > 0
+        order, arrivals = order[served], arrivals[served]
+        gap_before = _gaps_before(times[served], opens, tidy)
+    del times
+    services = timeline.lengths["service"] if timeline.unpaired else None
+    if visits.services is not None:
+        services = visits.services[order]
+    elif visits.ends is not None:
+        services = tidy(_services_of_one_server(timeline, order, opens, notes))
+    timeline.times.clear()
+    starts = None
+    if visits.starts is not None:  # before the arrival by no more than the rounding of the two
+        starts = np.maximum(tidy_all(visits.starts[order] - origin), arrivals)
     return Log(
         arrivals=arrivals,
         group_starts=np.flatnonzero(opens),
-        gaps=gaps,
+        gaps=everyone.gap_before[~np.isnan(everyone.gap_before)],
         gap_before=gap_before,
         services=services,
-        paired=services is not None and not unpaired,
+        paired=services is not None and not timeline.unpaired,
         starts=starts,
-        in_seconds=in_seconds,
+        in_seconds=timeline.in_seconds,
         notes=tuple(notes),
+        everyone=everyone,
+        has_arrivals=has_arrivals,
     )
 
 
-def _add_up_gaps(column: Values, gaps: FloatArray, labels: IntArray | None) -> FloatArray:
-    order = np.arange(len(gaps)) if labels is None else np.argsort(labels, kind="stable")
-    unknown = np.isnan(gaps)
-    unknown[0 if labels is None else np.unique(labels, return_index=True)[1]] = False
-    column.column.refuse(unknown, "leaves the arrival times after it unknown.")
-    steps = np.nan_to_num(gaps[order])
-    arrivals = np.empty(len(gaps))
-    unit = 10.0 ** min(column.decimals, 22)
-    ticks = np.round(steps * unit)
-    exact = ticks.sum() < 2**53 and (ticks / unit == steps).all()  # whole numbers add up exactly
-    arrivals[order] = np.cumsum(ticks) / unit if exact else np.cumsum(steps)
-    return arrivals
-
-
-def _check_services(
-    values: dict[str, Values],
-    times: dict[str, FloatArray],
-    services: FloatArray | None,
-    tidy: Rounding,
-) -> FloatArray | None:
-    """Check that each customer's events are in order; fill in the services or the starts."""
-    start, end = times.get("start"), times.get("end")
-    if "arrival" in values:
-        for role in ("start", "end"):
-            if role in times:
-                early = tidy(times[role] - times["arrival"]) < 0
-                hint = " A 12-hour clock needs AM and PM." if values[role].kind == CLOCK else ""
-                values[role].column.refuse(early, f"is before the arrival in that row.{hint}")
-    if start is not None and end is not None:
-        spans = tidy(end - start)
-        values["end"].column.refuse(spans < 0, "is before the start of service in that row.")
-        return spans if services is None else services
-    if end is not None and services is not None:
-        times["start"] = end - services
-        if "arrival" in values:
-            # An end that was rounded when it was written may put the start a tick too early.
-            ends = values["end"]
-            tick = 10.0 ** -min(ends.decimals, 9)
-            if ends.kind in (CLOCK, DATED) and not (ends.whole % MINUTE).any():
-                tick = MINUTE
-            values["service"].column.refuse(
-                tidy(times["arrival"] - times["start"]) >= tick,
-                "is longer than the time from the arrival to the end in that row.",
-            )
-            times["start"] = np.maximum(times["start"], times["arrival"])
-    return services
-
-
-def _drop_unanchored(times: dict[str, FloatArray], notes: list[str]) -> None:
-    """Gaps fix no clock, so starts and ends count only if they fit the sum of the gaps."""
-    first = times.get("start", times.get("end"))
-    if first is None:
-        return
-    waits = first - times["arrival"]
-    slack = 1e-9 * largest(first)
-    if (waits < -slack).any() or ("start" in times and not abs(waits[0]) <= slack):
-        notes.append(
-            "The starts and ends are not on the clock of the gaps, so no wait is observed."
-        )
-        times.pop("start", None)
-        times.pop("end", None)
-
-
-def _finished(
-    values: dict[str, Values],
-    times: dict[str, FloatArray],
-    services: FloatArray | None,
-    notes: list[str],
-) -> BoolArray:
-    finished = np.ones(len(times["arrival"]), bool)
-    for known in (times.get("start"), times.get("end"), services):
-        if known is not None:
-            finished &= ~np.isnan(known)
-    if not finished.any():
-        raise InputError("no customer has finished: every start, end or service is empty or 0.")
-    if count := np.count_nonzero(~finished):
-        column = (values.get("arrival") or values["gap"]).column
-        notes.append(
-            Caution(
-                f"Left out {counted(int(count), 'unfinished customer')}, with no start, end or "
-                f"length of service: {column.where(~finished)}."
-            )
-        )
-    return finished
-
-
 def _arrival_order(
-    lead: Values,
-    times: dict[str, FloatArray],
-    timeline: Timeline,
-    finished: BoolArray,
-    notes: list[str],
+    timeline: Timeline, visits: Visits, sound: BoolArray, notes: list[str]
 ) -> IntArray:
-    """The finished rows, group after group, by arrival and then by start."""
-    order = np.flatnonzero(finished)
-    arrivals = times["arrival"][order]
-    groups = np.zeros(len(order), np.int8) if timeline.labels is None else timeline.labels[order]
-    if lead.kind == DATED and timeline.labels is not None:  # groups in the order of the calendar
-        labels, codes = np.unique(groups, return_inverse=True)
-        opening = np.full(len(labels), np.inf)
+    """The sound rows, group after group, by arrival and then by start."""
+    if not (sound & (visits.fates == Fate.SERVED)).any():
+        raise TooFewCustomersError(
+            "no customer has finished: every start, end or service is empty or 0."
+        )
+    order, labels = np.flatnonzero(sound), timeline.labels
+    arrivals = timeline.times["arrival"][order]
+    groups = np.zeros(len(order), np.int8) if labels is None else labels[order]
+    if timeline.kind == DATED and labels is not None:  # groups in the order of the calendar
+        distinct, codes = np.unique(groups, return_inverse=True)
+        opening = np.full(len(distinct), np.inf)
         np.minimum.at(opening, codes, arrivals)
         groups = np.argsort(np.argsort(opening, kind="stable"))[codes]
-    ties = times.get("start", times.get("end", times["arrival"]))[order]
-    steps, changes = np.diff(arrivals), np.diff(groups)
-    if count := np.count_nonzero((steps < 0) & (changes == 0)):
-        hint = " If the clock begins again each day, give --group-column."
-        notes.append(
-            f"Sorted the rows by arrival: {count:,} came earlier than the row above."
-            + hint * (lead.kind != DATED and timeline.labels is None)
-        )
-    if count or (changes < 0).any() or ((steps == 0) & (np.diff(ties) < 0)).any():
+    later = visits.ends if visits.starts is None else visits.starts
+    ties = arrivals if later is None else later[order]
+    changes = np.diff(groups)
+    if count := np.count_nonzero((arrivals[1:] < arrivals[:-1]) & (changes == 0)):
+        note = f"Sorted the rows by arrival: {count:,} came earlier than the row above."
+        if timeline.kind != DATED and labels is None:
+            note += " If the clock begins again each day, give --group-column."
+        notes.append(note)
+    swapped = (arrivals[1:] == arrivals[:-1]) & ~(ties[1:] >= ties[:-1])
+    if count or (changes < 0).any() or swapped.any():
         return order[np.lexsort((ties, arrivals, groups))]
     return order
 
@@ -211,9 +122,11 @@ def _find_openings(
             notes.append(
                 f"Split into {count:,} groups by label; the time between them is not a gap."
             )
-    if timeline.dates is not None:
-        gaps = np.where(opens[1:], np.nan, np.diff(arrivals))
-        closed = closed_hours(gaps, np.diff(timeline.dates[order]) != 0)
+    if timeline.clock is not None:
+        new_date = np.diff(np.floor(timeline.clock[order] / DAY)) != 0
+        gaps = np.diff(arrivals)
+        gaps[opens[1:]] = np.nan
+        closed = closed_hours(gaps, new_date)
         opens[1:] |= closed
         if closed.any():
             notes.append(
@@ -231,20 +144,56 @@ def _find_openings(
     return opens
 
 
+def _final_fates(
+    timeline: Timeline, visits: Visits, order: IntArray, opens: BoolArray, notes: list[str]
+) -> IntArray:
+    """Whoever never started, though a later arrival did, is no longer waiting."""
+    fates = visits.fates[order]
+    if (fates == Fate.SERVED).all():
+        return fates
+    served_places = np.where(fates == Fate.SERVED, np.arange(len(fates)), -1)
+    last_served = np.maximum.reduceat(served_places, np.flatnonzero(opens))[np.cumsum(opens) - 1]
+    fates[visits.unstarted[order] & (np.arange(len(fates)) < last_served)] = Fate.ABANDONED
+    phrases = {
+        Fate.ABANDONED: ("customer", " who left the line unserved"),
+        Fate.UNFINISHED: ("unfinished customer", ", with no start, end or length of service"),
+        Fate.TURNED_AWAY: ("customer", " who never joined the line"),
+    }
+    for fate, (thing, why) in phrases.items():
+        if len(places := np.sort(order[fates == fate])):
+            who, rows = counted(len(places), thing), timeline.lead.where(places)
+            notes.append(Caution(f"Counted only among the arrivals: {who}{why}, in {rows}."))
+    return fates
+
+
+def _gaps_before(times: FloatArray, opens: BoolArray, tidy: Rounding) -> FloatArray:
+    gaps = tidy(np.diff(times, prepend=np.nan))
+    gaps[opens] = np.nan
+    return gaps
+
+
+def _left_the_line(visits: Visits, order: IntArray, fates: IntArray) -> FloatArray:
+    left_at = np.full(len(order), np.nan) if visits.starts is None else visits.starts[order]
+    gone = fates == Fate.ABANDONED
+    left_at[gone] = np.nan if visits.left_at is None else visits.left_at[order[gone]]
+    left_at[fates == Fate.TURNED_AWAY] = np.nan
+    return left_at
+
+
 def _services_of_one_server(
-    ends: Values, times: dict[str, FloatArray], order: IntArray, opens: BoolArray, notes: list[str]
+    timeline: Timeline, order: IntArray, opens: BoolArray, notes: list[str]
 ) -> FloatArray:
     """With no starts, each service begins at its arrival or at the end before, if later."""
-    end = times["end"][order]
+    end = timeline.times["end"][order]
     free_at = np.where(opens, -np.inf, np.roll(end, 1))
-    if (overtakes := end < free_at).any():
-        raise ends.column.error(
-            order[overtakes.argmax()],
-            "is before the end of an earlier arrival, so this was not one first-come-first-served "
-            "server and the service times are unknown. Give --start-column or --service-column.",
-        )
+    REFUSE.add(
+        timeline.columns["end"],
+        order[end < free_at],
+        "is before the end of an earlier arrival, so this was not one first-come-first-served "
+        "server and the service times are unknown. Give --start-column or --service-column.",
+    )
     notes.append(
         "With no service starts in the file, the service times were worked out from the ends, "
         "assuming one first-come-first-served server that never rests while someone waits."
     )
-    return end - np.maximum(times["arrival"][order], free_at)
+    return end - np.maximum(timeline.times["arrival"][order], free_at)

@@ -1,44 +1,82 @@
 """Where one day or shift ends and the next begins."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
-from queuecli.files.tables.patterns import DAY, HOUR, MISSING
-from queuecli.files.tables.shapes import number_cells
-from queuecli.files.tables.table import Column
+from queuecli.files.tables.compact import compact_dates
+from queuecli.files.tables.conditions import last_filled
+from queuecli.files.tables.patterns import DAY, HOUR, is_number, is_value
+from queuecli.files.tables.stamps import DateOrder
+from queuecli.files.tables.table import REFUSE, Column
+from queuecli.files.tables.values import DATED, Values, read_values
 
 HALF_DAY = DAY // 2
 
 
-def last_filled(filled: BoolArray, column: Column, notes: list[str]) -> IntArray:
-    """For each row, the nearest filled one at or above it: a date is often written once."""
-    if not filled[0]:
-        raise column.error(0, "does not say which day or group the row belongs to.")
-    if not filled.all():
-        notes.append(f"Filled {column} from the row above in {column.where(~filled)}.")
-    return np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
-
-
 def read_labels(column: Column, notes: list[str]) -> IntArray:
     """A number for each row, the same for the same label, in order of first appearance."""
-    codes: dict[bytes, int] = {}
-    cells = np.concatenate([number_cells(block, codes) for block in column.blocks()])
-    texts = [" ".join(text.decode(errors="replace").casefold().split()) for text in codes]
-    merged = {text: code for code, text in enumerate(dict.fromkeys(texts))}
-    labels = np.array([-1 if text in MISSING[:3] else merged[text] for text in texts])[cells]
-    filled_down: IntArray = labels[last_filled(labels >= 0, column, notes)]
-    return filled_down
+    codes, _ = _with_unchosen(column).labels()
+    return codes[_filled_down(codes >= 0, column, notes)]
 
 
-def midnights_passed(clock: FloatArray, labels: IntArray | None, column: Column) -> IntArray:
+def read_dates(column: Column, order: DateOrder, notes: list[str]) -> Values | None:
+    """Each date as the seconds at its midnight; None if the column holds labels instead."""
+    cells = column.sample()
+    is_compact = all(cell.isdigit() for cell in cells)
+    if not is_compact and not any(is_value(cell) and not is_number(cell) for cell in cells):
+        return None
+    dates = read_values(column, notes, order)
+    if dates.kind != DATED:
+        return compact_dates(dates, REFUSE)
+    whole = dates.whole // DAY * DAY
+    return replace(dates, whole=whole, rest=dates.rest * 0, offsets=dates.offsets * 0)
+
+
+def with_dates(clock: Values, column: Column, order: DateOrder, notes: list[str]) -> Values | None:
+    """Clock times on the dates of a column beside them; None if it holds labels instead."""
+    dates = read_dates(_with_unchosen(column), order, notes)
+    if dates is None:
+        return None
+    midnights = dates.whole[_filled_down(~dates.missing, column, notes)]
+    REFUSE.add(column, midnights == 0, "is not a date.")
+    if (later := _past_business_midnight(clock.whole + clock.rest, midnights)).any():
+        notes.append(
+            f"The clock passes midnight under one date: {column.where(later)} moved on a day."
+        )
+        midnights[later] += DAY
+    return replace(clock, kind=DATED, whole=clock.whole + midnights)
+
+
+def _with_unchosen(column: Column) -> Column:
+    """A date that is written once may stand in a row that was not chosen."""
+    return replace(column, rows=column.table.all_rows)
+
+
+def _filled_down(filled: BoolArray, column: Column, notes: list[str]) -> IntArray:
+    """For each row of the column, the nearest filled one of all rows at or above it."""
+    places = np.searchsorted(column.table.all_rows, column.rows)
+    sources = last_filled(filled)[places]
+    REFUSE.add(column, ~filled[sources], "does not say which day or group the row belongs to.")
+    if (empty := sources != places).any():
+        notes.append(f"Filled {column} from the row above in {column.where(empty)}.")
+    return sources
+
+
+def midnights_passed(values: Values, labels: IntArray | None, *, one_day_each: bool) -> IntArray:
     """For clock times with no date, the day of each within its group, counted from 0."""
+    clock = values.whole + values.rest
     days = np.zeros(len(clock), np.int64)
     order = np.arange(len(clock)) if labels is None else np.argsort(labels, kind="stable")
     edges = order[:0] if labels is None else np.flatnonzero(np.diff(labels[order])) + 1
     for places in np.split(order, edges):
         times = clock[places]
         if (times[1:] < times[:-1]).any():
-            days[places] = _unwind(times, places, column)
+            passed = _unwind(times, places, values.column)
+            # A day that would last over 24 hours has its rows out of order instead.
+            if not one_day_each or np.ptp(times + passed * DAY) < DAY:
+                days[places] = passed
     return days
 
 
@@ -85,7 +123,7 @@ def _lasting(times: FloatArray, setbacks: IntArray, *, orderly: bool) -> IntArra
     return np.compress(stays_behind, inner)
 
 
-def past_business_midnight(clock: FloatArray, dates: IntArray) -> BoolArray:
+def _past_business_midnight(clock: FloatArray, dates: IntArray) -> BoolArray:
     """The rows after midnight that still carry the date on which their shift began."""
     steps, same_date = np.diff(clock), np.diff(dates) == 0
     midnights = same_date & (steps < -HALF_DAY)
@@ -93,8 +131,11 @@ def past_business_midnight(clock: FloatArray, dates: IntArray) -> BoolArray:
     if not midnights.any() or disordered.any() or (np.diff(dates) < 0).any():
         return np.zeros(len(clock), bool)
     passed = np.concatenate([[0], np.cumsum(midnights)])
-    later: BoolArray = passed > passed[np.searchsorted(dates, dates)]
-    return later
+    first_of_date = np.searchsorted(dates, dates)
+    later: BoolArray = passed > passed[first_of_date]
+    # A shift that went over the same hours again would be no shift, but rows out of order.
+    twice = (passed > passed[first_of_date] + 1) | (clock >= clock[first_of_date])
+    return np.zeros(len(clock), bool) if (later & twice).any() else later
 
 
 def closed_hours(gaps: FloatArray, new_date: BoolArray) -> BoolArray:

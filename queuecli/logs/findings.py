@@ -1,14 +1,16 @@
-"""Whether a log fits what the prediction assumes: one server, steady and independent input."""
+"""Whether a log fits what the prediction assumes: its servers, and steady and independent input."""
 
 import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.logs.records import Log
+from queuecli.logs.servers import servers_shown
 
 SIGNIFICANT = 3.5  # standard errors
 SMALLEST_CORRELATION = 0.05
 SMALLEST_DRIFT = 1.25  # the busiest part's rate over the quietest's
 PARTS = 8
+MOST_RANKED = 200_000  # gaps; enough to show the smallest correlation that matters
 
 
 def correlation(a: FloatArray, b: FloatArray) -> tuple[float | None, int]:
@@ -21,7 +23,8 @@ def correlation(a: FloatArray, b: FloatArray) -> tuple[float | None, int]:
 
 
 def gap_autocorrelation(log: Log, lag: int) -> tuple[float | None, int]:
-    return correlation(log.gap_before[:-lag], log.gap_before[lag:])
+    gaps = log.everyone.gap_before
+    return correlation(gaps[:-lag], gaps[lag:])
 
 
 def _notable(found: tuple[float | None, int]) -> float | None:
@@ -34,12 +37,14 @@ def _drift(log: Log) -> float | None:
     """The ratio of the highest arrival rate to the lowest, along the log or along its days."""
     from scipy.special import chdtri
 
-    known, count = ~np.isnan(log.gap_before), log.arrivals.size
-    gaps = log.gap_before[known]
+    everyone, gaps = log.everyone, log.gaps
+    known, count = ~np.isnan(everyone.gap_before), everyone.times.size
     if gaps.size < 10 * PARTS or np.ptp(gaps) == 0:
         return None
-    sizes = np.diff(log.group_starts, append=count)
-    within_day = (np.arange(count) - np.repeat(log.group_starts, sizes)) / np.repeat(sizes, sizes)
+    sizes = np.diff(everyone.group_starts, append=count)
+    within_day = (np.arange(count) - np.repeat(everyone.group_starts, sizes)) / np.repeat(
+        sizes, sizes
+    )
     for position in (np.arange(count) / count, within_day):
         part = np.unique((position[known] * PARTS).astype(int), return_inverse=True)[1]
         counts = np.bincount(part)
@@ -50,25 +55,29 @@ def _drift(log: Log) -> float | None:
     return None
 
 
-def _overlaps(log: Log) -> int:
-    if log.starts is None or log.services is None or not log.paired:
-        return 0
-    group = np.repeat(
-        np.arange(log.group_starts.size), np.diff(log.group_starts, append=log.starts.size)
-    )
-    order = np.lexsort((log.services, log.starts, group))
-    starts, ends = log.starts[order], (log.starts + log.services)[order]
-    early = ends[:-1] - starts[1:] > 1e-6 * log.services.mean() + 1e-13 * ends[:-1]
-    return int(np.count_nonzero(early & (np.diff(group) == 0)))
+def _ranks(values: FloatArray) -> FloatArray:
+    """Equal values share their mean rank, and nan stays nan."""
+    ordered = np.sort(values)
+    ranks = (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right")) / 2
+    return np.where(np.isnan(values), np.nan, ranks)
 
 
-def doubts(log: Log) -> list[str]:
+def _correlated_gaps(log: Log) -> str | None:
+    """In bursts a few long gaps swamp the ordinary correlation, but not that of the ranks."""
+    gaps = log.everyone.gap_before
+    for measure, series in (("", gaps), (" in rank", _ranks(gaps[:MOST_RANKED]))):
+        for lag in (1, 2, 3):
+            if value := _notable(correlation(series[:-lag], series[lag:])):
+                return f"{value:.3f}{measure} at lag {lag}"
+    return None
+
+
+def doubts(log: Log, servers: int = 1) -> list[str]:
+    """What the log shows against a prediction for that many servers, a sentence or two each."""
     found = []
-    if lagged := next(
-        ((lag, r) for lag in (1, 2, 3) if (r := _notable(gap_autocorrelation(log, lag)))), None
-    ):
+    if measured_gaps := _correlated_gaps(log):
         found.append(
-            f"The gaps are autocorrelated ({lagged[1]:.3f} at lag {lagged[0]}). The prediction "
+            f"The gaps are autocorrelated ({measured_gaps}). The prediction "
             "takes them as independent, so it does not apply; the replay keeps their order."
         )
     if log.paired and log.services is not None:
@@ -92,10 +101,18 @@ def doubts(log: Log) -> list[str]:
             f"The arrival rate drifts: it is {ratio:.2g} times as high in the busiest part of the "
             "log as in the quietest. The prediction is for a steady rate, so it does not apply."
         )
-    if overlaps := _overlaps(log):
+    shown = servers_shown(log)
+    if shown and shown.count > servers:
+        assumed = "one server" if servers == 1 else f"{servers} servers"
         found.append(
-            f"{overlaps:,} services overlap the one before, so there was more than one server. "
-            "The replay and the prediction are for a single server. Overlaps also appear if the "
-            "service column is really the whole time in the system."
+            f"Up to {shown.count} services overlap, so there was more than {assumed}, which is "
+            "what the replay and the prediction are for. Overlaps also appear if the service "
+            "column is really the whole time in the system."
+        )
+    if shown and shown.by_period:
+        changes = ", ".join(f"{count} from {start}" for start, count in shown.by_period.items())
+        found.append(
+            f"The number of servers changes ({changes}). The replay and the prediction keep it "
+            "the same throughout."
         )
     return found

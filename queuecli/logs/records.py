@@ -1,8 +1,12 @@
 """What the reader of logs is told, and what it gives back."""
 
 from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
+from queuecli.files.tables.patterns import DAY
 
 
 @dataclass(frozen=True)
@@ -21,24 +25,74 @@ class LogOptions:
     sheet: str | None = None
     encoding: str | None = None
     time_unit: str | None = None  # of numbers that state none: "ms", "seconds", ..., "days"
+    wait_column: str | None = None
+    exit_column: str | None = None  # when a customer left the line, served or not
+    where: tuple[str, ...] = ()  # conditions such as "node=2", which must all hold
+    by: str | None = None
+    separator: str | None = None
+    strict: bool = False  # refuse at the first row that cannot be true
+    skip_bad: bool = False  # leave such rows out, however many they are
 
     def columns(self) -> dict[str, str]:
         """The columns that were named, by role."""
-        roles = ("arrival", "gap", "service", "start", "end", "date", "group")
+        roles = ("arrival", "gap", "service", "start", "end", "wait", "exit", "date", "group")
         named = {role: getattr(self, f"{role}_column") for role in roles}
         return {role: name for role, name in named.items() if name is not None}
 
 
+class Fate(IntEnum):
+    SERVED = 0
+    ABANDONED = 1  # left the line before service
+    UNFINISHED = 2  # the log does not show the whole visit
+    TURNED_AWAY = 3  # never joined the line
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """Everyone who came, served or not: group after group, sorted within each."""
+
+    times: FloatArray  # from the earliest
+    group_starts: IntArray
+    gap_before: FloatArray  # nan where unknown
+    fates: IntArray  # of Fate
+    time_in_queue: FloatArray  # until service began or the customer left; nan where unknown
+    clock: FloatArray | None  # local seconds since the first midnight, if the log has a clock
+
+    @property
+    def time_of_day(self) -> FloatArray | None:
+        """Seconds since midnight."""
+        return None if self.clock is None else self.clock % DAY
+
+    @property
+    def prob_abandon(self) -> float:
+        """Of those who joined the line, the share who left it unserved."""
+        return float(np.mean(self.fates[self.fates != Fate.TURNED_AWAY] == Fate.ABANDONED))
+
+
 @dataclass(frozen=True)
 class Log:
-    """The customers of a log, in groups (days or shifts) that each start with an empty queue."""
+    """The served customers of a log, in groups (days or shifts) that each start empty."""
 
-    arrivals: FloatArray  # from the earliest; group after group, sorted within each
+    arrivals: FloatArray  # on the clock of `everyone`; group after group, sorted within each
     group_starts: IntArray  # the first customer of each group
-    gaps: FloatArray  # within groups only
-    gap_before: FloatArray  # for each customer; nan where unknown
+    gaps: FloatArray  # between all arrivals, served or not, and within groups only
+    gap_before: FloatArray  # for each customer, since the served one before; nan where unknown
     services: FloatArray | None
     paired: bool  # services[i] belongs to arrivals[i]
     starts: FloatArray | None  # of service, on the clock of the arrivals
     in_seconds: bool
     notes: tuple[str, ...]  # what was used, split, sorted and left out
+    everyone: Arrivals
+    left_out: int = 0  # rows that cannot be true
+    has_arrivals: bool = True  # if not, the starts stand in for them: gaps and waits mean nothing
+
+    @property
+    def arrival_rate(self) -> float:
+        """Of all arrivals, served or not."""
+        mean_gap = float(self.gaps.mean())
+        return 1 / mean_gap if mean_gap else np.inf
+
+
+def group_numbers(group_starts: IntArray, size: int) -> IntArray:
+    """The group of each of `size` customers, from 0."""
+    return np.repeat(np.arange(len(group_starts)), np.diff(group_starts, append=size))

@@ -1,13 +1,22 @@
 """Which column of a log holds the arrivals, the services and so on."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from queuecli.errors import Caution, InputError
-from queuecli.files.tables.headers import VAGUE, role_of
-from queuecli.files.tables.patterns import HOUR
+from queuecli.files.tables.compact import compact_stamps
+from queuecli.files.tables.conditions import parse_condition
+from queuecli.files.tables.patterns import HOUR, UNSAVED
 from queuecli.files.tables.stamps import DateOrder, DateOrderError
-from queuecli.files.tables.table import Column, Table, listed
-from queuecli.files.tables.values import CLOCK, DATED, read_values
+from queuecli.files.tables.table import BadRows, Column, Table, listed
+from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_values
+from queuecli.logs.names import SIMULATORS, VAGUE, role_of
+from queuecli.logs.ordering import guesses, roles_by_order
+from queuecli.logs.records import LogOptions
+
+Roles = dict[str, Column]
+Candidates = dict[str, list[tuple[int, Column]]]  # for each role, with how sure each name is
 
 _MEANINGS = {
     "arrival": "arrival times",
@@ -15,6 +24,9 @@ _MEANINGS = {
     "service": "service times",
     "start": "service starts",
     "end": "service ends",
+    "wait": "waits",
+    "exit": "exits from the line",
+    "outcome": "outcomes",
     "date": "dates",
     "start date": "dates of the starts",
     "end date": "dates of the ends",
@@ -22,113 +34,189 @@ _MEANINGS = {
 }
 
 
-def assign_roles(table: Table, named: dict[str, str]) -> dict[str, Column]:
-    """The columns by role: those that were named, and then those whose names say so."""
-    roles = {role: table.column(name) for role, name in named.items()}
+class ColumnsError(InputError):
+    """The names do not settle the roles. `guesses` are some ways to settle them, best first."""
+
+    def __init__(self, message: str, guesses: Sequence[Roles] = ()) -> None:
+        super().__init__(message)
+        self.guesses = guesses
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)  # columns cannot be sent to another process
+
+
+def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
+    """The columns by role: those that were named, then by their names, then by their times."""
+    roles = {role: table.column(name) for role, name in options.columns().items()}
     if "arrival" in roles and "gap" in roles:
         raise InputError("give --arrival-column or --gap-column, not both.")
     _check_distinct(roles)
-    columns = table.columns()
-    taken = {column.index for role, column in roles.items() if role != "group"}
-    free = [column for column in columns if column.index not in taken]
-    candidates = _candidates(free, table.notes)
-    lone = [column for column in columns if len(columns) == 1 or column.holds_values()]
-
-    def take(role: str) -> None:
-        if role not in roles and (found := candidates.get(role)):
-            surest = [column for sureness, column in found if sureness == min(s for s, _ in found)]
-            if len(surest) > 1:
-                raise InputError(
-                    f"{listed(surest)} could each hold the {_MEANINGS[role]}. "
-                    f"Choose with --{role.split()[-1]}-column."
-                )
-            roles[role] = surest[0]
-
-    if "arrival" not in roles and "gap" not in roles:
+    if not roles.keys() & {"arrival", "gap"}:
         table.check_commas([])
-        vague = all(sureness == VAGUE for sureness, _ in candidates.get("arrival", []))
-        if vague and "gap" in candidates:
-            take("gap")
-        elif not vague or ("arrival" in candidates and len(lone) > 1):
-            take("arrival")
-        elif len(lone) == 1 and not roles and _may_be_arrivals(lone[0]):
-            roles[_lone_role(lone[0], table.notes)] = lone[0]
-            candidates = {}
-        elif (stamps := _dates_with_times(candidates.pop("date", []))) is not None:
-            roles["arrival"] = stamps
-        else:
-            reason = "no name in the header says" if table.names else "there is no header to say"
-            raise InputError(
-                f"{reason} where the arrivals are. The file has {listed(columns)}. Give "
-                "--arrival-column or --gap-column, and --service-column for the service times."
-            )
-    take("date")
-    for role in ("start", "end"):
-        take(role)
-        if len(dates := candidates.get(f"{role} date", [])) == 1:
-            if role in roles:
-                roles[f"{role} date"] = dates[0][1]
-            elif (stamps := _dates_with_times(dates)) is not None:
-                roles[role] = stamps
-    if "start" not in roles or "end" not in roles:
-        take("service")
+        roles = _simulator_roles(table, options, roles, notes) | roles
+    taken = {column.index for role, column in roles.items() if role != "group"}
+    candidates = _candidates([c for c in table.columns() if c.index not in taken], notes)
+    if not roles.keys() & {"arrival", "gap"}:
+        _find_lead(table, roles, candidates, notes)
+    _find_others(roles, candidates)
+    if "gap" not in roles and not ("arrival" in roles and roles.keys() & {"service", "wait"}):
+        roles |= roles_by_order(table, roles, notes)
+    _check_enough(table, roles)
+    if table.grid.sheets:
+        roles.setdefault("group", table.columns()[-1])
     table.check_commas(roles.values())
-
-    used = "; ".join(f"{column} as {_MEANINGS[role]}" for role, column in roles.items())
-    indexes = {column.index for column in roles.values()}
-    unused = [column for column in columns if column.index not in indexes]
-    table.notes.insert(0, f"Read {used}." + (f" Not used: {listed(unused)}." if unused else ""))
     return roles
 
 
-def _check_distinct(roles: dict[str, Column]) -> None:
+def describe_roles(table: Table, roles: Roles) -> str:
+    used = "; ".join(f"{column} as {_MEANINGS[role]}" for role, column in roles.items())
+    indexes = {column.index for column in roles.values()}
+    unused = [column for column in table.columns() if column.index not in indexes]
+    return f"Read {used}." + (f" Not used: {listed(unused)}." if unused else "")
+
+
+def _check_distinct(roles: Roles) -> None:
     seen: dict[int, str] = {}
     for role, column in roles.items():
-        if role != "group" and seen.setdefault(column.index, role) != role:
+        if role not in ("group", "exit") and seen.setdefault(column.index, role) != role:
             raise InputError(
                 f"--{seen[column.index]}-column and --{role}-column both name {column}."
             )
 
 
-def _candidates(columns: list[Column], notes: list[str]) -> dict[str, list[tuple[int, Column]]]:
-    found: dict[str, list[tuple[int, Column]]] = {}
+def _simulator_roles(table: Table, options: LogOptions, named: Roles, notes: list[str]) -> Roles:
+    """The records of a simulator have fixed names, which mean something else elsewhere."""
+    by_name = {column.name: column for column in table.columns()}
+    for simulator in SIMULATORS:
+        if not by_name.keys() >= set(simulator.telling):
+            continue
+        notes.append(f"Read as the records of {simulator.name}.")
+        station = by_name.get(simulator.station)
+        chosen = [options.by, options.group_column, *(parse_condition(c)[0] for c in options.where)]
+        is_chosen = station in [table.column(name) for name in chosen if name]
+        if station and not is_chosen and len(labels := station.labels()[1]) > 1:
+            raise InputError(
+                f"{station} shows {len(labels)} queues. Take one with --where "
+                f"'{station.name}={labels[0]}', or each in turn with --by {station.name}."
+            )
+        free = {name: column for name, column in by_name.items() if column not in named.values()}
+        return {role: free[name] for role, name in simulator.roles.items() if name in free}
+    return {}
+
+
+def _candidates(columns: list[Column], notes: list[str]) -> Candidates:
+    found: Candidates = {}
     for column in columns:
         if suggested := role_of(column.name):
             role, sureness = suggested
             sample = column.sample()
             # "Service" may say which service it was, but 5 mni is a mistake to point out.
             if (
-                (role == "date" and sample)
+                (role in ("date", "outcome") and sample)
                 or any(cell.lstrip("+-.,")[:1].isdigit() for cell in sample)
                 or column.holds_values()
             ):
                 found.setdefault(role, []).append((sureness, column))
-            else:
+            elif role not in ("wait", "exit", "outcome"):
                 notes.append(Caution(f"There are no numbers or times in {column}."))
     return found
 
 
-def _dates_with_times(found: list[tuple[int, Column]]) -> Column | None:
-    if len(found) == 1 and any(":" in cell for cell in found[0][1].sample()):
-        return found[0][1]
+def _surest(candidates: Candidates, role: str) -> list[Column]:
+    found = candidates.get(role, [])
+    return [column for sureness, column in found if sureness == min(s for s, _ in found)]
+
+
+def _take(role: str, roles: Roles, candidates: Candidates) -> None:
+    surest = [] if role in roles else _surest(candidates, role)
+    if len(surest) > 1:
+        raise ColumnsError(
+            f"{listed(surest, len(surest))} could each hold the {_MEANINGS[role]}. "
+            f"Choose with --{role}-column.",
+            [{role: column} for column in surest[:3]],
+        )
+    if surest:
+        roles[role] = surest[0]
+
+
+def _find_lead(table: Table, roles: Roles, candidates: Candidates, notes: list[str]) -> None:
+    """The arrivals or the gaps, if a name or a lone column says where they are."""
+    columns = table.columns()
+    lone = [column for column in columns if len(columns) == 1 or column.holds_values()]
+    vague = all(sureness == VAGUE for sureness, _ in candidates.get("arrival", []))
+    if vague and "gap" in candidates:
+        _take("gap", roles, candidates)
+    elif not vague or ("arrival" in candidates and len(lone) > 1):
+        _take("arrival", roles, candidates)
+    elif len(lone) == 1 and not roles and _may_be_arrivals(lone[0]):
+        roles[_lone_role(lone[0], notes)] = lone[0]
+        candidates.clear()
+    elif stamps := _dates_with_times(_surest(candidates, "date")):
+        roles["arrival"] = stamps
+        del candidates["date"]
+
+
+def _find_others(roles: Roles, candidates: Candidates) -> None:
+    _take("date", roles, candidates)
+    for role in ("start", "end"):
+        if role == "end" or "wait" not in roles:
+            _take(role, roles, candidates)
+        if len(dates := _surest(candidates, f"{role} date")) == 1:
+            if role in roles:
+                roles[f"{role} date"] = dates[0]
+            elif stamps := _dates_with_times(dates):
+                roles[role] = stamps
+    if "start" not in roles or "end" not in roles:
+        _take("service", roles, candidates)
+    # The log can do without these, so a doubt about them is no reason to refuse it.
+    for role in ("wait", "exit", "outcome"):
+        if len(surest := _surest(candidates, role)) == 1:
+            roles.setdefault(role, surest[0])
+
+
+def _check_enough(table: Table, roles: Roles) -> None:
+    has_lead = bool(roles.keys() & {"arrival", "gap"})
+    has_services = bool(roles.keys() & {"end", "service"})
+    if has_services and (has_lead or "start" in roles):
+        return
+    for column in table.columns():
+        if role_of(column.name) and column not in roles.values() and UNSAVED in column.sample():
+            raise InputError(f"{column} holds formulas with no saved value. {UNSAVED_ADVICE}")
+    if not has_lead:
+        reason = "no name in the header says" if table.names else "there is no header to say"
+        timed = [column for column in table.columns() if column.holds_values()] or table.columns()
+        raise ColumnsError(
+            f"{reason} where the arrivals are. They could be in {listed(timed, 100)}. Give "
+            "--arrival-column or --gap-column, and --service-column for the service times.",
+            guesses(table, roles),
+        )
+
+
+def _dates_with_times(found: list[Column]) -> Column | None:
+    if len(found) == 1 and any(":" in cell for cell in found[0].sample()):
+        return found[0]
     return None
 
 
 def _may_be_arrivals(column: Column) -> bool:
     suggested = role_of(column.name)
-    return suggested is None or suggested[0] in ("arrival", "date") or suggested[1] == VAGUE
+    if suggested is None or suggested[1] == VAGUE:
+        return True
+    return suggested[0] in ("arrival", "date")
 
 
 def _lone_role(column: Column, notes: list[str]) -> str:
     """Whether a column with no telling name holds arrival times or gaps."""
     try:
-        values = read_values(column, [], DateOrder("dmy", given=False))
+        values = read_values(column, [], DateOrder(), HOUR, BadRows())
     except DateOrderError:
         return "arrival"
     numbers = values.since()[~values.missing]
     if not len(numbers):
+        read_values(column, [], DateOrder())  # which refuses a bad cell by name
         raise InputError(f"{column} is empty.")
-    if values.kind == DATED or (values.kind == CLOCK and np.median(numbers) >= HOUR):
+    is_stamp = values.kind == DATED or compact_stamps(values, BadRows())
+    if is_stamp or (values.kind == CLOCK and np.median(numbers) >= HOUR):
         return "arrival"
     steps = np.diff(numbers)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)

@@ -1,29 +1,45 @@
-"""Arrivals, service starts and service ends on one clock."""
+"""Arrivals, service starts, service ends and exits from the line, on one clock."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from queuecli.arrays import FloatArray, IntArray
+from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError
-from queuecli.files.tables.patterns import DAY, HOUR, is_number, is_value
+from queuecli.files.tables.numbers import extra_decimals, largest, without_noise
+from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
 from queuecli.files.tables.stamps import DateOrder
-from queuecli.files.tables.table import Column
-from queuecli.files.tables.values import CLOCK, DATED, Values, read_values
-from queuecli.logs.days import (
-    HALF_DAY,
-    last_filled,
-    midnights_passed,
-    past_business_midnight,
-    read_labels,
-)
+from queuecli.files.tables.table import REFUSE, Column
+from queuecli.files.tables.values import CLOCK, DATED, Values
+from queuecli.logs.days import HALF_DAY, midnights_passed, read_dates, read_labels, with_dates
+
+EVENTS = ("arrival", "start", "end", "exit")
+LENGTHS = ("gap", "service", "wait")
+
+
+class TooFewCustomersError(InputError):
+    """The rows do not hold enough customers for a log."""
 
 
 @dataclass
 class Timeline:
-    times: dict[str, FloatArray]  # by role, in file order; nan where it never happened
+    """Everything is by role and in the order of the file, with nan for what never happened."""
+
+    columns: dict[str, Column]
+    times: dict[str, FloatArray]
+    lengths: dict[str, FloatArray]
+    decimals: dict[str, int]
+    kind: str | None  # of the arrivals
+    end_tick: float  # to which the ends were rounded when they were written
     labels: IntArray | None  # of the groups that the file marks
-    dates: IntArray | None  # of the arrivals, as local day numbers
+    clock: FloatArray | None  # the arrivals in local seconds since the first midnight
+    unpaired: bool = False  # the services are a list of their own
+    in_seconds: bool = False
+    starts_lead: bool = False  # the "arrivals" are really the starts
+
+    @property
+    def lead(self) -> Column:
+        return self.columns.get("arrival") or self.columns["gap"]
 
 
 def lay_out(
@@ -33,105 +49,103 @@ def lay_out(
     order: DateOrder,
     notes: list[str],
 ) -> Timeline:
-    """`columns` holds the dates and groups, cut to the same rows as `values`."""
-    events: dict[str, Values] = {
-        role: values[role] for role in ("arrival", "start", "end") if role in values
-    }
-    labels = read_labels(columns["group"], notes) if "group" in columns else None
-    lead_role = next(iter(events), None)
-    kind = events[lead_role].kind if lead_role else None
-    if "date" in columns and kind != DATED:
-        if lead_role == "arrival" and kind == CLOCK and _holds_dates(columns["date"]):
-            events["arrival"] = _with_dates(events["arrival"], columns["date"], order, notes)
-        else:  # Monday or day 2: the times may begin again under each label
-            days = read_labels(columns["date"], notes)
-            labels = days if labels is None else labels * (days.max() + 1) + days
-    if lead_role is None:
-        return Timeline({}, labels, None)
+    """`columns` also holds the dates and groups. `values` is emptied, to free its memory."""
+    decimals = {role: v.decimals + extra_decimals(factors[role]) for role, v in values.items()}
+    lengths = {}
+    for role in values.keys() & set(LENGTHS):
+        scaled = values.pop(role).since() * factors[role]
+        lengths[role] = without_noise(scaled, decimals[role], largest(scaled))
+    labels = _place_in_days(values, columns, order, notes)
+    timeline = Timeline(
+        columns, {}, lengths, decimals, None, _tick(values.get("end")), labels, None
+    )
+    if not values:
+        return timeline
 
-    lead = events[lead_role]
-    if lead_role == "arrival" and lead.kind == DATED:
-        lead.column.refuse(lead.since() == 0, "is not an arrival time.")
-    elif lead_role == "arrival" and lead.kind == CLOCK and lead.whole.max() <= DAY:
-        passed = midnights_passed(lead.whole + lead.rest, labels, lead.column)
+    first, *later = (role for role in EVENTS if role in values)
+    lead = values.pop(first)
+    same_unit = all(factors[role] == factors[first] for role in later)
+    origin = int(lead.whole[0]) if same_unit else 0
+    timeline.times[first] = lead.since(origin) * factors[first]
+    zeros = {role: values[role].since() == 0 for role in later}
+    never = {}
+    for role in later:
+        event = values.pop(role)
+        if event.kind == CLOCK and lead.kind == DATED and f"{role} date" in columns:
+            dates = read_dates(columns[f"{role} date"], order, notes)
+            if dates is None:
+                raise columns[f"{role} date"].error(0, "is not a date. Write it as 2026-03-13.")
+            whole, rest = event.whole + dates.whole, event.rest + dates.rest
+            event = replace(event, kind=DATED, whole=whole, rest=rest)
+            never[role] = dates.since() == 0
+        elif event.kind == CLOCK and lead.kind in (CLOCK, DATED):
+            _check_24_hours(event, lead)
+            event = _on_day_of(event, lead)
+            never[role] = zeros[role] & ~_is_midnight(role, event, lead, zeros)
+        else:
+            never[role] = zeros[role] & (lead.since() >= 0)
+            _check_comparable(event, lead, ~never[role] & ~event.missing)
+        timeline.times[role] = event.since(origin) * factors[role]
+    for role in ("end", "exit", "start"):
+        if role in never:
+            if role != "end":  # the first customer may well start at 0
+                never[role] &= lead.since() != 0
+            if role == "start" and "end" in timeline.times and lead.kind not in (CLOCK, DATED):
+                never[role] &= np.isnan(timeline.times["end"])  # else a mistake to point out
+            timeline.times[role][never[role]] = np.nan
+    if first == "arrival":
+        timeline.kind = lead.kind
+        if lead.kind in (CLOCK, DATED):
+            timeline.clock = (lead.whole - lead.whole.min() // DAY * DAY) + lead.rest
+    return timeline
+
+
+def _place_in_days(
+    values: dict[str, Values], columns: dict[str, Column], order: DateOrder, notes: list[str]
+) -> IntArray | None:
+    """Give arrivals by the clock their days, and return the labels of the groups, if any."""
+    labels = read_labels(columns["group"], notes) if "group" in columns else None
+    kind = next((values[role].kind for role in EVENTS if role in values), None)
+    by_clock = "arrival" in values and kind == CLOCK
+    if "date" in columns and kind != DATED:
+        if by_clock and (dated := with_dates(values["arrival"], columns["date"], order, notes)):
+            values["arrival"] = dated
+            return labels
+        days = read_labels(columns["date"], notes)  # Monday or day 2: the times may begin again
+        labels = days if labels is None else labels.astype(np.int64) * (days.max() + 1) + days
+    if by_clock and (clock := values["arrival"]).whole.max() <= DAY:
+        one_day_each = "date" in columns or bool(clock.column.table.grid.sheets)
+        passed = midnights_passed(clock, labels, one_day_each=one_day_each)
         if passed.any():
             notes.append("The clock passes midnight: the times after it belong to the next day.")
-            lead = replace(lead, whole=lead.whole + passed * DAY)
-
-    same_unit = len({factors[role] for role in events}) == 1
-    origin = int(lead.whole[0]) if same_unit else 0
-    times = {lead_role: lead.since(origin) * factors[lead_role]}
-    unstarted = None
-    for role, event in list(events.items())[1:]:
-        never = event.since() == 0
-        if event.kind == CLOCK and lead.kind == DATED and f"{role} date" in columns:
-            dates = _read_dates(columns[f"{role} date"], order, notes)
-            event = replace(
-                event, kind=DATED, whole=event.whole + dates.whole, rest=event.rest + dates.rest
-            )
-            never = dates.since() == 0
-        elif event.kind == CLOCK and lead.kind in (CLOCK, DATED):
-            event = _on_day_of(event, lead)
-            # Shortly after an arrival, 0:00:00 is midnight and not "never".
-            never &= ~((event.since() - lead.since() <= HOUR) & (event.whole > 0))
-        elif event.kind != lead.kind and not (never | event.missing).all():
-            raise event.column.error(
-                int((never | event.missing).argmin()),
-                f"is {event.kind}, but {lead.column} has {lead.kind}.",
-            )
-        else:
-            never &= lead.since() >= 0
-        if event.kind == DATED and event.zone != lead.zone and not (never | event.missing).all():
-            raise InputError(
-                f"{lead.column} and {event.column} cannot be compared: give both an offset "
-                "such as +01:00, or neither a zone."
-            )
-        times[role] = event.since(origin) * factors[role]
-        if role == "start":  # the first customer may well start at 0
-            never &= lead.since() != 0
-            unstarted = never
-        else:
-            times[role][never] = np.nan
-    if unstarted is not None:  # beside a real end, a start of 0 is a mistake to point out
-        times["start"][unstarted & np.isnan(times.get("end", np.nan))] = np.nan
-    on_calendar = lead_role == "arrival" and lead.kind in (CLOCK, DATED)
-    return Timeline(times, labels, lead.whole // DAY if on_calendar else None)
+            values["arrival"] = replace(clock, whole=clock.whole + passed * DAY)
+    return labels
 
 
-def _holds_dates(column: Column) -> bool:
-    cells = column.sample()
-    if cells and all(len(cell) == 8 and cell.isdigit() for cell in cells):
-        return True
-    return any(is_value(cell) and not is_number(cell) for cell in cells)
+def _tick(values: Values | None) -> float:
+    if values is None:
+        return 0.0
+    if values.kind in (CLOCK, DATED) and not (values.whole % MINUTE).any():
+        return MINUTE
+    return 10.0 ** -min(values.decimals, 9)
 
 
-def _read_dates(column: Column, order: DateOrder, notes: list[str]) -> Values:
-    """Each date as the seconds at its midnight."""
-    dates = read_values(column, notes, order)
-    if dates.kind == DATED:
-        return replace(
-            dates, whole=dates.whole // DAY * DAY, rest=dates.rest * 0, offsets=dates.offsets * 0
+def _check_comparable(event: Values, lead: Values, written: BoolArray) -> None:
+    if event.kind != lead.kind:
+        REFUSE.add(event.column, written, f"is {event.kind}, but {lead.column} has {lead.kind}.")
+    if event.kind == DATED and event.zone != lead.zone and written.any():
+        raise InputError(
+            f"{lead.column} and {event.column} cannot be compared: give both an offset "
+            "such as +01:00, or neither a zone."
         )
-    # 20260313
-    numbers = np.nan_to_num(np.clip(dates.since(), 0, 1e9)).astype(np.int64)
-    year, month, day = numbers // 10_000, numbers // 100 % 100, numbers % 100
-    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1)
-    valid = (year >= 1900) & (year < 2200) & (month >= 1) & (month <= 12)
-    valid &= days.astype("datetime64[M]") == months
-    column.refuse(~valid & ~dates.missing, "is not a date. Write dates as 2026-03-13.")
-    return replace(dates, kind=DATED, whole=days.astype(np.int64) * DAY, rest=dates.rest * 0)
 
 
-def _with_dates(clock: Values, column: Column, order: DateOrder, notes: list[str]) -> Values:
-    dates = _read_dates(column, order, notes)
-    column.refuse(dates.since() == 0, "is not a date.")
-    midnights = dates.whole[last_filled(~dates.missing, column, notes)]
-    if (later := past_business_midnight(clock.whole + clock.rest, midnights)).any():
-        notes.append(
-            f"The clock passes midnight under one date: {column.where(later)} moved on a day."
-        )
-    return replace(clock, kind=DATED, whole=clock.whole + midnights + later * DAY)
+def _check_24_hours(event: Values, lead: Values) -> None:
+    """12:58 and then 1:03 is no bad row: the whole afternoon would be misplaced."""
+    if event.whole.max() < 13 * HOUR:
+        after_noon = (lead.whole % DAY >= 11 * HOUR) & (event.whole // HOUR == 1)
+        problem = "is before the arrival in that row. A 12-hour clock needs AM and PM."
+        REFUSE.add(event.column, after_noon & (lead.whole % DAY < 13 * HOUR), problem)
 
 
 def _on_day_of(clock: Values, lead: Values) -> Values:
@@ -139,7 +153,19 @@ def _on_day_of(clock: Values, lead: Values) -> Values:
     if clock.whole.max() > DAY and lead.kind == CLOCK:  # a stopwatch, which never turns over
         return clock
     whole = clock.whole + lead.whole // DAY * DAY
-    whole += DAY * (whole - lead.whole < -HALF_DAY)
-    return replace(
-        clock, whole=whole, offsets=clock.offsets if clock.zone and lead.zone else lead.offsets
-    )
+    whole[whole - lead.whole < -HALF_DAY] += DAY
+    offsets = clock.offsets if clock.zone and lead.zone else lead.offsets
+    return replace(clock, whole=whole, offsets=offsets)
+
+
+def _is_midnight(role: str, event: Values, lead: Values, zeros: dict[str, BoolArray]) -> BoolArray:
+    """Which 0:00:00 is midnight, and not the "never" of a customer who left."""
+    lag = event.since() - lead.since()
+    soon: BoolArray = zeros[role] & (lag >= 0) & (lag <= HOUR) & (event.whole > 0)
+    if role in ("start", "end") and zeros.keys() >= {"start", "end"}:
+        return soon & ~(zeros["start"] & zeros["end"])
+    # With no second column to ask, a column that uses 0:00:00 for never does so throughout.
+    too_many = np.count_nonzero(soon) > len(np.unique(event.whole[soon])) and _tick(event) < MINUTE
+    if too_many or (zeros[role] & ~soon & (lag != 0)).any():
+        return np.zeros(len(soon), bool)
+    return soon

@@ -1,53 +1,18 @@
 """One unit of time for all the columns of a log."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from queuecli.errors import Caution, InputError
-from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
+from queuecli.files.tables.patterns import MINUTE
 from queuecli.files.tables.values import CLOCK, DATED, PLAIN, Values
+from queuecli.logs.timeline import EVENTS
 
 _NAMES = {1e-9: "nanoseconds", 1e-6: "microseconds", 1e-3: "milliseconds", 1: "seconds"}
 _NAMES |= {60: "minutes", 3600: "hours", 86_400: "days"}
 
 _ODD_UNIT = re.compile(r"weeks|months|years|ticks|tenths|hundredths|[(\[]\D{0,2}\d", re.IGNORECASE)
-_SERIAL_OF_1970 = 25_569
-_SERIALS = (36_526, 54_789)  # the years 2000 to 2049
-
-
-def serials_as_stamps(values: dict[str, Values], given: float | None, notes: list[str]) -> None:
-    """Turn 46094.375, a spreadsheet's date and time without its format, back into a stamp."""
-    arrival = values.get("arrival")
-    if arrival is None or arrival.kind != PLAIN or arrival.unit or arrival.decimals < 4:
-        return
-    days = arrival.since()
-    if len(days) < 2 or not _SERIALS[0] < days.min() <= days.max() < _SERIALS[1]:
-        return
-    ticks = days * DAY
-    slack = max(DAY * 10.0**-arrival.decimals, 1e-4)
-    on_seconds = slack < 0.01 and bool((np.abs(ticks - np.round(ticks)) <= slack).all())
-    if not on_seconds and given is None and np.median(np.diff(np.sort(days))) < HOUR / DAY:
-        raise arrival.column.error(
-            0,
-            "could be a spreadsheet's date, counted in days. Format the cells as dates, or give "
-            "--time-unit days; if it is not a date, give --time-unit seconds.",
-        )
-    if not on_seconds and given != DAY:
-        return
-    for role in values.keys() & {"arrival", "start", "end"}:
-        event = values[role]
-        if event.kind == PLAIN:
-            serials = np.clip(event.since(), 0, 1e6)
-            seconds = np.round(
-                (serials - _SERIAL_OF_1970 * (serials > 0)) * DAY, 0 if on_seconds else 3
-            )
-            whole = np.nan_to_num(seconds).astype(np.int64)
-            values[role] = replace(
-                event, kind=DATED, whole=whole, rest=seconds - whole, unit=1, decimals=3
-            )
-    notes.append(f"Read {arrival.column} as a spreadsheet's dates, counted in days.")
 
 
 def unit_factors(
@@ -55,12 +20,15 @@ def unit_factors(
 ) -> tuple[dict[str, float], bool]:
     """What to multiply each column by, and whether that gives seconds."""
     units = {role: column.unit or given for role, column in values.items()}
-    instants: list[str] = [role for role in ("arrival", "start", "end") if role in values]
+    instants: list[str] = [role for role in EVENTS if role in values]
     if any(units.values()):
         for role in instants:
             units[role] = units[role] or _unix_unit(values[role])
         stated = next(filter(None, (units[role] for role in instants)), None)
         units |= {role: units[role] or stated for role in instants}
+    if "wait" in units and not units["wait"] and units.get("service"):
+        # A wait is written like the service beside it.
+        units["wait"] = units["service"] if values["service"].kind == PLAIN else None
     known = {unit for unit in units.values() if unit}
     if not known:
         return dict.fromkeys(values, 1.0), False
@@ -72,8 +40,8 @@ def unit_factors(
         if values[role].kind == PLAIN and _ODD_UNIT.search(column.name):
             raise InputError(f"the unit of {column} is not one that can be converted. Use seconds.")
         if unit is None:
-            if role == "service" and not all_plain:
-                _check_seconds_are_likely(values)
+            if role in ("service", "wait") and not all_plain:
+                _check_seconds_are_likely(values.get("arrival"), values[role])
             notes.append(
                 Caution(
                     f"No unit is stated for {column}, so it was read as {_NAMES[common]}. "
@@ -93,9 +61,8 @@ def _unix_unit(values: Values) -> float | None:
     return next((unit for unit in (1, 1e-3, 1e-6, 1e-9) if 9e8 < latest * unit < 4e9), None)
 
 
-def _check_seconds_are_likely(values: dict[str, Values]) -> None:
+def _check_seconds_are_likely(arrival: Values | None, service: Values) -> None:
     """Beside 9:05 and 9:12, a service time of 4 is more likely minutes than seconds."""
-    arrival, service = values.get("arrival"), values["service"]
     if arrival is None or arrival.kind not in (CLOCK, DATED) or service.missing.all():
         return
     times = np.sort(arrival.since()[~arrival.missing])

@@ -7,7 +7,8 @@ import pytest
 from openpyxl import Workbook
 
 from queuecli.errors import InputError
-from queuecli.files.tables import cells, workbook
+from queuecli.files import text as text_module
+from queuecli.files.tables import markup
 from queuecli.limits import Limit
 from queuecli.logs.reading import LogOptions, read_log
 
@@ -87,10 +88,17 @@ def test_a_total_with_no_label_is_not_a_gap(read):
     assert read("gap\n" + "1\n2\n" * 5 + "15\n").gaps.tolist() == [1, 2] * 5
 
 
-def test_blocks_join_up(read, monkeypatch):
-    monkeypatch.setattr(cells, "BLOCK_ROWS", 2)
-    monkeypatch.setattr(cells, "_BLOCK_BYTES", 3)
-    assert_is_the_clean_log(read(CLEAN.replace(",", "  ")))
+@pytest.mark.parametrize(
+    "text", ['a,arrival,service\r\n"x\r\n{0},",{0},1\r\n', "arrival  service\n{0}  1\n"]
+)
+def test_blocks_join_up(read, monkeypatch, text):
+    monkeypatch.setattr(text_module, "_BLOCK_BYTES", 101)
+    monkeypatch.setattr(text_module, "_SHORTEST_BLOCK", 1)
+    header, row = text.split("\n", 1)
+    log = read(header + "\n" + "".join(row.format(n * n) for n in range(60)) + row.format("7x"))
+    assert log.gaps.tolist() == list(range(1, 119, 2))
+    line = 2 + 60 * row.count("\n")
+    assert f"row {line}, column 'arrival': '7x'" in log.notes[-1]
 
 
 def test_columns_are_chosen_by_name_or_position(read):
@@ -192,14 +200,14 @@ def test_a_workbook_with_typed_cells(tmp_path):
 
 
 def test_two_likely_sheets_need_the_option(tmp_path):
-    path = save(tmp_path / "log.xlsx", May=[["gap"], [1.234]], June=[["gap"], [3]])
+    path = save(tmp_path / "log.xlsx", May=[["gap"], [1.234]], June=[["arrival"], [3]])
     with pytest.raises(InputError, match="--sheet"):
         read_log(path)
     assert read_log(path, LogOptions(sheet="may", decimal="comma")).gaps.tolist() == [1.234]
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "WORKBOOK_BYTES", Limit("unpacked bytes", 1000))
+    monkeypatch.setattr(markup, "WORKBOOK_BYTES", Limit("unpacked bytes", 1000))
     with zipfile.ZipFile(tmp_path / "log.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", " " * 2000)
     with pytest.raises(InputError, match="limit of 1,000"):

@@ -1,16 +1,14 @@
 """One column of a file as lengths of time, for an empirical law."""
 
-from pathlib import Path
-
 import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import Caution, InputError, located
-from queuecli.files.tables.decimals import largest, without_noise
+from queuecli.files.tables.numbers import largest, without_noise
+from queuecli.files.tables.opening import Source, name_of_source, read_table
 from queuecli.files.tables.stamps import DateOrder
-from queuecli.files.tables.table import Column, Table, Wording, listed, read_table
+from queuecli.files.tables.table import Column, Table, Wording, listed
 from queuecli.files.tables.values import PLAIN, check_durations, ends_in_total, read_values
-from queuecli.files.text import name_of
 
 _WORDING = Wording(
     point="decimal=point",
@@ -21,18 +19,18 @@ _WORDING = Wording(
 
 
 def read_durations(
-    path: str | Path,
+    path: Source,
     column: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> tuple[FloatArray, tuple[str, ...]]:
     """The non-negative values of a column (a name, or a position from 1), and notes on them."""
-    with located(name_of(path)):
+    with located(name_of_source(path)):
         table = read_table(path, filter(None, [column]), _WORDING, decimal=decimal, sheet=sheet)
         chosen = _only_column(table) if column is None else table.column(column)
         table.check_commas([chosen])
         notes = table.notes
-        values = read_values(chosen, notes, DateOrder("dmy", given=False), short_unit=None)
+        values = read_values(chosen, notes, DateOrder(), short_unit=None)
         check_durations(values)
         kept = ~values.missing
         if not kept.any():
@@ -61,7 +59,7 @@ def _only_column(table: Table) -> Column:
     columns = table.columns()
     numeric = [column for column in columns if column.holds_values()] or columns
     if len(numeric) != 1:
-        raise InputError(f"the file has {listed(numeric)}. Choose one with column=.")
+        raise InputError(f"the file has {listed(numeric, 60)}. Choose one with column=.")
     if len(columns) > 1:
         table.notes.append(f"Read {numeric[0]}, the only one with numbers.")
     return numeric[0]

@@ -1,13 +1,18 @@
 """Which character separates the cells of a text file."""
 
 import re
+from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
-from queuecli.files.tables.cells import BLANKS, GLUE, UNDIVIDED, Grid
+from queuecli.errors import InputError, shorten
+from queuecli.files.tables.grid import BLANKS, GLUE, UNDIVIDED, Grid, cells_of, protect_quoted
 from queuecli.files.tables.patterns import UNIT_SECONDS, is_value
 
 _SAMPLE_CHARACTERS = 2**16
 _SAMPLE_ROWS = 200
+_BY_NAME = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
+_BY_NAME |= {"space": BLANKS, "blank": BLANKS, "blanks": BLANKS, "none": UNDIVIDED}
 _UNITS = "|".join(UNIT_SECONDS)
 _DECLARED = re.compile(r'"?sep=([\t;,|])"?[;,]*(?=\n)', re.IGNORECASE)
 _BLANK_IN_STAMP = re.compile(r" (?:(?<=[-/.]\d\d[-/.]\d\d )|(?<=\d[-/.]\d{4} ))(?=\d\d?:\d\d)")
@@ -28,11 +33,37 @@ class _Trial(NamedTuple):
         return max(map(len, self.rows), default=0)
 
 
-def split_cells(text: str, decimal: str | None) -> tuple[Grid, bool]:
-    """The grid of a text, and whether its two columns might be one with decimal commas."""
-    if declared := _DECLARED.match(text):
-        return Grid(text[declared.end() :], declared[1]), False
-    sample = _sample(text)
+def split_cells(
+    top: str, blocks: Iterable[str], decimal: str | None, separator: str | None
+) -> tuple[Grid, bool]:
+    """The grid of a text that begins with `top`.
+
+    Also whether its two columns might be one, with decimal commas.
+    """
+    sample = _sample(top)
+    delimiter, may_be_one_column = None if separator is None else _named(separator), False
+    if declared := _DECLARED.match(top):
+        delimiter = delimiter or declared[1]
+        blocks = (block.removeprefix(declared[0]) for block in blocks)
+    if delimiter is None:
+        delimiter, may_be_one_column = _guess(sample, decimal)
+    if delimiter == BLANKS:
+        blocks = _glue_cells(blocks, sample)
+    return Grid(blocks, delimiter), may_be_one_column
+
+
+def _named(separator: str) -> str:
+    delimiter = _BY_NAME.get(separator.lower(), separator)
+    if not re.fullmatch(r"[\t\n -~]", delimiter) or delimiter.isalnum() or delimiter == '"':
+        raise InputError(
+            f"'{shorten(separator)}' cannot separate cells. Give one character such as ';', "
+            "or one of comma, semicolon, tab, space and none."
+        )
+    return delimiter
+
+
+def _guess(sample: str, decimal: str | None) -> tuple[str, bool]:
+    """The delimiter that leaves the most digits in cells that are numbers or times."""
     trials = {mark: _try(sample, mark) for mark in ("\t", ";", "|", ",", BLANKS, UNDIVIDED)}
 
     def merit(mark: str) -> float:
@@ -54,13 +85,10 @@ def split_cells(text: str, decimal: str | None) -> tuple[Grid, bool]:
     if delimiter == "," and one_name and commas.width == 2 and commas.digits == whole.digits:
         padded = any(re.fullmatch(r"0\d+", row[1]) for row in commas.rows if len(row) > 1)
         if decimal == "comma" or (padded and decimal is None):
-            return Grid(text, UNDIVIDED), False
-        return Grid(text, ","), decimal is None
-    if delimiter == BLANKS:
-        if whole.digits == trials[BLANKS].digits and _DATE_AND_CLOCK.search(sample):
-            return Grid(text, UNDIVIDED), False
-        text = _glue_cells(text, trials[BLANKS].header)
-    return Grid(text, delimiter), False
+            return UNDIVIDED, False
+        return ",", decimal is None
+    only_stamps = whole.digits == trials[BLANKS].digits and _DATE_AND_CLOCK.search(sample)
+    return (UNDIVIDED if delimiter == BLANKS and only_stamps else delimiter), False
 
 
 def _sample(text: str) -> str:
@@ -70,16 +98,17 @@ def _sample(text: str) -> str:
 
 
 def _try(sample: str, delimiter: str) -> _Trial:
-    grid = Grid(sample, delimiter)
+    lines = protect_quoted(sample, delimiter).split("\n")
+    filled = (line for line in lines if any(cells_of(line, delimiter)))
     digits, header, above = 0, "", ""
     rows: list[list[str]] = []
-    for row in grid.filled_rows()[:_SAMPLE_ROWS]:
-        cells = grid.row(row)
+    for line in islice(filled, _SAMPLE_ROWS):
+        cells = cells_of(line, delimiter)
         if delimiter == BLANKS:
             cells = list(filter(None, cells))
         values = "".join(filter(is_value, cells))
         if not values:
-            above = grid.raw(row) if any(map(str.isalpha, grid.raw(row))) else above
+            above = line.replace(GLUE, delimiter) if any(map(str.isalpha, line)) else above
             continue
         digits += sum(map(str.isdigit, values))
         # A title may hold a value too, so the header is the last text near the top.
@@ -87,29 +116,39 @@ def _try(sample: str, delimiter: str) -> _Trial:
             header, rows = above, []
         rows.append(cells)
         above = ""
-    return _Trial(digits, header or above * (not rows), rows)
+    return _Trial(digits, header if rows else above, rows)
 
 
 def _glue_names(header: str) -> str:
     return _BLANK_IN_NAME.sub(GLUE, header)
 
 
-def _glue_cells(text: str, header: str) -> str:
+def _glue_cells(blocks: Iterable[str], sample: str) -> Iterable[str]:
     """Keep stamps and names of several words whole, in the way that fits the header."""
-    if ":" in _sample(text):
-        text = _BLANK_AFTER_CLOCK.sub(GLUE, text)
-    sample = _sample(text)
+    header = _try(sample, BLANKS).header
     names = re.sub(r"^\s*[#%] ", "  ", header)
     spellings = (names, re.sub(r"(?<=\S) (?=\S)", GLUE, names), _glue_names(names))
-    stamps = bool(_DATE_AND_CLOCK.search(sample))
-    for glue_stamps in (True, False) if stamps else (False,):
-        rows = _try(_BLANK_IN_STAMP.sub(GLUE, sample) if glue_stamps else sample, BLANKS).rows
-        width = max(map(len, rows), default=0)
-        fits = [s for s in spellings if len(list(filter(None, Grid(s, BLANKS).row(0)))) == width]
-        if fits or not header:
-            names = fits[0] if fits else names
-            stamps = glue_stamps
+    inner_blanks = [_BLANK_AFTER_CLOCK] if ":" in sample else []
+    choices = [inner_blanks]
+    if _DATE_AND_CLOCK.search(sample):
+        choices.insert(0, [*inner_blanks, _BLANK_IN_STAMP])
+    inner_blanks = choices[0]
+    for choice in choices if header else ():
+        width = _try(_glued(sample, choice), BLANKS).width
+        if fits := [spelling for spelling in spellings if _count_names(spelling) == width]:
+            names, inner_blanks = fits[0], choice
             break
-    if header:
-        text = re.sub(rf"(?m)^{re.escape(header)}$", lambda _: names, text)
-    return _BLANK_IN_STAMP.sub(GLUE, text) if stamps else text
+    for block in blocks:
+        if names != header:
+            block = re.sub(rf"(?m)^{re.escape(header)}$", lambda _: names, block)
+        yield _glued(block, inner_blanks)
+
+
+def _glued(text: str, inner_blanks: list[re.Pattern[str]]) -> str:
+    for pattern in inner_blanks:
+        text = pattern.sub(GLUE, text)
+    return text
+
+
+def _count_names(header: str) -> int:
+    return len(list(filter(None, cells_of(protect_quoted(header, BLANKS), BLANKS))))

@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable
 
 import numpy as np
+import polars as pl
 
 from queuecli.arrays import IntArray
 from queuecli.errors import Caution, InputError, shorten
-from queuecli.files.tables.cells import BLANKS, Grid
+from queuecli.files.tables.grid import BLANKS, PADDING, Grid
 from queuecli.files.tables.headers import is_unit
 from queuecli.files.tables.patterns import MISSING, is_value
 
@@ -18,25 +19,35 @@ _SUMMARY = re.compile(
     rf"(?:({_TOTAL})|sum|mean|average|avg|median|count|min(?:imum)?|max(?:imum)?|std(?:ev)?)\b",
     re.IGNORECASE,
 )
-_COMMENT = r"(?:#|//|%)[ #\n]|#[a-z][^\n,;\t]*\n"
-_RULE = r"[+|: \t]*+[-=_]{3}[-=+|:_ \t]*+\n|```\w*\n"
+_COMMENT = r"(?:#|//|%)(?:[ #]|$)|#[a-z][^,;\t]*$"
+_RULE = r"[+|: \t]*[-=_]{3}[-=+|:_ \t]*$|```\w*$"
 
 
 def describe_rows(grid: Grid, rows: IntArray) -> str:
     """'row 7', or '12 rows (7, 9, 15, ...)', by the file's own line numbers."""
-    lines = ", ".join(str(grid.line(row)) for row in rows[:3])
+    lines = [grid.line(row) for row in rows[:3]]
     if len(rows) == 1:
-        return f"row {lines}"
-    return f"{len(rows):,} rows ({lines}{', ...' * (len(rows) > 3)})"
+        return f"row {lines[0]}"
+    return f"{len(rows):,} rows ({', '.join([*lines, '...'] if len(rows) > 3 else lines)})"
 
 
 def find_records(
-    grid: Grid, is_known: Callable[[str], bool], notes: list[str]
+    grid: Grid, is_known: Callable[[str], bool], notes: list[str], names: list[str] | None = None
 ) -> tuple[list[str], IntArray]:
-    """The names in the header (none if there is no header), and the rows of records."""
-    rows = grid.filled_rows()
-    rows = rows[~np.isin(rows, grid.rows_matching(_RULE))]
-    comments = grid.rows_matching(_COMMENT)
+    """The names in the header (none if there is no header), and the rows of records.
+
+    If the format has given the `names`, then every row with cells is a record.
+    """
+    mark = pl.escape_regex(grid.delimiter.strip("\n"))
+    gap = f'[{mark} "]'
+    total = f'{gap}*(?i:(?:{_TOTAL}):?{gap}|sum(?::{gap}|[{mark.strip()}"]| [^a-z]))'
+    empty, comments, totals = grid.rows_matching(f"[{mark}{PADDING}]*$|{_RULE}", _COMMENT, total)
+    rows = np.delete(np.arange(len(grid), dtype=np.int32), empty)
+    if not len(rows):
+        raise InputError("there are no rows with numbers or times.")
+    if names is not None:
+        return names, rows
+
     top = [grid.row(row) for row in rows[:_TOP_ROWS]]
     header, first = _find_header(top, np.isin(rows[:_TOP_ROWS], comments).tolist(), is_known)
     names = [] if header is None else [" ".join(name.split()) for name in top[header]]
@@ -47,13 +58,9 @@ def find_records(
     if above := first if header is None else header:
         notes.append(f"Skipped {describe_rows(grid, rows[:above])} above the table.")
 
-    padding = re.escape(grid.delimiter.strip("\n")) + ' "'
-    extras = {
-        "comments": comments,
-        "totals": grid.rows_matching(rf"[{padding}]*+(?i:{_TOTAL}|sum(?! [a-z])):?[{padding}]"),
-    }
-    if header is not None:
-        extras["the header again"] = grid.rows_matching(re.escape(grid.raw(rows[header])) + r"\n")
+    extras = {"comments": comments, "totals": totals}
+    if header is not None and len(line := grid.raw(rows[header])) < 10_000:
+        extras["the header again"] = grid.rows_matching(f"{pl.escape_regex(line)}$")[0]
     rows = rows[first:]
     if len(rows):
         footer = rows[len(rows) - _footer_length(grid, rows) :]
@@ -152,17 +159,14 @@ def _fit_names(grid: Grid, names: list[str], rows: IntArray) -> list[str]:
         _check_short_rows(grid, rows)
     if not names:
         return names
-    numbered = [grid.row(row)[0] for row in rows[:3]] == ["1", "2", "3"]
-    one_more = (grid.widths(rows) == len(names) + 1).all() and is_value(grid.row(rows[0])[-1])
-    if numbered and one_more and grid.delimiter != ",":
-        return ["", *names]  # R writes row numbers with no name above them
-    wide = rows[grid.widths(rows) > len(names)]
-    if len(wide) and grid.delimiter in ", ":
-        spilled = np.concatenate(
-            [np.strings.isdigit(cells.astype("S1")) for cells in grid.column(len(names), wide)]
-        )
-        if spilled.any():
-            row = wide[spilled.argmax()]
+    if grid.delimiter != "," and [grid.row(row)[0] for row in rows[:3]] == ["1", "2", "3"]:
+        one_more = (grid.widths(rows) == len(names) + 1).all()
+        if one_more and is_value(grid.row(rows[0])[-1]):
+            return ["", *names]  # R writes row numbers with no name above them
+    if grid.delimiter in ", " and len(wide := rows[grid.widths(rows) > len(names)]):
+        spilled = pl.concat(grid.column(len(names), wide)).str.contains("^[0-9]").arg_true()
+        if len(spilled):
+            row = wide[spilled[0]]
             raise InputError(
                 f"row {grid.line(row)} has more values than the header has names "
                 f"({len(names)}): '{shorten(grid.raw(row))}'. Name every column, and put "
@@ -177,7 +181,7 @@ def _check_short_rows(grid: Grid, rows: IntArray) -> None:
     for place in np.flatnonzero(np.diff(widths))[:10_000]:
         lines = (grid.raw(row).expandtabs().rstrip() for row in rows[place : place + 2])
         pair = [(line, [cell.span() for cell in re.finditer(r"\S+", line)]) for line in lines]
-        shorter = int(len(pair[1][1]) < len(pair[0][1]))
+        shorter = 1 if len(pair[1][1]) < len(pair[0][1]) else 0
         (short, cells), (full, above) = pair[shorter], pair[1 - shorter]
         if not cells or len(cells) == len(above) or "  " not in f" {short}":
             continue

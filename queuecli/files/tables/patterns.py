@@ -18,19 +18,20 @@ UNIT_SECONDS: dict[str, float] = {
     for spelling in spellings.split()
 }
 MISSING = ("", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n")
+UNSAVED = "(a formula with no saved value)"  # stands in such a cell of a workbook
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _FLAGS = re.ASCII | re.IGNORECASE
 
 
 def _number(mark: str, grouping: str) -> re.Pattern[str]:
+    """Polars uses the same pattern, so it has nothing that only Python knows."""
+    grouped = "|".join(f"(?:[{each}][0-9]{{3}})+" for each in f" '{grouping}")
+    whole = f"(?:[1-9][0-9]{{0,2}}(?:{grouped})|[0-9]+)"
     return re.compile(
-        rf"[+-]?(?=[{mark}]?\d)"
-        rf"(?P<whole>\d{{1,3}}(?P<grouping>[ '{grouping}])\d{{3}}(?:(?P=grouping)\d{{3}})*|\d*+)"
-        rf"(?:(?P<mark>[{mark}])(?P<fraction>\d*+))?"
-        r"(?:e(?P<exponent_sign>[+-]?)(?P<exponent>\d{1,3}))?"
-        rf"(?: ?(?P<unit>{'|'.join(UNIT_SECONDS)}))?",
-        _FLAGS,
+        f"[+-]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?"
+        f"(?: ?(?i:{'|'.join(UNIT_SECONDS)}))?",
+        re.ASCII,
     )
 
 
@@ -44,6 +45,7 @@ _DATES = (
     rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?{_MONTH_NAME}[-/ ,]{{0,2}}{_YEAR}",
     rf"{_MONTH_NAME} +(?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
 )
+_COMPACT_DATE = r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}[.,]? +)?"
 _FRACTION = r"(?:[.,](?P<fraction>\d{1,18}))?"
 _ZONE = (
@@ -60,7 +62,8 @@ _TIMES = [
     for pattern in (
         rf"(?:(?P<days>\d{{1,5}}) days?,? )?{_CLOCK}",
         *(rf"{_WEEKDAY}{date}(?:(?:[T_:]|,? +(?:at )?){_CLOCK})?" for date in _DATES),
-        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)T"
+        rf"{_COMPACT_DATE}[T_ ]{_CLOCK}",
+        rf"{_COMPACT_DATE}(?:T|[-_ ](?=\d{{6}}))"
         rf"(?P<hours>\d\d)(?P<minutes>\d\d)(?P<seconds>\d\d)?{_FRACTION}{_ZONE}",
     )
 ]
@@ -69,6 +72,12 @@ _TIMES = [
 def match_time(text: str) -> re.Match[str] | None:
     """The fields of a date, a clock time, or both."""
     return next(filter(None, (pattern.fullmatch(text) for pattern in _TIMES)), None)
+
+
+def is_date(text: str) -> bool:
+    """Whether a cell holds a date and no time of day."""
+    match = match_time(text)
+    return match is not None and match["hours"] is None
 
 
 def is_number(text: str) -> bool:

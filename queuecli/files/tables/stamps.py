@@ -1,15 +1,20 @@
-"""Dates and clock times as seconds."""
+"""Dates and clock times as seconds.
+
+A million stamps have a handful of shapes, such as 9999-99-99 99:99. A pattern is matched once
+against each shape, and tells Polars where each field stands in all of its cells.
+"""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE, MONTHS
-from queuecli.files.tables.shapes import Shape
-from queuecli.files.tables.table import Column
+from queuecli.files.tables.table import BadRows, Column
 
 
 class DateOrderError(InputError):
@@ -18,7 +23,7 @@ class DateOrderError(InputError):
 
 class Stamps(NamedTuple):
     whole: IntArray  # seconds since 1970 or since midnight, as written
-    rest: FloatArray
+    rest: FloatArray  # nan for a bad cell
     decimals: int
     offsets: IntArray  # seconds ahead of UTC
     zone: str  # "UTC" with a known offset, else the name that was written, if any
@@ -27,85 +32,109 @@ class Stamps(NamedTuple):
 class DateOrder:
     """Whether 03/04/2026 has its day or month first, and what the dates read so far show."""
 
-    def __init__(self, name: str, *, given: bool) -> None:
+    def __init__(self, name: str = "dmy", *, given: bool = False) -> None:
         self.name, self.given = name, given
         self.proven = given
-        self.doubtful: tuple[Column, int] | None = None
+        self.doubtful: Column | None = None  # starts at the first date that needed the order
 
     def day_and_month(
-        self, column: Column, shape: Shape, match: re.Match[str]
+        self, column: Column, first: IntArray, second: IntArray, divider: str
     ) -> tuple[IntArray, IntArray]:
-        day, month = shape.field(match, "first"), shape.field(match, "second")
-        if self.name == "mdy":
-            day, month = month, day
-        if (wrong := month > 12).any():
+        day, month = (second, first) if self.name == "mdy" else (first, second)
+        if (wrong := (month > 12) & (day <= 12)).any():
             order = "day/month/year" if self.name == "dmy" else "month/day/year"
             why = "as --date-order says" if self.given else "like other dates in the file"
-            raise column.error(shape.places[wrong][0], f"is not {order}, {why}.", DateOrderError)
+            raise column.error(int(wrong.argmax()), f"is not {order}, {why}.", DateOrderError)
         # Nobody who writes dates with points puts the month first.
-        self.proven |= bool((day > 12).any()) or match["divider"] == "."
-        self.doubtful = self.doubtful or (column, int(shape.places[0]))
+        self.proven |= bool(((day > 12) & (month <= 12)).any()) or divider == "."
+        self.doubtful = self.doubtful or column
         return day, month
 
 
+def by_shape(cells: pl.Series) -> Iterator[tuple[IntArray, pl.Series]]:
+    """The places and the cells of each shape, in the order in which the shapes first appear."""
+    rest = cells.to_frame("cell").with_row_index("place")
+    # Picking out one shape is quick, and there is seldom another. Grouping copes with many.
+    for _ in range(4):
+        if rest.is_empty():
+            return
+        shape = re.sub("[0-9]", "[0-9]", pl.escape_regex(rest["cell"][0][:100]))
+        alike = rest["cell"].str.contains(f"^{shape}$")
+        if alike.any():
+            yield rest["place"].filter(alike).to_numpy(), rest["cell"].filter(alike)
+            rest = rest.filter(~alike)
+    shapes = pl.col("cell").str.replace_all("[0-9]", "9").alias("shape")
+    for _, group in rest.group_by(shapes, maintain_order=True):
+        yield group["place"].to_numpy(), group["cell"]
+
+
 def read_stamps(
-    column: Column, shape: Shape, match: re.Match[str], order: DateOrder, short_unit: float | None
+    column: Column,
+    cells: pl.Series,
+    match: re.Match[str],
+    order: DateOrder,
+    short_unit: float | None,
+    bad: BadRows,
 ) -> Stamps:
-    """`short_unit` is the first field of 1:30, in seconds; None if that is not known."""
+    """`cells` are those of `column`, and all have the shape of `match`.
 
-    def refuse(bad: BoolArray, problem: str) -> None:
-        if bad.any():
-            raise column.error(shape.places[bad][0], problem)
+    `short_unit` is the first field of 1:30, in seconds; None if that is not known.
+    """
+    written = {name: text for name, text in match.groupdict().items() if text}
 
-    groups = match.groupdict()
-    dated = "year" in groups
-    hours, minutes, seconds = (shape.field(match, name) for name in ("hours", "minutes", "seconds"))
-    refuse((minutes > 59) | (seconds > 60), "is not a valid time.")
-    if groups.get("half"):
-        refuse(hours > 12, "is not a valid time.")
-        hours = hours % 12 + 12 * (match["half"].lower() == "p")
-    elif not dated and not match["seconds"] and not match["days"]:
-        if match["fraction"] or short_unit in (1, MINUTE):
+    def field(name: str) -> IntArray:
+        if name not in written:
+            return np.zeros(len(cells), np.int64)
+        return cells.str.slice(match.start(name), len(written[name])).cast(pl.Int64).to_numpy()
+
+    hours, minutes, seconds = field("hours"), field("minutes"), field("seconds")
+    invalid = (minutes > 59) | (seconds > 60)
+    if "half" in written:
+        invalid |= hours > 12
+        hours = hours % 12 + (12 if written["half"].lower() == "p" else 0)
+    elif not written.keys() & {"year", "seconds", "days"}:
+        if "fraction" in written or short_unit in (1, MINUTE):
             hours, minutes, seconds = seconds, hours, minutes
         elif short_unit != HOUR:
-            raise column.error(
-                shape.places[0],
-                f"could be minutes:seconds or hours:minutes. {column.table.wording.short_clock}",
-            )
-    whole = hours * HOUR + minutes * MINUTE + seconds + shape.field(match, "days") * DAY
-    if dated:
-        refuse(whole > DAY, "is not a valid time.")
-        days, exists = _days_since_1970(column, shape, match, order)
-        blank = ~((shape.letters > ord("0")) & (shape.letters <= ord("9"))).any(axis=1)
-        refuse(~exists & ~blank, "is not a date of the calendar.")
-        whole += days * DAY * ~blank  # databases write 0000-00-00 for "never"
+            advice = column.table.wording.short_clock
+            raise column.error(0, f"could be minutes:seconds or hours:minutes. {advice}")
+    whole = hours * HOUR + minutes * MINUTE + seconds + field("days") * DAY
+    offsets = field("zone_hours") * HOUR + field("zone_minutes") * MINUTE
+    invalid |= offsets > 15 * HOUR
+    if "year" in written:
+        invalid |= whole > DAY
+    bad.add(column, invalid, "is not a valid time.")
 
-    decimals = len(match["fraction"] or "")
-    offsets = shape.field(match, "zone_hours") * HOUR + shape.field(match, "zone_minutes") * MINUTE
-    refuse(offsets > 15 * HOUR, "has no valid time zone.")
-    zone = "UTC" if match["utc"] or match["zone_sign"] else (match["zone_name"] or "").upper()
-    rest = shape.field(match, "fraction") / 10**decimals
+    if "year" in written:
+        if "first" in written:
+            first, second = field("first"), field("second")
+            day, month = order.day_and_month(column, first, second, written["divider"])
+        elif "month_name" in written:
+            day = field("day")
+            month = np.full(len(day), MONTHS.index(written["month_name"].lower()) + 1)
+        else:
+            day, month = field("day"), field("month")
+        year = field("year")
+        never = year + month + day == 0  # as databases write it: 0000-00-00
+        days, exists = days_since_1970(full_year(year, len(written["year"])), month, day)
+        bad.add(column, ~exists & ~never, "is not a date of the calendar.")
+        invalid |= ~exists & ~never
+        whole += days * DAY
+
+    decimals = len(written.get("fraction", ""))
+    rest = np.where(invalid, np.nan, field("fraction") / 10**decimals)
+    zone = "UTC" if written.keys() & {"utc", "zone_sign"} else written.get("zone_name", "").upper()
     return Stamps(whole, rest, decimals, -offsets if match["zone_sign"] == "-" else offsets, zone)
 
 
-def _days_since_1970(
-    column: Column, shape: Shape, match: re.Match[str], order: DateOrder
-) -> tuple[IntArray, BoolArray]:
-    """The day numbers, and which of the dates exist."""
-    year = shape.field(match, "year")
-    if len(match["year"]) == 2:
-        year += np.where(year < 69, 2000, 1900)
-    day: IntArray = shape.field(match, "day")
-    month: IntArray = shape.field(match, "month")
-    if "first" in match.re.groupindex:
-        day, month = order.day_and_month(column, shape, match)
-    elif "month_name" in match.re.groupindex:
-        month = month + MONTHS.index(match["month_name"].lower()) + 1
-    months = (year - 1970) * 12 + month - 1
-    earliest = months.min()
-    calendar = np.arange(earliest, months.max() + 2).astype("datetime64[M]")
-    first_days = calendar.astype("datetime64[D]").astype(np.int64)
-    days = first_days[months - earliest] + day - 1
-    return days, (month >= 1) & (month <= 12) & (day >= 1) & (
-        days < first_days[months - earliest + 1]
-    )
+def full_year(year: IntArray, digits: int) -> IntArray:
+    return year + np.where(year < 69, 2000, 1900) if digits == 2 else year
+
+
+def days_since_1970(year: IntArray, month: IntArray, day: IntArray) -> tuple[IntArray, BoolArray]:
+    """The day numbers, and which of the dates exist; one that does not is day 0."""
+    runs = pl.Series(year * 10_000 + month * 100 + day).rle().struct  # a date fills many rows
+    dates = runs["value"].cast(pl.String).str.zfill(8).str.to_date("%Y%m%d", strict=False)
+    lengths = runs["len"].to_numpy().astype(np.intp)
+    days = dates.cast(pl.Int64).fill_null(0).to_numpy()
+    return np.repeat(days, lengths), np.repeat(dates.is_not_null().to_numpy(), lengths)

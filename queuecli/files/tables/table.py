@@ -1,59 +1,61 @@
 """A file as named columns of text, each of which can point at the row of a bad value."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from queuecli.arrays import BoolArray, IntArray
 from queuecli.errors import InputError, shorten, unknown
-from queuecli.files.tables.cells import Cells, Grid
-from queuecli.files.tables.delimiters import split_cells
-from queuecli.files.tables.headers import role_of, simplified
-from queuecli.files.tables.margins import describe_rows, find_records
+from queuecli.files.tables.grid import Grid
+from queuecli.files.tables.headers import simplified
+from queuecli.files.tables.margins import describe_rows
 from queuecli.files.tables.patterns import is_value
-from queuecli.files.tables.workbook import is_workbook, read_sheets
-from queuecli.files.text import decode, read_bytes
-from queuecli.limits import LOG_BYTES
 
 _SAMPLE_ROWS = 200
-_LOOKALIKES = {
-    "\u00a0": " ",
-    "\u202f": " ",
-    "\u2009": " ",
-    "\u200b": "",
-    "\u2212": "-",
-    "\u2019": "'",
-} | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,:/-"}  # full-width forms
+_MOST_LISTED = 12
 
 
 class Wording(NamedTuple):
     """How messages spell the options, which differs between a command and a law."""
 
-    point: str
-    comma: str
-    sheet: str
-    short_clock: str
+    point: str = "--decimal point"
+    comma: str = "--decimal comma"
+    sheet: str = "--sheet"
+    short_clock: str = "Give --time-unit minutes or --time-unit hours, for the first of the two."
 
 
 @dataclass(frozen=True)
 class Table:
     grid: Grid
     names: list[str]  # empty without a header
-    rows: IntArray  # of the grid, those that hold records
+    rows: IntArray  # of the grid, those that hold the chosen records
+    all_rows: IntArray  # those that hold records, chosen or not
     decimal: str | None
     wording: Wording
     notes: list[str]
-    may_be_one_column: bool  # with decimal commas
+    may_be_one_column: bool = False  # with decimal commas
+
+    def only(self, kept: BoolArray) -> "Table":
+        return self if kept.all() else replace(self, rows=self.rows[kept])
+
+    @cached_property
+    def sampled_rows(self) -> IntArray:
+        """Some rows at the top, and some spread over the rest."""
+        spread = self.rows[_SAMPLE_ROWS :: len(self.rows) // _SAMPLE_ROWS + 1]
+        return np.concatenate([self.rows[:_SAMPLE_ROWS], spread])
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        return [self.grid.row(row) for row in self.sampled_rows]
 
     def columns(self) -> list["Column"]:
         """Every column that has a name, or a cell near the top."""
-        sample = (self.grid.row(row) for row in self.rows[:_SAMPLE_ROWS])
-        used = {
-            index for cells in (self.names, *sample) for index, cell in enumerate(cells) if cell
-        }
+        top = (self.names, *self.sample[:_SAMPLE_ROWS])
+        used = {index for cells in top for index, cell in enumerate(cells) if cell}
         return [Column(self, index, self.rows) for index in sorted(used)]
 
     def column(self, wanted: str) -> "Column":
@@ -72,7 +74,7 @@ class Table:
                 return column
         if wanted.strip().isdigit() or not self.names:
             raise InputError(
-                f"there is no column '{shorten(wanted)}'. The file has {listed(columns)}."
+                f"there is no column '{shorten(wanted)}'. The file has {listed(columns, 60)}."
             )
         raise unknown("column", wanted, [shorten(name) for name in self.names[:30] if name])
 
@@ -99,15 +101,35 @@ class Column:
     def __str__(self) -> str:
         return f"column '{shorten(self.name)}'" if self.name else f"column {self.index + 1}"
 
-    def blocks(self) -> Iterator[Cells]:
+    def only(self, kept: BoolArray | IntArray) -> "Column":
+        """Some rows, by a mask or by their places."""
+        return replace(self, rows=self.rows[kept])
+
+    def blocks(self) -> Iterator[pl.Series]:
+        """The cells as text, in one piece or several."""
         return self.table.grid.column(self.index, self.rows)
 
+    def labels(self) -> tuple[IntArray, list[str]]:
+        """A code for each cell, and the label of each code. An empty cell has the code -1.
+
+        Letter case and spacing do not tell labels apart.
+        """
+        codes: dict[str, int] = {"": -1, "-": -1, "--": -1}
+        names, found = list[str](), []
+        for cells in self.blocks():
+            texts = cells.unique(maintain_order=True).to_list()
+            keys = [" ".join(text.casefold().split()) for text in texts]
+            for text, key in zip(texts, keys, strict=True):
+                if key not in codes:
+                    codes[key] = len(names)
+                    names.append(text)
+            found.append(cells.replace_strict(texts, [codes[key] for key in keys]))
+        return pl.concat(found).to_numpy(), names
+
     def sample(self) -> list[str]:
-        """The filled cells among some rows at the top and some spread over the rest."""
-        spread = self.rows[_SAMPLE_ROWS :: len(self.rows) // _SAMPLE_ROWS + 1]
-        rows = np.concatenate([self.rows[:_SAMPLE_ROWS], spread])
-        cells = next(self.table.grid.column(self.index, rows))
-        return [cell.decode(errors="replace") for cell in cells.tolist() if cell]
+        """The filled cells in the table's sample of rows."""
+        cells = (row[self.index] for row in self.table.sample if self.index < len(row))
+        return list(filter(None, cells))
 
     def holds_values(self) -> bool:
         return any(map(is_value, self.sample()))
@@ -116,7 +138,7 @@ class Column:
         cells = self.table.grid.row(self.rows[place])
         return cells[self.index] if self.index < len(cells) else ""
 
-    def where(self, chosen: BoolArray) -> str:
+    def where(self, chosen: BoolArray | IntArray) -> str:
         return describe_rows(self.table.grid, self.rows[chosen])
 
     def error(self, place: int, problem: str, kind: type[InputError] = InputError) -> InputError:
@@ -124,77 +146,41 @@ class Column:
         shown = f"'{shorten(cell)}'" if cell else "an empty cell"
         return kind(f"row {self.table.grid.line(self.rows[place])}, {self}: {shown} {problem}")
 
-    def refuse(self, bad: BoolArray, problem: str) -> None:
-        """Raise the error for the first bad row, if there is one."""
-        if bad.any():
-            raise self.error(int(bad.argmax()), problem)
+
+class BadRows:
+    """Collects the rows that cannot be true, or refuses at the first if it is `strict`."""
+
+    def __init__(self, *, strict: bool = False) -> None:
+        self.strict = strict
+        self.faults: list[tuple[Column, str]] = []  # each column has only its bad rows
+
+    def add(self, column: Column, bad: BoolArray | IntArray, problem: str) -> None:
+        """`bad` is a mask or places, and `problem` completes "row 7, column 'x': '2x' ..."."""
+        if len((faulty := column.only(bad)).rows):
+            if self.strict:
+                raise faulty.error(0, problem)
+            self.faults.append((faulty, problem))
+
+    def rows(self) -> IntArray:
+        """Of the grid, ascending."""
+        return np.unique(np.concatenate([np.zeros(0, int), *(c.rows for c, _ in self.faults)]))
+
+    def among(self, column: Column) -> BoolArray:
+        return np.isin(column.rows, self.rows())
+
+    def first(self) -> InputError:
+        column, problem = min(self.faults, key=lambda fault: fault[0].rows[0])
+        return column.error(0, problem)
 
 
-def listed(columns: list[Column]) -> str:
+REFUSE = BadRows(strict=True)
+
+
+def listed(columns: list[Column], most: int = _MOST_LISTED) -> str:
     shown = [
         f"{c.index + 1} '{shorten(c.name, 30)}'" if c.name else str(c.index + 1)
-        for c in columns[:12]
+        for c in columns[:most]
     ]
-    return f"column{'s' * (len(columns) != 1)} {', '.join(shown)}{', ...' * (len(columns) > 12)}"
-
-
-def read_table(
-    path: str | Path,
-    wanted: Iterable[str],
-    wording: Wording,
-    *,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-) -> Table:
-    """The table in a text file or workbook. The `wanted` names help to find its header."""
-    if decimal not in (None, "point", "comma"):
-        raise unknown("decimal mark", decimal, ("point", "comma"))
-    names = {simplified(name) for name in wanted if not name.strip().isdigit()} - {""}
-
-    def is_known(cell: str) -> bool:
-        return simplified(cell) in names or role_of(cell) is not None
-
-    def build(grid: Grid, notes: list[str], may_be_one_column: bool = False) -> Table:
-        header, rows = find_records(grid, is_known, notes)
-        return Table(grid, header, rows, decimal, wording, notes, may_be_one_column)
-
-    data = read_bytes(path, LOG_BYTES)
-    if is_workbook(data):
-        return _choose_sheet(read_sheets(data, sheet, decimal), build, is_known, wording)
-    if sheet is not None:
-        raise InputError(f"this is not a workbook, so {wording.sheet} does not apply.")
-    text = _plain(decode(data, encoding))
-    del data  # a large log is held once at a time
-    grid, may_be_one_column = split_cells(text, decimal)
-    del text
-    return build(grid, [], may_be_one_column)
-
-
-def _plain(text: str) -> str:
-    for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
-    return text
-
-
-def _choose_sheet(
-    sheets: dict[str, str],
-    build: Callable[[Grid, list[str]], Table],
-    is_known: Callable[[str], bool],
-    wording: Wording,
-) -> Table:
-    """The only sheet with a table, or the only one with columns of known names."""
-    tables, failure = {}, InputError("there are no rows with numbers or times.")
-    for title, text in sheets.items():
-        notes = [f"Read the sheet '{title}'."] if len(sheets) > 1 else []
-        try:
-            tables[title] = build(Grid(_plain(text), "\t"), notes)
-        except InputError as error:
-            failure = error
-    if not tables:
-        raise failure
-    likely = [title for title in tables if any(map(is_known, tables[title].names))] or list(tables)
-    if len(likely) > 1:
-        shown = shorten(", ".join(f"'{title}'" for title in likely), 200)
-        raise InputError(f"the sheets {shown} each hold a table. Choose with {wording.sheet}.")
-    return tables[likely[0]]
+    if len(columns) > most:
+        shown.append("...")
+    return f"{'column' if len(columns) == 1 else 'columns'} {', '.join(shown)}"

@@ -1,83 +1,103 @@
-"""The sheets of an xlsx workbook as tab-separated text, a line for each row."""
+"""The sheets of an xlsx, xls or ods workbook as tab-separated text, a line for each row."""
 
-import warnings
+import re
 import zipfile
-from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
 from io import BytesIO
-from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from queuecli.errors import InputError, shorten, unknown
+from queuecli.errors import Caution, InputError, counted, shorten, unknown
+from queuecli.files.tables.markup import Markup, check_size, read_markup
+from queuecli.files.tables.patterns import UNSAVED
 from queuecli.limits import WORKBOOK_BYTES
 
-_MOST_ROWS = 2**20  # of a sheet, by the format's own rule
-_AS_BLANKS = dict.fromkeys([*range(32), ord('"')], " ")
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_NOT_IN_A_CELL = re.compile('[\x00-\x1f"]')
+
+
+class Sheet(NamedTuple):
+    text: str
+    width: int
+    notes: list[str]
 
 
 def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old (.xls) or encrypted workbook. Save it as xlsx or CSV.")
-    if data.startswith(b"\x1f\x8b"):
-        raise InputError("this file is compressed. Unpack it first.")
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith((_ZIP, _OLD_OFFICE))
 
 
-def read_sheets(data: bytes, sheet: str | None, decimal: str | None) -> dict[str, str]:
+def read_sheets(data: bytes, sheet: str | None, decimal: str | None) -> dict[str, Sheet]:
     """The chosen sheet (a name, or a position from 1), or else every visible one with cells."""
-    from openpyxl import load_workbook
+    from python_calamine import CalamineWorkbook
 
     try:
-        with zipfile.ZipFile(BytesIO(data)) as archive:
-            WORKBOOK_BYTES.check(sum(member.file_size for member in archive.infolist()))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = load_workbook(BytesIO(data), read_only=True, data_only=True)
-            texts = {
-                page.title: "\n".join(_lines(page, "," if decimal == "comma" else "."))
-                for page in _choose(book.worksheets, sheet)
-            }
-    except InputError:
+        markup = read_markup(zipfile.ZipFile(BytesIO(data))) if data.startswith(_ZIP) else {}
+        book = CalamineWorkbook.from_filelike(BytesIO(data))
+        sheets = {}
+        for title in _choose(book.sheets_metadata, sheet):
+            extras = markup.get(title, Markup())
+            check_size(extras.cells)
+            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            sheets[title] = _as_sheet(rows, extras, "," if decimal == "comma" else ".")
+            WORKBOOK_BYTES.check(sum(len(each.text) for each in sheets.values()))
+    except (InputError, KeyboardInterrupt):
         raise
-    except Exception as error:  # a damaged workbook fails in openpyxl with any type of error
+    except BaseException as error:  # a damaged workbook fails in any way, even by a Rust panic
         raise InputError(
-            f"this is not a readable xlsx workbook ({shorten(error)}). Save it as xlsx or CSV."
+            f"this is not a readable xlsx, xls or ods workbook ({shorten(error)}). "
+            "Save it as xlsx or CSV, without a password."
         ) from None
-    return {title: text for title, text in texts.items() if text.strip()}
+    return {title: found for title, found in sheets.items() if found.text.strip()}
 
 
-def _choose(pages: list[Any], sheet: str | None) -> list[Any]:
+def _choose(pages: list[Any], sheet: str | None) -> list[str]:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    pages = [page for page in pages if page.typ == SheetTypeEnum.WorkSheet]
     if sheet is None:
-        return [page for page in pages if page.sheet_state == "visible"]
-    by_position = {str(position): page for position, page in enumerate(pages, 1)}
-    by_name = {page.title.strip().casefold(): page for page in pages}
+        return [page.name for page in pages if page.visible == SheetVisibleEnum.Visible]
+    by_position = {str(position): page.name for position, page in enumerate(pages, 1)}
+    by_name = {page.name.strip().casefold(): page.name for page in pages}
     chosen = (by_position | by_name).get(sheet.strip().casefold())
     if chosen is None:
-        raise unknown("sheet", sheet, [page.title for page in pages])
+        raise unknown("sheet", sheet, [page.name for page in pages])
     return [chosen]
 
 
-def _lines(page: Any, mark: str) -> Iterator[str]:
-    page.reset_dimensions()  # some programs declare too few rows
-    size = 0
-    for row in islice(page.iter_rows(values_only=True), _MOST_ROWS):
-        line = "\t".join([_as_text(cell, mark) for cell in row])
-        size += len(line)
-        WORKBOOK_BYTES.check(size)
-        yield line
+def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
+    notes: list[str] = []
+    if markup.hidden_rows:
+        hidden = counted(markup.hidden_rows, "hidden row")
+        notes.append(Caution(f"Read {hidden} like the others. Delete rows to leave them out."))
+    if markup.unsaved:
+        unsaved = counted(len(markup.unsaved), "formula")
+        notes.append(Caution(f"The sheet has {unsaved} with no saved value."))
+    for row, column in markup.unsaved:
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = UNSAVED
+    columns = [_as_texts(cells, mark) for cells in zip(*rows, strict=True)]
+    WORKBOOK_BYTES.check(sum(sum(map(len, cells)) for cells in columns))
+    return Sheet("\n".join(map("\t".join, zip(*columns, strict=True))) + "\n", len(columns), notes)
+
+
+def _as_texts(cells: Sequence[Any], mark: str) -> list[str]:
+    return [
+        cell.isoformat() if type(cell) is datetime and cell.year > 1904 else _as_text(cell, mark)
+        for cell in cells
+    ]
 
 
 def _as_text(cell: object, mark: str) -> str:
-    if cell is None:
-        return ""
     if isinstance(cell, float):
-        text = repr(cell)
-        # A fourth decimal keeps 1.234 from looking like a thousand and more.
-        return (text + "0" * (text[-4:-3] == ".")).replace(".", mark)
-    if isinstance(cell, datetime) and cell.year == 1900:  # a clock time that ran past 24:00
-        cell -= datetime(1899, 12, 31)
-    if isinstance(cell, date | time):
-        return cell.isoformat()
-    if isinstance(cell, timedelta):
-        return str(cell)
-    return str(cell).translate(_AS_BLANKS)
+        text = repr(cell).removesuffix(".0")
+        if text[-4:-3] == ".":  # a fourth decimal keeps 1.234 from looking like a thousand and more
+            text += "0"
+        return text.replace(".", mark)
+    if isinstance(cell, str):
+        return _NOT_IN_A_CELL.sub(" ", cell)
+    if isinstance(cell, date) and cell.year in (1899, 1900, 1904):  # a clock that ran past 24:00
+        day_zero = datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31)
+        return str(datetime.fromisoformat(cell.isoformat()) - day_zero)
+    if isinstance(cell, timedelta) and cell < timedelta(0):
+        return f"{cell.total_seconds():.4f} s".replace(".", mark)
+    return str(cell)

@@ -1,0 +1,157 @@
+"""Formats that say themselves what their columns are, turned into delimited text.
+
+So a cell means the same, and gets the same message, in whatever form it came.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from io import BytesIO
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from queuecli.errors import InputError, shorten
+from queuecli.limits import LOG_BYTES
+
+_BLOCK_ROWS = 2**17
+_BYTES_IN_A_CELL = 8
+# The Standard Workload Format of the Parallel Workloads Archive.
+_WORKLOAD_NAMES = (
+    "job,submit time (s),wait time (s),run time (s),processors,cpu time,memory,"
+    "requested processors,requested time,requested memory,status,user,group,executable,queue,"
+    "partition,preceding job,think time"
+)
+_WORKLOAD_LINE = re.compile(r"[ \t]*(?:-?[\d.]+[ \t]+){17}-?[\d.]+[ \t]*")
+# The common and combined log formats, perhaps after a virtual host and before further fields.
+_ACCESS_NAMES = "host,ident,user,time,request,status,bytes,referer,agent"
+_QUOTED = r'"((?:[^"\\]|\\.)*)"'
+_ACCESS_LINE = (
+    r"^(?:\S+ )*?(\S+) (\S+) (\S+) \[(\d\d?/\w{3}/\d{4}:[^\]]+)\] "
+    rf"{_QUOTED} (\S+) (\S+)(?: {_QUOTED} {_QUOTED})?(?:.* (\S+))?.*$"
+)
+
+
+class Known(NamedTuple):
+    names: list[str] | None  # None if the text has its own header
+    blocks: Iterable[str]
+    delimiter: str
+    notes: tuple[str, ...] = ()
+
+
+def from_text(top: str, blocks: Iterable[str], file_name: str) -> Known | None:
+    """The text of `blocks`, which begin with `top`, if it has a format that is known."""
+    lines = [line for line in top[: 2**17].split("\n") if line.strip()]
+    records = [line for line in lines if not line.lstrip().startswith(";")][:5]
+    if not records:
+        return None
+    is_marked = lines[0] != records[0] or ".swf" in file_name.lower() or " -1 " in records[0]
+    if is_marked and _WORKLOAD_LINE.fullmatch(records[0]):
+        note = "Read as the Standard Workload Format, in which -1 is no value."
+        return Known(_WORKLOAD_NAMES.split(","), map(_workload, blocks), "\t", (note,))
+    if any(re.match(_ACCESS_LINE, line[:4000]) for line in records):
+        names = [*_ACCESS_NAMES.split(","), "last field"]
+        return Known(names, map(_access, blocks), "\t", ("Read as a web server's log.",))
+    if lines[0].startswith("#") and any(line.startswith("#Fields: ") for line in lines[:10]):
+        return Known(None, map(_extended, blocks), " ")
+    if all(line.startswith('{"') for line in records):
+        return _from_json_lines("".join(blocks))
+    return None
+
+
+def _lines(block: str) -> pl.Series:
+    return pl.Series(block.removesuffix("\n").split("\n"))
+
+
+def _text(lines: pl.Series) -> str:
+    return f"{lines.str.join(chr(10)).item()}\n"
+
+
+def _workload(block: str) -> str:
+    lines = _lines(block).str.replace(";.*", "").str.strip_chars().str.replace_all(r"\s+", "\t")
+    return _text(lines.str.replace_all(r"-1(?:\.0+)?\b", ""))
+
+
+def _access(block: str) -> str:
+    fields = "\t".join(f"${{{number}}}" for number in range(1, 11))
+    lines = _lines(block).str.replace_all("\t", " ").str.replace(_ACCESS_LINE, fields)
+    return _text(lines.str.replace_all('"', "", literal=True))
+
+
+def _extended(block: str) -> str:
+    """The W3C's extended log format names its columns in a directive."""
+    return _text(_lines(block).str.replace("^#Fields: ", "").str.replace("^#.*", ""))
+
+
+def _from_json_lines(text: str) -> Known:
+    try:
+        return from_frame(pl.read_ndjson(text.encode(), infer_schema_length=None))
+    except pl.exceptions.PolarsError as error:
+        raise InputError(f"this is not one JSON object a line ({_reason(error)}).") from None
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:1000])
+
+
+def from_parquet(data: bytes) -> Known:
+    try:
+        scan = pl.scan_parquet(BytesIO(data))
+        cells = scan.select(pl.len()).collect().item() * len(scan.collect_schema())
+        LOG_BYTES.check(cells * _BYTES_IN_A_CELL)
+        return from_frame(scan.select(_flat_columns(scan.collect_schema())).collect())
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        raise InputError(f"this is not a readable Parquet file ({_reason(error)}).") from None
+
+
+def from_frame(frame: Any) -> Known:
+    """A pandas or Polars frame or series. Messages count its rows from 1."""
+    frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
+    frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
+    if isinstance(frame, pl.DataFrame):
+        frame = frame.select(_flat_columns(frame.schema))
+        return Known(frame.columns, _within_limit(_polars_blocks(frame)), ",")
+    if not hasattr(frame, "to_csv"):
+        raise InputError(f"give a file, or a pandas or Polars frame, not {type(frame).__name__}.")
+    if any(frame.index.names) or frame.index.dtype.kind in "mM":
+        frame = frame.reset_index(allow_duplicates=True)
+    names = [name if isinstance(name, str) else "" for name in frame.columns]
+    text = frame.to_csv(header=False, index=False, lineterminator="\n")
+    return Known(names, _within_limit([text]), ",")
+
+
+def _flat_columns(schema: pl.Schema) -> list[pl.Expr]:
+    """The columns as they can be written; lists and bytes are left empty."""
+
+    def flat(place: int, kind: pl.DataType) -> pl.Expr:
+        column = pl.nth(place)
+        if kind.is_nested() or kind in (pl.Binary, pl.Object):
+            return pl.repeat(None, pl.len(), dtype=pl.String)
+        if kind == pl.Duration:
+            return (column.dt.total_microseconds() / 1e6).round(6).cast(pl.String) + " s"
+        if isinstance(kind, pl.Datetime) and kind.time_zone:
+            return column.dt.to_string("%Y-%m-%dT%H:%M:%S%.f%z")
+        return column.cast(pl.String) if kind in (pl.Categorical, pl.Enum) else column
+
+    return [flat(place, kind).alias(name) for place, (name, kind) in enumerate(schema.items())]
+
+
+def _polars_blocks(frame: pl.DataFrame) -> Iterator[str]:
+    # Parquet stores a repeated text once, so its length is checked before it is written out.
+    lengths = frame.select(pl.col(pl.String).str.len_bytes().cast(pl.Int64).sum())
+    LOG_BYTES.check(sum(sum(row) for row in lengths.rows()))
+    for part in frame.iter_slices(_BLOCK_ROWS):
+        yield part.write_csv(
+            include_header=False, datetime_format="%Y-%m-%dT%H:%M:%S%.f", time_format="%H:%M:%S%.f"
+        )
+
+
+def _within_limit(blocks: Iterable[str]) -> Iterator[str]:
+    size = 0
+    for block in blocks:
+        size += len(block)
+        LOG_BYTES.check(size)
+        yield block
+
+
+def _reason(error: BaseException) -> str:
+    return shorten(" ".join(str(error).split()))

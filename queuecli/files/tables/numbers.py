@@ -1,0 +1,133 @@
+"""Numbers with a decimal point or comma, and differences free of floating-point noise."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from queuecli.arrays import BoolArray, FloatArray, IntArray
+from queuecli.files.tables.patterns import NUMBER, UNIT_SECONDS
+from queuecli.files.tables.table import BadRows, Column
+
+_EXACT_DIGITS = 15  # that a double always holds
+_LARGEST = 1e30  # so that sums and squares stay finite
+
+
+class Numbers(NamedTuple):
+    whole: IntArray  # 0 except in long numbers such as Unix times, which a double would round
+    rest: FloatArray  # nan for a bad cell
+    decimals: int
+    has_unit: BoolArray  # as in '1.5 min', which is given in seconds
+
+
+def are_numbers(cells: pl.Series, *marks: str) -> pl.Series:
+    """Which cells are numbers with one of these decimal marks."""
+    return cells.str.contains(f"^(?:{'|'.join(NUMBER[mark].pattern for mark in marks)})$")
+
+
+def read_numbers(column: Column, cells: pl.Series, notes: list[str], bad: BadRows) -> Numbers:
+    """`cells` are those of `column`, and each is a number with one mark or the other."""
+    mark = column.table.decimal or _choose_mark(column, cells)
+    fits = are_numbers(cells, mark)
+    bad.add(column, ~fits.to_numpy(), f"is not a number with a decimal {mark}.")
+    text = cells.set(~fits, None)
+    seconds = np.full(len(cells), np.nan)
+    if text.str.contains("[a-zA-Z]$").any():
+        units = text.str.extract("([a-zA-Z]+)$").str.to_lowercase()
+        seconds = units.replace_strict(UNIT_SECONDS, return_dtype=pl.Float64).to_numpy()
+        text = text.str.replace("[a-zA-Z]+$", "")
+    has_unit = ~np.isnan(seconds)
+    if text.str.contains("[ ',]" if mark == "point" else "[ ',.]").any():
+        text = text.str.replace_all("[ ',]" if mark == "point" else "[ '.]", "")
+        text = text.str.replace(",", ".", literal=True)
+
+    whole, rest = _whole_and_rest(text)
+    huge = np.abs(rest) > _LARGEST
+    bad.add(column, huge, "is too large to be a time.")
+    rest[huge] = np.nan
+    decimals = _decimals(text)
+    if has_unit.any():
+        rest[has_unit] = ((whole + rest) * seconds)[has_unit]
+        whole[has_unit] = 0
+        decimals += extra_decimals(float(np.nanmin(seconds)))
+    elif len(odd := (fits & cells.str.contains("," if mark == "point" else "[,.]")).arg_true()):
+        number = whole[odd[0]] + rest[odd[0]]
+        notes.append(f"In {column}, '{cells[odd[0]]}' was read as {number:.15g}.")
+    return Numbers(whole, rest, decimals, has_unit)
+
+
+def _whole_and_rest(text: pl.Series) -> tuple[IntArray, FloatArray]:
+    rest = text.cast(pl.Float64).to_numpy(writable=True)
+    whole = np.zeros(len(rest), np.int64)
+    long = (np.abs(rest) >= 1e8) & (np.abs(rest) < 5e18)
+    if long.any():
+        long &= ~text.str.contains("[eE]").fill_null(True).to_numpy()
+        before, after = text.filter(long).str.split_exact(".", 1).struct.unnest().get_columns()
+        whole[long] = before.cast(pl.Int64).to_numpy()
+        rest[long] = np.sign(rest[long]) * ("0." + after.fill_null("0")).cast(pl.Float64).to_numpy()
+    return whole, rest
+
+
+def _decimals(text: pl.Series) -> int:
+    """The most decimals that a cell has: 2 for 1.25, and 3 for 2.5e-2."""
+    exponents: pl.Series | int = 0
+    if text.str.contains("[eE]").any():
+        exponents = text.str.extract("[eE](.*)").cast(pl.Int64).fill_null(0)
+        text = text.str.replace("[eE].*", "")
+    after_point = text.str.len_bytes() - text.str.find(".", literal=True) - 1
+    return int((after_point.cast(pl.Int64).fill_null(0) - exponents).to_numpy().max(initial=0))
+
+
+def _choose_mark(column: Column, cells: pl.Series) -> str:
+    """Whether the column has a decimal "point" or "comma": 1,234 alone does not say."""
+    votes = _votes(cells)
+    marked = cells.str.contains("[.,]")
+    if any(votes.values()) or not marked.any():
+        return max(votes, key=votes.__getitem__)
+
+    table, doubtful, has_plain = column.table, marked.arg_true()[0], not marked.all()
+    written = "comma" if "," in cells[doubtful] else "point"
+    delimiter = table.grid.delimiter
+    if written == "point" and delimiter == ",":
+        return written
+    others = pl.Series([cell for row in table.sample for cell in row[:100]], dtype=pl.String)
+    nearby = [mark for mark, count in _votes(others).items() if count]
+    if len(nearby) == 1:
+        # Grouping leaves small numbers bare. Without those, one stray cell must not outvote it.
+        if written in nearby or has_plain or written == "comma":
+            return nearby[0]
+    elif (delimiter == ";" and not has_plain) or (written == "point" and delimiter != ";"):
+        return written
+    raise column.error(
+        doubtful,
+        f"could have a decimal {written} or a thousands separator. "
+        f"Give {table.wording.point} or {table.wording.comma}.",
+    )
+
+
+def _votes(cells: pl.Series) -> dict[str, int]:
+    """How many cells are numbers with only the one mark."""
+    point, comma = are_numbers(cells, "point"), are_numbers(cells, "comma")
+    return {"point": int((point & ~comma).sum()), "comma": int((comma & ~point).sum())}
+
+
+def extra_decimals(factor: float) -> int:
+    """The decimals that a change of unit adds: 3 from milliseconds to seconds."""
+    return max(0, round(-math.log10(factor)))
+
+
+def largest(*arrays: FloatArray | None) -> float:
+    return max(float(np.fmax.reduce(np.abs(a), initial=0)) for a in arrays if a is not None)
+
+
+def without_noise(values: FloatArray, decimals: int, scale: float) -> FloatArray:
+    """Round to the file's decimals what was computed from numbers as large as `scale`."""
+    if not 1e-9 < scale < 1e15:
+        return values
+    reliable = _EXACT_DIGITS - math.ceil(math.log10(scale))
+    if decimals <= min(reliable, 22):
+        return np.round(values, decimals)
+    # The file has every digit of a double, so it may itself hold 0.30000000000000004.
+    coarse = np.round(values, max(reliable - 6, 0))
+    return coarse if largest(coarse - values) <= 1e-13 * scale else values

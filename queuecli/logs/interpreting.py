@@ -1,0 +1,195 @@
+"""From a table to its logs: which rows, which columns, and how many bad rows are too many."""
+
+import os
+import shlex
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from queuecli.errors import Caution, InputError, counted, located, shorten
+from queuecli.files.tables.conditions import parse_condition, rows_by_label, rows_where
+from queuecli.files.tables.margins import describe_rows
+from queuecli.files.tables.opening import Source, is_path, name_of_source, read_table
+from queuecli.files.tables.patterns import UNIT_SECONDS
+from queuecli.files.tables.stamps import DateOrder, DateOrderError
+from queuecli.files.tables.table import BadRows, Column, Table
+from queuecli.logs.customers import build_log
+from queuecli.logs.names import role_of
+from queuecli.logs.records import Log, LogOptions
+from queuecli.logs.roles import ColumnsError, assign_roles, describe_roles
+from queuecli.logs.rows import read_rows
+from queuecli.logs.timeline import TooFewCustomersError
+
+MOST_BAD = 0.1  # the share of rows that may be left out unasked
+
+
+def interpret(source: Source, options: LogOptions) -> dict[str, Log]:
+    with located(name_of_source(source)):
+        filtered = [parse_condition(condition)[0] for condition in options.where]
+        table = read_table(
+            source,
+            [*options.columns().values(), *filtered, options.by or ""],
+            is_known=lambda name: role_of(name) is not None,
+            decimal=options.decimal,
+            sheet=options.sheet,
+            encoding=options.encoding,
+            separator=options.separator,
+            join_sheets=True,
+        )
+        table = rows_where(table, options.where, options.date_order)
+        try:
+            return _read_table(table, options)
+        except ColumnsError as error:
+            if is_path(source) and (command := _working_command(source, table, options, error)):
+                raise InputError(f"{error} If this guess is right: {command}") from None
+            raise
+
+
+def _read_table(table: Table, options: LogOptions) -> dict[str, Log]:
+    """A wait or exit column that nobody asked for is dropped if it spoils the reading."""
+    notes = list(table.notes)
+    columns = assign_roles(table, options, notes)
+    try:
+        return _read_in_either_order(columns, options, notes)
+    except InputError as error:
+        unasked = sorted(columns.keys() & {"wait", "exit"} - options.columns().keys())
+        if not unasked or options.strict:
+            raise
+        names = " and ".join(str(columns.pop(role)) for role in unasked)
+        notes.append(Caution(f"Did not use {names}: {error}"))
+        return _read_in_either_order(columns, options, notes)
+
+
+def _read_in_either_order(
+    columns: dict[str, Column], options: LogOptions, notes: list[str]
+) -> dict[str, Log]:
+    """Ask whether 03/04/2026 is in March or April only if the answer changes the log."""
+    if options.date_order:
+        return _read(columns, options, DateOrder(options.date_order, given=True), notes)
+    readings: list[dict[str, Log] | InputError] = []
+    for order in (DateOrder("dmy"), DateOrder("mdy")):
+        try:
+            readings.append(_read(columns, options, order, notes))
+        except InputError as error:
+            readings.append(error)
+        wrong = isinstance(readings[-1], DateOrderError)
+        if not wrong and (order.proven or order.doubtful is None):
+            break
+    possible = [one for one in readings if not isinstance(one, DateOrderError)] or readings
+    first, last = possible[0], possible[-1]
+    if isinstance(first, InputError) and isinstance(last, InputError):
+        raise first
+    if isinstance(first, dict) and isinstance(last, dict) and _alike(first, last):
+        return first
+    assert order.doubtful
+    raise order.doubtful.error(
+        0,
+        "could have the day or the month first, and the result depends on it. "
+        "Give --date-order dmy or --date-order mdy.",
+    )
+
+
+def _alike(some: dict[str, Log], others: dict[str, Log]) -> bool:
+    def parts(logs: dict[str, Log]) -> list[object]:
+        found: list[object] = [list(logs)]
+        for log in logs.values():
+            waits = None if log.starts is None else np.round(log.starts - log.arrivals, 6)
+            found += [log.group_starts, log.gaps, log.services, waits]
+        return found
+
+    return some is others or all(
+        np.array_equal(np.asarray(a), np.asarray(b))
+        for a, b in zip(parts(some), parts(others), strict=False)
+    )
+
+
+def _read(
+    columns: dict[str, Column], options: LogOptions, order: DateOrder, notes: list[str]
+) -> dict[str, Log]:
+    table = next(iter(columns.values())).table
+    unit = UNIT_SECONDS.get((options.time_unit or "").lower())
+    parts = {"": columns}
+    if options.by is not None:
+        parts = {
+            label: {role: column.only(rows) for role, column in columns.items()}
+            for label, rows in rows_by_label(table.column(options.by)).items()
+        }
+    bad, logs, skipped = BadRows(), {}, list[str]()
+    for label, part in parts.items():
+        own_notes = [describe_roles(table, columns), *notes]
+        try:
+            log = build_log(read_rows(part, unit, order, bad, own_notes), bad, own_notes)
+        except TooFewCustomersError as error:
+            skipped.append(Caution(f"Left out the label '{shorten(label)}': {error}"))
+            if len(skipped) == len(parts):
+                _check_share(bad, table, options)
+                raise
+        except InputError as error:
+            if not isinstance(error, DateOrderError):
+                _check_share(bad, table, options)  # bad rows are the likelier cause
+            raise
+        else:
+            left_out = np.count_nonzero(bad.among(next(iter(part.values()))))
+            logs[label] = replace(log, left_out=int(left_out))
+    _check_share(bad, table, options)
+    if bad.faults:
+        rows = describe_rows(table.grid, bad.rows())
+        skipped.append(Caution(f"Left out {rows} that cannot be true; {bad.first()}"))
+    return {label: replace(log, notes=(*log.notes, *skipped)) for label, log in logs.items()}
+
+
+def _check_share(bad: BadRows, table: Table, options: LogOptions) -> None:
+    count = len(bad.rows())
+    if count and (options.strict or count >= len(table.rows)):
+        raise bad.first()
+    if count > MOST_BAD * len(table.rows) and not options.skip_bad:
+        raise InputError(
+            f"{bad.first()} That makes {counted(count, 'row')} of {len(table.rows):,} that cannot "
+            f"be true, which is over {MOST_BAD:.0%}. --skip-bad leaves them out."
+        )
+
+
+def _working_command(
+    path: Source, table: Table, options: LogOptions, error: ColumnsError
+) -> str | None:
+    """The user's command with the first of the error's guesses that can be read."""
+    for guess in error.guesses:
+        named: dict[str, Any] = {
+            f"{role}_column": _as_option(column) for role, column in guess.items()
+        }
+        tried = replace(options, **named)
+        try:
+            log = next(iter(_read_table(table, tried).values()))
+        except ColumnsError as further:
+            if tried != options and (command := _working_command(path, table, tried, further)):
+                return command
+        except InputError:
+            continue
+        else:
+            words = ["queuecli", "log", os.fspath(path), *_flags(tried)]
+            if log.services is None:
+                unit = UNIT_SECONDS.get((options.time_unit or "").lower(), 1)
+                mean = log.gaps.mean() / 2 / (unit if log.in_seconds else 1)
+                words += ["--service", f"exp(mean={mean:.2g})"]
+            return shlex.join(words)
+    return None
+
+
+def _as_option(column: Column) -> str:
+    """Its name, unless only the position is sure to find it."""
+    is_plain = column.name[:1].isalpha() and len(column.name) <= 40
+    is_alone = column.table.names.count(column.name) == 1
+    return column.name if is_plain and is_alone else str(column.index + 1)
+
+
+def _flags(options: LogOptions) -> list[str]:
+    words = []
+    for name, value in asdict(options).items():
+        flag = f"--{name.replace('_', '-')}"
+        if value is True:
+            words.append(flag)
+        elif value:
+            for each in [value] if isinstance(value, str) else value:
+                words += [flag, each]
+    return words

@@ -1,0 +1,138 @@
+"""What the names of a log's columns mean, and the words for what became of a customer."""
+
+import re
+from typing import NamedTuple
+
+from queuecli.files.tables.headers import JOINED_UNIT, words_of
+from queuecli.files.tables.patterns import UNIT_SECONDS
+from queuecli.logs.records import Fate
+
+EXACT, LOOSE, VAGUE = range(3)  # how surely a name gives a role
+
+_SERVICE = "(?:service|serv|svc|srv|ser|processing|process|handling|handle|bedien|bedienung)"
+_START = "(?:start(?:ed|s)?|begin(?:s|n|ning)?|began|debut|inicio)"
+_END = (
+    "(?:end(?:ed|s|e)?|finish(?:ed|es)?|complet(?:ion|ed|e)|depart(?:ures?|ed|s)?|exit|leave|left"
+    "|done|stop|checkout|timeout|fin|salida)"
+)
+_ARRIVAL = "(?:arriv(?:als?|ed|es?|ee)|arr|checkin|timein|ankunfts?|llegada)"
+_GAP = (
+    "(?:(?:inter|between|since(?:last|previous))arr(?:ivals?)?(?:gaps?)?|iat|headways?"
+    "|(?:arrival)?(?:gaps?|intervals?)|zwischenankunfts?)"
+)
+_BEFORE = "(?:customer|cust|client|patient|job|call|request|time|hora|heure|t)?(?:of|de|d)?"
+_AFTER = "(?:date(?=time)|times?|stamps?|ts|at|clock|utc|local|epoch|unix|zeit)*"
+_LINE = "(?:queue|q|line)"
+_JOINING = f"{_LINE}(?:start|entry|enter(?:ed)?|join(?:ed)?|in)|(?:enter|join)(?:ed)?{_LINE}"
+_GIVING_UP = "(?:abandon(?:ed|ment)?|h[au]ngup|reneg(?:ed?|ing))"
+_OF_SERVICE = f"(?:(?:of)?{_SERVICE})?"
+_EXACT_NAMES = {
+    "gap": _GAP,
+    "arrival": _ARRIVAL,
+    "start": f"{_SERVICE}?(?:time)?{_START}{_OF_SERVICE}",
+    "end": f"{_SERVICE}?(?:time)?{_END}{_OF_SERVICE}",
+    "service": f"(?:durationof|in)?{_SERVICE}s?(?:duration|length|dauer)?",
+    "wait": f"wait(?:ing|ed|s)?(?:in{_LINE})?(?:duration)?|in{_LINE}|{_LINE}(?:wait|time|delay)|"
+    "queue?ing(?:delay)?|warte|attente|espera",
+    "exit": f"{_LINE}(?:exit|end|out|left)|(?:exit|left|leave){_LINE}|dequeued?|"
+    f"{_GIVING_UP}(?=at|ts|timestamp)",
+    "date": f"(?:{_ARRIVAL}|{_SERVICE}|visit)?(?:date|datum|fecha)(?:of{_ARRIVAL})?",
+    "start date": f"{_SERVICE}?{_START}date",
+    "end date": f"{_SERVICE}?{_END}date",
+}
+_VAGUE_NAMES = {
+    "arrival": "(?:date)?time(?:s|stamp)?|ts|clock|uhrzeit|zeit|"
+    f"(?:created|received|submit(?:ted)?|enter(?:ed)?|entry|joined|(?:en)?queued){_AFTER}|"
+    f"(?:{_JOINING}){_AFTER}",
+    "service": "durations?|dauer|duree|(?:run|talk)time",
+    "outcome": "(?:call)?(?:outcome|status|result|disposition)|"
+    f"(?:is|was)?(?:{_GIVING_UP}|answered|served)(?:yn)?",
+    "date": f"{_ARRIVAL}?day|jour",
+}
+_LOOSE_NAMES = {
+    "gap": "interarriv|betweenarriv",
+    "arrival": "arriv",
+    "start": "serv.*(?:start|begin)|(?:start|begin).*serv",
+    "end": "serv.*(?:end|finish)|depart(?!ment)",
+    "service": "service.*(?:time|duration|minutes|seconds)",
+}
+_NOT_TIMES = {"id", "no", "nr", "number", "count", "rate", "type", "code", "name", "order", "mode"}
+_NOT_TIMES |= {"mean", "avg", "average", "total", "wait", "waiting", "delay", "date", "day", "per"}
+
+
+_GAVE_UP = re.compile(rf"{_GIVING_UP}\w*|h[au]ng|aban|gaveup|lwbs|leftwithout\w*|missed|unanswered")
+_TURNED_AWAY = re.compile(r"bau?lk(?:ed)?|reject(?:ed|ion)|blocked|turnedaway")
+_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
+
+
+class Simulator(NamedTuple):
+    name: str
+    telling: tuple[str, ...]  # names that no other file has together
+    roles: dict[str, str]
+    station: str  # the column that says which queue a record is of
+
+
+SIMULATORS = (
+    Simulator(
+        "Ciw",
+        ("arrival_date", "service_start_date", "service_end_date", "exit_date"),
+        {
+            "arrival": "arrival_date",
+            "start": "service_start_date",
+            "end": "service_end_date",
+            "exit": "exit_date",
+            "outcome": "record_type",
+        },
+        "node",
+    ),
+    Simulator(
+        "simmer",
+        ("start_time", "end_time", "activity_time"),
+        {
+            "arrival": "start_time",
+            "end": "end_time",
+            "service": "activity_time",
+            "outcome": "finished",
+            "group": "replication",
+        },
+        "resource",
+    ),
+)
+
+
+def role_of(name: str) -> tuple[str, int] | None:
+    """The role that a name suggests, and how surely."""
+    words = words_of(re.sub(r"\(.*?\)|\[.*?\]", " ", name[:200]))
+    while len(words) > 1 and (words[-1] in UNIT_SECONDS or words[-1] in ("hh", "mm", "ss")):
+        words.pop()
+        if len(words) > 1 and words[-1] == "in" and words[-2] not in ("time", "check"):
+            words.pop()
+    joined = "".join(words)
+    for role, pattern in _VAGUE_NAMES.items():
+        if re.fullmatch(pattern, joined):
+            return role, VAGUE
+    for role, pattern in _EXACT_NAMES.items():
+        if re.fullmatch(f"{_BEFORE}(?:{pattern}){_AFTER}{JOINED_UNIT}?", joined):
+            return role, EXACT
+    if len(words) <= 5 and _NOT_TIMES.isdisjoint(words):
+        for role, pattern in _LOOSE_NAMES.items():
+            if re.search(pattern, joined):
+                return role, LOOSE
+    return None
+
+
+def is_joining(name: str) -> bool:
+    """Whether a name is that of the time of joining the line, which not everyone does."""
+    return re.fullmatch(f"(?:{_JOINING}){_AFTER}", "".join(words_of(name))) is not None
+
+
+def fate_of(name: str, label: str) -> Fate:
+    """What a label means in a column of outcomes. One that is not known means nothing amiss."""
+    name, label = "".join(words_of(name)), "".join(filter(str.isalnum, label.lower()))
+    if re.search(_GIVING_UP, name):
+        return Fate.ABANDONED if label in _YES else Fate.SERVED
+    if _GAVE_UP.fullmatch(label) or (re.search("answered|served|finished", name) and label in _NO):
+        return Fate.ABANDONED
+    if _TURNED_AWAY.fullmatch(label):
+        return Fate.TURNED_AWAY
+    return Fate.UNFINISHED if label in ("incomplete", "interruptedservice") else Fate.SERVED

@@ -1,0 +1,136 @@
+"""What became of each row's customer: when service began, how long it took, or why it did not."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from queuecli.arrays import BoolArray, FloatArray, IntArray
+from queuecli.errors import Caution, InputError
+from queuecli.files.tables.table import BadRows, Column
+from queuecli.logs.names import fate_of
+from queuecli.logs.records import Fate
+from queuecli.logs.timeline import Timeline
+
+Rounding = Callable[[FloatArray], FloatArray]
+
+ENDS_EARLY = "is before the start of service in that row."
+_MOSTLY = 0.9  # of those served must have a wait or an exit, for it to stand for their start
+
+
+@dataclass
+class Visits:
+    """In the order of the file. A time that the log does not have at all is None."""
+
+    fates: IntArray  # of Fate
+    starts: FloatArray | None
+    ends: FloatArray | None
+    services: FloatArray | None
+    left_at: FloatArray | None  # when the line was left, by those not served
+    unstarted: BoolArray  # the start is empty, and nothing says why
+
+
+def settle(timeline: Timeline, tidy: Rounding, bad: BadRows, notes: list[str]) -> Visits:
+    """Check that each customer's events are in order, and work out what the row leaves unsaid."""
+    times, columns = timeline.times, timeline.columns
+    arrivals, starts, ends = times["arrival"], times.get("start"), times.get("end")
+    services = None if timeline.unpaired else timeline.lengths.get("service")
+    fates: IntArray = np.zeros(len(arrivals), np.int8)
+    if "outcome" in columns:
+        fates = _written_fates(columns["outcome"])
+    left_at = _first_known(times.get("exit"), _after(arrivals, timeline.lengths.get("wait")))
+    if left_at is not None and services is not None and starts is None:
+        fates[_hang_ups(timeline, left_at, notes) & (fates == Fate.SERVED)] = Fate.ABANDONED
+    to_serve = fates == Fate.SERVED
+
+    if "arrival" in columns:
+        for role in ("start", "end", *(["exit"] if starts is None else [])):
+            if role in times:
+                early = to_serve & (tidy(times[role] - arrivals) < 0)
+                bad.add(columns[role], early, "is before the arrival in that row.")
+    done = _all_known(len(arrivals), ends, services)
+    unstarted = np.zeros(len(arrivals), bool) if starts is None else np.isnan(starts)
+    if starts is None and left_at is not None:
+        unstarted = ~done
+        if ends is None or services is None:
+            starts = _starts_on_leaving(timeline, left_at, done & to_serve)
+    if starts is not None and ends is not None:
+        spans = tidy(ends - starts)
+        bad.add(columns["end"], to_serve & (spans < 0), ENDS_EARLY)
+        services = spans if services is None else services
+    elif ends is not None and services is not None:
+        starts = ends - services
+        if "arrival" in columns:
+            # An end that was rounded when it was written may put the start a tick too early.
+            early = to_serve & (tidy(arrivals - starts) >= timeline.end_tick)
+            problem = "is longer than the time from the arrival to the end in that row."
+            bad.add(columns["service"], early, problem)
+            starts = np.maximum(starts, arrivals)
+
+    fates[to_serve & ~(done & _all_known(len(arrivals), starts))] = Fate.UNFINISHED
+    if (fates != Fate.SERVED).any():
+        left_at = _first_known(left_at, times.get("start"), ends)
+    unstarted &= to_serve
+    if left_at is not None:
+        has_left = tidy(left_at - arrivals) >= 0
+        fates[unstarted & has_left] = Fate.ABANDONED
+        left_at = np.where(has_left, left_at, np.nan)
+    return Visits(fates, starts, ends, services, left_at, unstarted)
+
+
+def _written_fates(column: Column) -> IntArray:
+    codes, labels = column.labels()
+    fates = [fate_of(column.name, label) for label in labels]
+    return np.array([*fates, Fate.SERVED], np.int8)[codes]  # the last is for an empty cell
+
+
+def _after(arrivals: FloatArray, waits: FloatArray | None) -> FloatArray | None:
+    return None if waits is None else arrivals + waits
+
+
+def _first_known(*choices: FloatArray | None) -> FloatArray | None:
+    found = None
+    for times in choices:
+        if times is not None:
+            found = times if found is None else np.where(np.isnan(found), times, found)
+    return found
+
+
+def _all_known(size: int, *columns: FloatArray | None) -> BoolArray:
+    known = np.ones(size, bool)
+    for column in columns:
+        if column is not None:
+            known &= ~np.isnan(column)
+    return known
+
+
+def _hang_ups(timeline: Timeline, left_at: FloatArray, notes: list[str]) -> BoolArray:
+    """A service of 0 after a wait means none, if there are far more of those than short ones."""
+    services = timeline.lengths["service"]
+    zeros: BoolArray = services == 0
+    tick = 10.0 ** -min(timeline.decimals["service"], 9)
+    short = (services > 0) & (
+        services <= max(2 * tick, float(np.nansum(services)) / len(services) / 50)
+    )
+    all_waited = (left_at[zeros] > timeline.times["arrival"][zeros]).sum() >= 0.8 * zeros.sum()
+    if zeros.sum() < 2 + 3 * short.sum() or not all_waited or zeros.all():
+        return np.zeros(len(services), bool)
+    column = timeline.columns["service"]
+    notes.append(Caution(f"A 0 in {column} was taken for no service: {column.where(zeros)}."))
+    return zeros
+
+
+def _starts_on_leaving(
+    timeline: Timeline, left_at: FloatArray, served: BoolArray
+) -> FloatArray | None:
+    """Service begins when the line is left, unless only those who gave up have that time."""
+    known = np.count_nonzero(served & ~np.isnan(left_at))
+    if known >= _MOSTLY * np.count_nonzero(served):
+        return left_at
+    if known:
+        column = timeline.columns.get("wait") or timeline.columns["exit"]
+        place = int((served & np.isnan(left_at)).argmax())
+        raise column.error(place, "leaves the wait unknown, as it is for over a tenth of the rows.")
+    if not timeline.columns.keys() & {"service", "end"}:
+        raise InputError("no customer has a wait.")
+    return None
