@@ -11,7 +11,7 @@ from queuecli.errors import Caution, InputError, counted, located, shorten
 from queuecli.files.tables.conditions import parse_condition, rows_by_label, rows_where
 from queuecli.files.tables.margins import describe_rows
 from queuecli.files.tables.opening import Source, is_path, name_of_source, read_table
-from queuecli.files.tables.patterns import UNIT_SECONDS
+from queuecli.files.tables.patterns import UNIT_SECONDS, is_value
 from queuecli.files.tables.stamps import DateOrder, DateOrderError
 from queuecli.files.tables.table import BadRows, Column, Table
 from queuecli.logs.customers import build_log
@@ -22,6 +22,7 @@ from queuecli.logs.rows import read_rows
 from queuecli.logs.timeline import TooFewCustomersError
 
 MOST_BAD = 0.1  # the share of rows that may be left out unasked
+_TOP_ROWS = 5  # a row of words among these may be the real header
 
 
 def interpret(source: Source, options: LogOptions) -> dict[str, Log]:
@@ -143,6 +144,12 @@ def _check_share(bad: BadRows, table: Table, options: LogOptions) -> None:
     count = len(bad.rows())
     if count and (options.strict or count >= len(table.rows)):
         raise bad.first()
+    for row in np.intersect1d(bad.rows(), table.all_rows[:_TOP_ROWS]):
+        if not options.skip_bad and not any(map(is_value, table.grid.row(row))):
+            raise InputError(
+                f"{bad.first()} If row {table.grid.line(row)} is the header, delete the rows "
+                "above it. If not, --skip-bad leaves it out."
+            )
     if count > MOST_BAD * len(table.rows) and not options.skip_bad:
         raise InputError(
             f"{bad.first()} That makes {counted(count, 'row')} of {len(table.rows):,} that cannot "

@@ -11,13 +11,14 @@ from queuecli.files.tables.patterns import HOUR, UNSAVED
 from queuecli.files.tables.stamps import DateOrder, DateOrderError
 from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_values
-from queuecli.logs.names import SIMULATORS, VAGUE, role_of
+from queuecli.logs.names import SIMULATORS, VAGUE, fate_of, role_of
 from queuecli.logs.ordering import guesses, roles_by_order
-from queuecli.logs.records import LogOptions
+from queuecli.logs.records import Fate, LogOptions
 
 Roles = dict[str, Column]
 Candidates = dict[str, list[tuple[int, Column]]]  # for each role, with how sure each name is
 
+_MOST_OUTCOMES = 30
 _MEANINGS = {
     "arrival": "arrival times",
     "gap": "gaps between arrivals",
@@ -110,16 +111,25 @@ def _candidates(columns: list[Column], notes: list[str]) -> Candidates:
         if suggested := role_of(column.name):
             role, sureness = suggested
             sample = column.sample()
+            if role == "outcome" and not _tells_of_leaving(column):
+                continue
             # "Service" may say which service it was, but 5 mni is a mistake to point out.
             if (
-                (role in ("date", "outcome") and sample)
+                role == "outcome"
+                or (role == "date" and sample)
                 or any(cell.lstrip("+-.,")[:1].isdigit() for cell in sample)
                 or column.holds_values()
             ):
                 found.setdefault(role, []).append((sureness, column))
-            elif role not in ("wait", "exit", "outcome"):
+            elif role not in ("wait", "exit"):
                 notes.append(Caution(f"There are no numbers or times in {column}."))
     return found
+
+
+def _tells_of_leaving(column: Column) -> bool:
+    if len(set(column.sample())) > _MOST_OUTCOMES:
+        return False
+    return any(fate_of(column.name, label) != Fate.SERVED for label in column.labels()[1])
 
 
 def _surest(candidates: Candidates, role: str) -> list[Column]:

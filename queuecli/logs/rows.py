@@ -25,11 +25,13 @@ def read_rows(
         renamed = {"start": "arrival", "start date": "date"}
         columns = {renamed.get(role, role): column for role, column in columns.items()}
     lead = "arrival" if "arrival" in columns else "gap"
-    values = {}
+    values: dict[str, Values] = {}
     for role in (lead, "start", "end", "service", "wait", "exit"):
         if role in columns:
             # Beside starts, waits and exits only tell of those who left. They spoil no row.
             is_aside = role in ("wait", "exit") and "start" in columns
+            if is_aside and "outcome" not in columns and _all_started(values["start"]):
+                continue
             faults, short_unit = BadRows() if is_aside else bad, unit if role in LENGTHS else HOUR
             values[role] = read_values(columns[role], notes, order, short_unit, faults)
             if role in LENGTHS:
@@ -44,6 +46,10 @@ def read_rows(
     beside = {role: replace(c, rows=values[lead].column.rows) for role, c in columns.items()}
     timeline = lay_out(values, beside, factors, order, notes)
     return replace(timeline, unpaired=unpaired, in_seconds=in_seconds, starts_lead=not has_lead)
+
+
+def _all_started(starts: Values) -> bool:
+    return not starts.missing.any() and bool(starts.since()[1:].all())
 
 
 def _fill_in_unqueued(values: dict[str, Values], notes: list[str]) -> None:

@@ -43,7 +43,7 @@ def settle(timeline: Timeline, tidy: Rounding, bad: BadRows, notes: list[str]) -
         fates[_hang_ups(timeline, left_at, notes) & (fates == Fate.SERVED)] = Fate.ABANDONED
     to_serve = fates == Fate.SERVED
 
-    if "arrival" in columns:
+    if "arrival" in columns and not timeline.starts_lead:
         for role in ("start", "end", *(["exit"] if starts is None else [])):
             if role in times:
                 early = to_serve & (tidy(times[role] - arrivals) < 0)

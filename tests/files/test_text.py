@@ -57,3 +57,16 @@ def test_a_file_that_cannot_be_read_is_named(tmp_path, content, message):
 def test_a_folder_is_refused(tmp_path):
     with pytest.raises(InputError, match="folder"):
         read_text(tmp_path, LIMIT)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "text"),
+    [
+        ("cp1251", "Клиент;Время прибытия;Начало обслуживания;Конец обслуживания\n"),
+        ("cp932", "番号,到着時刻,サービス開始時刻,サービスが終わった時刻\n"),
+        ("cp1252", "Größe;Durée;Atención\n"),
+    ],
+)
+def test_a_code_page_is_detected(tmp_path, encoding, text):
+    (tmp_path / "log.csv").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "log.csv", LIMIT) == text

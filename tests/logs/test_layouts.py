@@ -49,6 +49,7 @@ def assert_is_the_clean_log(log):
         "who,arrival,service\nAl,0.1,1.5\nSum Ting,0.3,2\nMin Li,1200.6,0.25\n",
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Arrivals; March, desk 2\nExported,2026-03-13\n\n" + CLEAN,
+        "Service times, arrivals\nExported,2026-03-13\n\n" + CLEAN,
         "Arrival Time,SERVICE_TIME\n" + BODY,
         "arrivalTimes,serviceTimes\n" + BODY,
         "time,duration\n" + BODY,

@@ -7,17 +7,6 @@ import numpy as np
 import pytest
 
 from queuecli.errors import InputError
-from queuecli.logs.reading import LogOptions, read_log
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(*lines, **options):
-        path = tmp_path / "log.csv"
-        path.write_text("\n".join(lines))
-        return read_log(path, LogOptions(**options))
-
-    return read
 
 
 def noted(log, words):

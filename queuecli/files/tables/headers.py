@@ -8,7 +8,7 @@ from queuecli.files.tables.patterns import HOUR, MINUTE, UNIT_SECONDS
 JOINED_UNIT = "(secs?|seconds|mins?|minutes|ms)"  # still clear with no blank before them
 _TIME_WORD = re.compile(
     r"(?:date)?time(?:s|stamp)?|date|durations?|gaps?|(?:inter)?arriv.*|service|start|end|"
-    r"departure|zeit|datum|dauer|duree"
+    r"departure|iat|headways?|intervals?|serv|processing|zeit|datum|dauer|duree"
 )
 
 

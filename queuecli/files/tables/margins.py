@@ -99,8 +99,7 @@ def _find_header(
         below = len(filled[place + 1]) if place + 1 < len(top) else 0
         is_title = len(cells) == 1 < below and not valued[place + 1]
         if known > sum(map(is_value, cells)) and not is_title:
-            adjoins = best is not None and not any(valued[best:place])
-            if known > most or (known == most and adjoins):
+            if known > most or (known == most and _is_heading(filled[best:place], filled[place:])):
                 best, most = place, known
         elif valued[place] and cells and is_value(cells[0]):
             records += 1
@@ -124,6 +123,14 @@ def _find_header(
         if not is_remark and filled[first - 1][0].lower() not in MISSING:
             return first - 1, first
     return None, first
+
+
+def _is_heading(rows: list[list[str]], below: list[list[str]]) -> bool:
+    """Whether these are a title and lines such as "Exported, 13.03.2026", and not a table."""
+    valued = [cells for cells in rows[1:] if _holds_value(cells)]
+    are_remarks = all(len(cells) <= 2 and not is_value(cells[0]) for cells in valued)
+    more_follows = rows[0] != below[0] and any(map(_holds_value, below[1:3]))
+    return not valued or (len(valued) <= 3 and are_remarks and more_follows)
 
 
 def _footer_length(grid: Grid, rows: IntArray) -> int:

@@ -7,12 +7,15 @@ from datetime import date, datetime, timedelta
 from io import BytesIO
 from typing import Any, NamedTuple
 
+import polars as pl
+
 from queuecli.errors import Caution, InputError, counted, shorten, unknown
 from queuecli.files.tables.markup import Markup, check_size, read_markup
 from queuecli.files.tables.patterns import UNSAVED
 from queuecli.limits import WORKBOOK_BYTES
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ODS_LENGTH = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")  # as calamine leaves one of a day or more
 _NOT_IN_A_CELL = re.compile('[\x00-\x1f"]')
 
 
@@ -76,24 +79,31 @@ def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = UNSAVED
     columns = [_as_texts(cells, mark) for cells in zip(*rows, strict=True)]
-    WORKBOOK_BYTES.check(sum(sum(map(len, cells)) for cells in columns))
-    return Sheet("\n".join(map("\t".join, zip(*columns, strict=True))) + "\n", len(columns), notes)
+    WORKBOOK_BYTES.check(sum(int(cells.str.len_bytes().cast(pl.Int64).sum()) for cells in columns))
+    frame = pl.DataFrame({str(place): cells for place, cells in enumerate(columns)})
+    text = frame.write_csv(include_header=False, separator="\t", quote_style="never")
+    return Sheet(text, len(columns), notes)
 
 
-def _as_texts(cells: Sequence[Any], mark: str) -> list[str]:
-    return [
-        cell.isoformat() if type(cell) is datetime and cell.year > 1904 else _as_text(cell, mark)
-        for cell in cells
-    ]
+def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
+    """Polars writes the numbers and stamps, which are most of a log."""
+    stamps = [cell if type(cell) is datetime and cell.year > 1904 else None for cell in cells]
+    texts = pl.Series(stamps, dtype=pl.Datetime).dt.to_string("%F %T%.3f")
+    if float in map(type, cells):
+        numbers = [cell if type(cell) is float else None for cell in cells]
+        written = pl.Series(numbers, dtype=pl.Float64).cast(pl.String).str.strip_suffix(".0")
+        # A fourth decimal keeps 1.234 from looking like a thousand and more.
+        written = written.str.replace(r"\.\d{3}$", "${0}0").str.replace(".", mark, literal=True)
+        texts = texts.zip_with(texts.is_not_null(), written)
+    others = texts.is_null().arg_true()
+    rest = [_as_text(cells[place], mark) for place in others.to_list()]
+    return texts.scatter(others, pl.Series(rest, dtype=pl.String))
 
 
 def _as_text(cell: object, mark: str) -> str:
-    if isinstance(cell, float):
-        text = repr(cell).removesuffix(".0")
-        if text[-4:-3] == ".":  # a fourth decimal keeps 1.234 from looking like a thousand and more
-            text += "0"
-        return text.replace(".", mark)
     if isinstance(cell, str):
+        if length := _ODS_LENGTH.fullmatch(cell):
+            return ":".join(length.groups())
         return _NOT_IN_A_CELL.sub(" ", cell)
     if isinstance(cell, date) and cell.year in (1899, 1900, 1904):  # a clock that ran past 24:00
         day_zero = datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31)

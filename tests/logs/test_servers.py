@@ -1,0 +1,66 @@
+import heapq
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+from queuecli.logs.findings import doubts
+from queuecli.logs.reading import read_log
+from queuecli.logs.servers import servers_shown
+
+
+def simulate(seed, servers, load=0.85, customers=600):
+    """Arrivals, starts and ends, with a mean service of a minute."""
+    random = np.random.default_rng(seed)
+    arrivals = np.cumsum(random.exponential(60 / servers / load, customers))
+    free_at, rows = [0.0] * servers, []
+    for arrival, service in zip(arrivals, random.exponential(60, customers), strict=True):
+        start = max(arrival, heapq.heappop(free_at))
+        heapq.heappush(free_at, start + service)
+        rows.append((arrival, start, start + service))
+    return np.array(rows)
+
+
+def log_of(rows):
+    return read_log(pl.DataFrame(rows, ["arrival", "start", "end"], orient="row"))
+
+
+@pytest.mark.parametrize("servers", [1, 2, 5, 20])
+@pytest.mark.parametrize("slip", ["none", "rounded", "one long", "many short"])
+def test_the_servers_of_a_simulation_are_found(servers, slip):
+    rows = simulate(servers, servers)
+    work, length = np.sum(rows[:, 2] - rows[:, 1]), rows[:, 2].max() - rows[0, 0]
+    if slip == "rounded":
+        rows = rows.round()
+    elif slip == "one long":
+        rows[300, 2] += 60 / servers
+    elif slip == "many short":
+        rows[::15, 2] += 1 / servers
+    shown = servers_shown(log_of(rows))
+    assert (shown.count, shown.by_period) == (servers, {})
+    assert shown.utilisation == pytest.approx(work / servers / length, rel=0.01)
+
+
+def test_a_server_that_is_seldom_needed_still_counts():
+    rows = [(100 * n, 100 * n, 100 * n + 50) for n in range(1, 99)] + [(210, 210, 260)]
+    assert servers_shown(log_of(np.array(rows))).count == 2
+
+
+def test_days_that_share_a_clock_do_not_overlap(read):
+    log = read("day,arrival,start,end", "1,1,1,5", "1,2,5,9", "2,1,1,5", "2,2,5,9")
+    assert (servers_shown(log).count, servers_shown(log).utilisation) == (1, 1)
+
+
+def test_a_change_over_the_day_is_told():
+    morning, afternoon = simulate(1, 2, customers=250), simulate(2, 4, customers=500)
+    seconds = np.vstack([morning + 9 * 3600, afternoon + 12 * 3600]).round()
+    stamps = np.datetime64("2026-03-13") + seconds.astype("timedelta64[s]")
+    log = read_log(pd.DataFrame(stamps, columns=["arrival", "start", "end"]))
+    shown = servers_shown(log)
+    assert (shown.count, shown.by_period) == (4, {"9:00": 2, "12:00": 4})
+    assert "2 from 9:00, 4 from 12:00" in doubts(log, 4)[-1]
+
+
+def test_a_log_without_starts_shows_no_servers(read):
+    assert servers_shown(read("arrival,service", "1,5", "2,5")) is None
