@@ -6,7 +6,8 @@ from typing import NamedTuple, Self
 
 
 class Retry(NamedTuple):
-    """A way out of an error: the same question with other options. None takes an option away.
+    """A way out of an error: the same question with other options. None takes an option away,
+    and a function makes its new value from the old.
 
     The command line turns it into a command to paste.
     """
@@ -52,6 +53,10 @@ class ConvergenceError(QueueError, ArithmeticError):
 
 class Caution(str):
     """A note on how the input was read that could change the answer, so is shown as a warning."""
+
+
+class Remark(str):
+    """Something that a user should know of a result, and that is no cause for doubt."""
 
 
 @contextmanager

@@ -61,8 +61,6 @@ figures:
   bhattacharja-figure-6-2-2: {table: Table 6.4, column: Lq at the best t, x: max_t, style: points}
   bhattacharja-figure-6-2-3: {table: Table 6.6, column: Lq at the best t, x: load}
   bhattacharja-figure-6-2-4: {table: Table 6.8, column: Lq at the best t, x: load}
-wording:
-  bhattacharja-table-6-8: {as the thesis computes it: as we infer that it was computed}
 tables:
   - name: Table 6.1
     spec: bhattacharja-table-6-1

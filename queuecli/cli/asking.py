@@ -29,7 +29,9 @@ def _ask(question: str, /, **given: Any) -> int:
 
 def _command_line(question: str, given: Mapping[str, Any], retry: Retry) -> str:
     """The command as it was typed, with the changes. Flags that it cannot take are left out."""
-    name, changed = retry.question or question, {**given, **retry.changes}
+    name, changed = retry.question or question, dict(given)
+    for key, change in retry.changes.items():
+        changed[key] = change(given.get(key)) if callable(change) else change
     words = ["queuecli", name]
     for parameter in COMMANDS[name].params:
         value, flag = changed.get(str(parameter.name)), parameter.opts[0]

@@ -8,7 +8,7 @@ from typing import Any, Self
 import click
 
 from queuecli.cli.messages import progress_bar, say
-from queuecli.errors import InputError, unknown
+from queuecli.errors import InputError, Remark, unknown
 from queuecli.experiments.executors import executor_for
 from queuecli.experiments.outcomes import Outcome, carry_out
 from queuecli.experiments.points import Points
@@ -110,7 +110,7 @@ class Delivery:
             for line in table.understood:
                 say(f"Note: {line}")
         for warning in table.warnings:
-            say(f"Warning: {warning}")
+            say(f"Note: {warning}" if isinstance(warning, Remark) else f"Warning: {warning}")
         if self.plot:
             write_whole(self.plot, _drawn(outcome.chart(), self.plot.suffix.lower()[1:]))
         if self.out:

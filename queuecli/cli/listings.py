@@ -40,12 +40,12 @@ def methods(format: str | None) -> None:
     Examples:
       queuecli methods
     """
+    from queuecli.questions.catalogue import method_tables
     from queuecli.solvers.choice import SIMULATE
-    from queuecli.solvers.methods import TABLES
 
     rows = [
         {"question": question, "method": each.name, "for": each.scope}
-        for question, table in TABLES.items()
+        for question, table in method_tables().items()
         for each in table
     ]
     rows.append({"question": "any", "method": SIMULATE, "for": "any queue"})

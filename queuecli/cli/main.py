@@ -27,7 +27,7 @@ class Commands(click.Group):
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="queuecli")
 def cli() -> None:
-    """Exact answers for single-server queues.
+    """Answers about queues, with an error that can be trusted.
 
     \b
     Examples:

@@ -23,7 +23,9 @@ def _matching(pattern: str) -> list[str]:
 
 
 def _in_a_spec(retry: Retry) -> str:
-    added = [f"'{key}: {value}'" for key, value in retry.changes.items() if value is not None]
+    added = [
+        f"'{key}: {value}'" for key, value in retry.changes.items() if isinstance(value, str | int)
+    ]
     removed = [f"'{key}'" for key, value in retry.changes.items() if value is None]
     if retry.question:
         added.insert(0, f"'question: {retry.question}'")

@@ -23,11 +23,12 @@ class Gathering:
     def add(self, point: AnyPoint, outcome: Reply | QueueError) -> None:
         if isinstance(outcome, QueueError):
             self._skipped.append(Skipped(point.label, outcome))
-            self._labels_by_note[str(self._skipped[-1])] = []
             self._status = max(self._status, _status_after(outcome))
             return
         self._check_names(outcome)
         shared = {**point.values, "method": outcome.method}
+        if unit := self._experiment.laws.units.name:
+            shared["unit"] = unit
         self._rows += [shared | row for row in outcome.rows]
         if outcome.has_failed:
             self._status = max(self._status, 1)
@@ -61,25 +62,32 @@ class Gathering:
         experiment = self._experiment
         for name in (*experiment.sweep, *experiment.cases[0]):
             is_taken = name == "method" or any(name in row for row in reply.rows[:1])
-            if is_taken and name not in ("load", *experiment.self_applied):
+            if is_taken and name not in experiment.request.naming:
                 raise fault(name, f"'{name}' is also a column of the result. Give it another name.")
 
     def _understood(self) -> tuple[str, ...]:
         lines = self._experiment.question.understood(self._points.firsts, self._points.count == 1)
         if (more := self._experiment.model_count - KEPT_MODELS) > 0:
             lines.append(f"and {more:,} more queues")
+        if unit := self._experiment.laws.units.name:
+            lines.append(f"Times are in {unit}, and rates per {unit}.")
         return tuple(lines)
 
     def _warnings(self) -> list[str]:
         """Each once. One that holds for only some points names them."""
-        warnings = []
+        labels_by_cause: dict[str, list[str]] = {}
+        for label, error in self._skipped:
+            labels_by_cause.setdefault(str(error), []).append(label)
+        warnings = [f"Skipped {_listed(labels)}: {why}" for why, labels in labels_by_cause.items()]
         for note, labels in self._labels_by_note.items():
-            if 0 < len(labels) < self._points.count:
-                others = " and others" if len(labels) > MOST_LABELS else ""
-                warnings.append(f"{'; '.join(labels[:MOST_LABELS])}{others}: {note}")
-            else:
-                warnings.append(note)
+            is_general = len(labels) == self._points.count - len(self._skipped)
+            warnings.append(note if is_general else type(note)(f"{_listed(labels)}: {note}"))
         return warnings
+
+
+def _listed(labels: list[str]) -> str:
+    more = len(labels) - MOST_LABELS
+    return "; ".join(labels[:MOST_LABELS]) + (f" and {more:,} others" if more > 0 else "")
 
 
 def _status_after(error: QueueError) -> int:

@@ -11,6 +11,7 @@ from queuecli.experiments import sweeps
 from queuecli.experiments.specs import Experiment
 from queuecli.experiments.sweeps import Values
 from queuecli.notation.places import as_mapping, is_given, place_of
+from queuecli.notation.templates import filled, names_in
 from queuecli.questions.options import Request
 from queuecli.questions.question import Point
 from queuecli.questions.values import Numbers, read_loads
@@ -50,13 +51,13 @@ class Points:
 
     def _requests(self) -> Iterator[tuple[Values, Request, Numbers]]:
         experiment = self._experiment
-        varying = {key: each for key, each in experiment.options.items() if sweeps.names_in(each)}
+        varying = {key: each for key, each in experiment.options.items() if names_in(each)}
         if self._request is None:
             fixed = self._read({k: v for k, v in experiment.options.items() if k not in varying})
         request = self._request
         for values in sweeps.points(experiment.cases, experiment.sweep):
             if request is None or (varying and self._request is None):
-                request = experiment.request(**fixed, **self._read(sweeps.filled(varying, values)))
+                request = experiment.request(**fixed, **self._read(filled(varying, values)))
             own_loads = values.get("load")
             yield (
                 values,
@@ -78,9 +79,13 @@ class Points:
         experiment = self._experiment
         question, subject = experiment.question, experiment.subject
         for values, request, loads in self._requests():
-            written = sweeps.filled(subject.written, values)
+            written = filled(subject.written, values)
             written.update({key: values[key] for key in experiment.self_applied if key in values})
             model = question.model(as_mapping(written, "a model"), experiment.laws)
             settled = question.settled(request, subject, loads)
-            shown = {name: value for name, value in values.items() if name != "load"}
+            shown = {name: _plain(value) for name, value in values.items() if name != "load"}
             yield Point(model, settled, loads, shown, place_of(written))
+
+
+def _plain(value: object) -> object:
+    return float(value) if isinstance(value, float) else value

@@ -4,7 +4,7 @@ import math
 import re
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,8 @@ from queuecli.notation.places import (
     place_of,
     required,
 )
+from queuecli.notation.templates import names_in
+from queuecli.notation.units import Units, unit_named
 from queuecli.questions.catalogue import REQUESTS, question_named
 from queuecli.questions.options import Option, Request
 from queuecli.questions.question import Question, Subject
@@ -48,7 +50,7 @@ class Experiment:
     loads: Numbers
     columns: tuple[str, ...]
     figures: tuple[FigureSpec, ...]
-    laws: LawReader = field(default_factory=LawReader)  # shared by every run of it
+    laws: LawReader  # shared by every run of it
 
     @property
     def model_count(self) -> int:
@@ -56,8 +58,14 @@ class Experiment:
 
 
 def read_spec(path: str | Path, overrides: Mapping[Any, Any] | None = None) -> Experiment:
-    spec = as_mapping(read_document(path), "a spec")
-    if "question" not in spec and spec.keys() & {"arrival", "types", "chain"}:
+    spec = read_document(path)
+    if "question" not in as_mapping(spec, "a spec") and spec.keys() & {
+        "arrival",
+        "service",
+        "types",
+        "chain",
+        "servers",
+    }:
         command = f"queuecli {next(iter(REQUESTS))} {shlex.quote(str(path))}"
         raise fault(spec, f"this is a model file, with no question. Ask one: {command}")
     spec.update(overrides or {})
@@ -69,20 +77,24 @@ def experiment_from(written: dict[str, Any], name: str) -> Experiment:
     question_name = _question_name(written)
     request, question = REQUESTS[question_name], question_named(question_name)
     spec = _spelled_out(written, request)
-    subject = question.subject(spec)
+    laws = LawReader(_units(spec))
     options = {key: spec[key] for key in request.options() if key in spec}
-    written_sweep = _whole_sweep(spec, request.naming)
-    written_loads = written_sweep.pop("load", None)
-    with located(place_of(written_loads)):
-        loads = () if written_loads is None else read_loads(written_loads)
+    written_sweep = _take_ranges(spec, request.naming)
+    subject = question.subject(spec, written_sweep.keys())
     cases = sweeps.read_cases(spec["cases"]) if "cases" in spec else [{}]
-    if loads and "load" in cases[0]:
-        raise fault(written_loads, "load is both swept and set by the cases. Keep one.")
-    sweep = sweeps.read_sweep(written_sweep)
-    used = sweeps.names_in([subject.written, options])
-    self_applied = [key for key, option in request.naming.items() if option.sweeps]
-    _check_names(sweep, cases[0], used, self_applied)
-    in_model = sweeps.names_in(subject.written)
+    loads = _loads(written_sweep.pop("load", None), cases[0])
+    applied = _self_applied(request.naming, subject, written_sweep, cases[0])
+    _check_names(written_sweep, cases[0], names_in([subject.written, options]), applied, request)
+    laws.note(*_mere_labels(request.naming, cases[0], names_in(subject.written) | set(applied)))
+    sweep: Sweep = {}
+    for key, values in written_sweep.items():
+        with located(place_of(values)):
+            is_option = key in applied
+            sweep[key] = (
+                request.naming[key].kind.read(values, laws)
+                if is_option
+                else sweeps.read_values(values)
+            )
     experiment = Experiment(
         name,
         as_text(spec.get("title", ""), "title") or subject.title,
@@ -92,10 +104,11 @@ def experiment_from(written: dict[str, Any], name: str) -> Experiment:
         options,
         cases,
         sweep,
-        tuple(key for key in self_applied if key not in in_model),
+        applied,
         loads,
         _names(spec["columns"], "columns") if "columns" in spec else (),
         tuple(map(_figure, as_list(spec["figures"], "figures"))) if "figures" in spec else (),
+        laws,
     )
     with located(place_of(spec.get("sweep"))):
         limits.SWEEP.check(experiment.model_count * max(len(loads), 1))
@@ -121,23 +134,65 @@ def _spelled_out(written: dict[str, Any], request: type[Request]) -> dict[str, A
     return spec
 
 
-def _whole_sweep(spec: dict[str, Any], naming: Mapping[str, Option]) -> dict[str, Any]:
-    """What stands under 'sweep', and the options whose ranges are swept too."""
+def _units(spec: dict[str, Any]) -> Units:
+    with located(place_of(spec.get("unit"))):
+        return Units(unit_named(spec["unit"]) if "unit" in spec else None)
+
+
+def _take_ranges(spec: dict[str, Any], naming: Mapping[str, Option]) -> dict[str, Any]:
+    """What stands under 'sweep', and with it the options whose ranges are swept too."""
     sweep = dict(as_mapping(spec.get("sweep", {}), "sweep"))
     for key, option in naming.items():
-        if key in spec and (option.sweeps or key == "load"):
+        if key in spec and (option.sweeps or key == "load") and not names_in(spec[key]):
             if key in sweep:
                 raise fault(spec[key], f"{key} is given both here and under 'sweep'. Keep one.")
-            sweep[key] = spec[key]
+            sweep[key] = spec.pop(key)
+    if names_in(spec.get("load")):
+        raise fault(spec["load"], "load takes no $name. Put it under 'sweep' or in the cases.")
     return sweep
 
 
-def _check_names(sweep: Sweep, case: Values, used: set[str], self_applied: list[str]) -> None:
+def _loads(written: object, case: Values) -> Numbers:
+    if written is None:
+        return ()
+    if "load" in case:
+        raise fault(written, "load is both swept and set by the cases. Keep one.")
+    with located(place_of(written)):
+        return read_loads(written)
+
+
+def _self_applied(
+    naming: Mapping[str, Option], subject: Subject, sweep: dict[str, Any], case: Values
+) -> tuple[str, ...]:
+    """A case may have labels of any name, so there a name sets only what was left open."""
+    used = names_in(subject.written)
+    ranged = [key for key, option in naming.items() if option.sweeps and key not in used]
+    return tuple(
+        key for key in ranged if key in sweep or (key in case and key in subject.open_keys)
+    )
+
+
+def _mere_labels(naming: Mapping[str, Option], case: Values, used: set[str]) -> list[str]:
+    return [
+        f"'{key}' in the cases is only a label. To make it count, add '{key}: ${key}' to the spec."
+        for key, option in naming.items()
+        if option.sweeps and key in case and key not in used
+    ]
+
+
+def _check_names(
+    sweep: dict[str, Any],
+    case: Values,
+    used: set[str],
+    applied: tuple[str, ...],
+    request: type[Request],
+) -> None:
     for name in sweep:
         if name in case:
             raise fault(name, f"'{name}' is both swept and set by the cases. Keep one.")
-        if name not in used and name not in self_applied:
-            error = unknown("sweep name", name, ["load", *self_applied, *sorted(used)])
+        if name not in used and name not in applied:
+            ranged = [key for key, option in request.naming.items() if option.sweeps]
+            error = unknown("sweep name", name, ["load", *ranged, *sorted(used)])
             raise fault(name, f"{error} The queue has no ${name}.")
 
 

@@ -1,29 +1,26 @@
-"""The points of an experiment: its cases crossed with its sweep, and $names filled in."""
+"""The points of an experiment: its cases crossed with its sweep."""
 
 import re
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from queuecli.errors import InputError, located, unknown
+from queuecli.errors import InputError
 from queuecli.notation.numbers import parse_number, parse_range
 from queuecli.notation.places import (
-    Entries,
-    Items,
     Null,
-    Text,
     as_list,
     as_mapping,
     as_text,
     fault,
     is_given,
-    place_of,
 )
 
 Values = dict[str, Any]
 Sweep = dict[str, tuple[Any, ...]]
 
-_NAME = re.compile(r"\$(?:\{(\w+)\}|(\w+))")
+
+_WITH_UNIT = re.compile(r"\s*[\d.]+\s*(/[\d.]*)?[a-z]+\s*")
 
 
 def _plain(number: float) -> float | int:
@@ -40,16 +37,13 @@ def _value(written: object) -> float | int | str:
         return str(text)
 
 
-def read_sweep(written: object) -> Sweep:
-    """Each name with a range of numbers, or a list of laws."""
-    sweep: Sweep = {}
-    for name, values in as_mapping(written, "sweep").items():
-        if isinstance(values, list) and any("(" in str(value) for value in values):
-            sweep[name] = tuple(_value(value) for value in values)
-        else:
-            with located(place_of(values)):
-                sweep[name] = tuple(_plain(number) for number in parse_range(values))
-    return sweep
+def read_values(written: object) -> tuple[Any, ...]:
+    """What one name of a sweep stands for: a range of numbers, or a list of laws or of times."""
+    items = written if isinstance(written, list) else str(written).split(",")
+    has_laws = isinstance(written, list) and any("(" in str(item) for item in items)
+    if has_laws or any(_WITH_UNIT.fullmatch(str(item)) for item in items):
+        return tuple(_value(item.strip() if isinstance(item, str) else item) for item in items)
+    return tuple(_plain(number) for number in parse_range(written))
 
 
 def read_cases(written: object) -> list[Values]:
@@ -64,40 +58,3 @@ def read_cases(written: object) -> list[Values]:
 def points(cases: list[Values], sweep: Sweep) -> Iterator[Values]:
     for case, swept in product(cases, product(*sweep.values())):
         yield {str(name): value for name, value in (*case.items(), *zip(sweep, swept, strict=True))}
-
-
-def names_in(template: object) -> set[str]:
-    if isinstance(template, dict | list):
-        parts = template.values() if isinstance(template, dict) else template
-        return set().union(*map(names_in, parts))
-    return {a or b for a, b in _NAME.findall(template)} if isinstance(template, str) else set()
-
-
-def filled(template: Any, values: Values) -> Any:
-    """The template with each $name replaced, and every value still knowing its place."""
-    result: Entries | Items
-    if isinstance(template, dict):
-        result = Entries({key: filled(value, values) for key, value in template.items()})
-    elif isinstance(template, list):
-        result = Items(filled(value, values) for value in template)
-    elif isinstance(template, str) and "$" in template:
-        whole = _NAME.fullmatch(template)
-        if whole and isinstance(value := values.get(whole[1] or whole[2]), Null):
-            return value
-        with located(place_of(template)):
-            return Text.at(
-                _NAME.sub(lambda match: _lookup(match[1] or match[2], values), template),
-                place_of(template),
-            )
-    else:
-        return template
-    result.place = place_of(template)
-    return result
-
-
-def _lookup(name: str, values: Values) -> str:
-    if not values:
-        raise InputError(f"${name} has no value. Give it one under 'sweep' or 'cases'.")
-    if name not in values:
-        raise unknown("name", f"${name}", [f"${each}" for each in values])
-    return str(values[name])

@@ -94,7 +94,8 @@ class SingleServer:
             digits = 2 if abs(self.load - round(self.load, 2)) < 1e-12 else 4
             raise UnstableError(
                 f"the queue is unstable: load {self.load:.{digits}f} (mean service "
-                f"{self.mean_service:.6g}, mean gap {self.mean_gap:.6g}). It must be below 1."
+                f"{self.mean_service:.6g}, mean gap {self.mean_gap:.6g}). It must be below 1, "
+                f"which would take {math.floor(self.load / FULL_LOAD) + 1:,} servers."
             )
 
     def at_load(self, load: float) -> Self:

@@ -18,6 +18,12 @@ from queuecli.laws.modulated import MarkovArrivals
 from queuecli.models.single_server import FULL_LOAD
 
 
+class TooFewServers(UnstableError):
+    def __init__(self, message: str, needed: int = 0) -> None:
+        super().__init__(message)
+        self.needed = needed
+
+
 @dataclass(frozen=True, kw_only=True)
 class Station:
     """Service is in order of arrival. `capacity` counts those in service too.
@@ -80,13 +86,21 @@ class Station:
         """Whether everyone is admitted and stays to be served, however long the line."""
         return self.most_present == math.inf and self.patience is None
 
+    @property
+    def fewest_stable_servers(self) -> int:
+        if not self.is_plain:
+            return 1
+        if self.gap_variance == self.service_variance == 0:
+            return math.ceil(self.offered * FULL_LOAD)  # clockwork can run at a load of 1
+        return math.floor(self.offered / FULL_LOAD) + 1
+
     def check_stable(self) -> None:
-        is_clockwork = self.gap_variance == self.service_variance == 0 and self.load < 1 + 1e-14
-        if self.is_plain and self.load > FULL_LOAD and not is_clockwork:
-            needed = math.floor(self.offered / FULL_LOAD) + 1
-            raise UnstableError(
+        if self.servers < (needed := self.fewest_stable_servers):
+            there_are = "there is 1" if self.servers == 1 else f"there are {self.servers:,.0f}"
+            raise TooFewServers(
                 f"the queue is unstable: {self.offered:.6g} erlangs need at least {needed:,} "
-                f"servers, and there {'is' if self.servers == 1 else 'are'} {self.servers:,.0f}."
+                f"servers, and {there_are}.",
+                needed,
             )
 
     def at_load(self, load: float) -> Self:

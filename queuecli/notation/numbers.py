@@ -29,20 +29,40 @@ def parse_exact(text: str) -> Fraction:
     return value
 
 
+def is_infinity(value: object) -> bool:
+    return str(value).strip().lower() in _INFINITY
+
+
 def parse_number(value: object) -> float:
     """A decimal, a fraction such as 1/3, or inf."""
-    text = str(value)
-    return math.inf if text.strip().lower() in _INFINITY else float(parse_exact(text))
+    return math.inf if is_infinity(value) else parse_finite(value)
 
 
 def parse_finite(value: object) -> float:
     return float(parse_exact(str(value)))
 
 
+def parse_share(value: object) -> float:
+    """A number that may be written as a percentage: 0.8 or 80%."""
+    text = str(value).strip()
+    return float(parse_exact(text[:-1]) / 100) if text.endswith("%") else parse_finite(text)
+
+
 def parse_integer(value: object) -> int:
     number = parse_exact(str(value).replace("_", ""))
     if number.denominator != 1:
         raise InputError(f"'{shorten(value)}' is not a whole number.")
+    return int(number)
+
+
+def count_or_endless(value: object, what: str, limit: limits.Limit) -> float:
+    """A whole number from 1, or inf."""
+    number = parse_number(value)
+    if number == math.inf:
+        return number
+    if number < 1 or number % 1:
+        raise InputError(f"{what} must be a whole number from 1, or inf, not {number:.15g}.")
+    limit.check(number)
     return int(number)
 
 

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from queuecli import limits
@@ -57,24 +57,65 @@ class Request:
         demand(len(given) < 2, f"{' and '.join(given)} ask for different tables. Give only one.")
 
 
+def _read_betas(value: object) -> Numbers:
+    betas = values.checked_range(value, lambda beta: beta >= 0, "beta must be 0 or more")
+    return tuple(int(beta) if beta.is_integer() else beta for beta in betas)
+
+
 LOAD = Option(values.LOADS, "Stretch the gaps to give each load.", aliases=("--tau",))
+
+UNIT = Option(values.text("UNIT"), "Of results and bare times: ms, s, min, h or d.")
+PATIENCE = Option(values.LAW, "How long a customer waits before leaving.")
+SERVERS = values.counts_or_endless("servers", limits.SERVERS)
 
 QUEUE_NAMING = {
     "queue": Option(values.text("QUEUE"), "Kendall notation, or a model file.", is_argument=True),
     "arrival": Option(values.LAW, "The law of the gaps; see `queuecli laws`."),
     "service": Option(values.LAW, "The law of the service times."),
+    "arrival_rate": Option(values.POSITIVE_RATES, "Such as 200/h or 100/30min.", sweeps=True),
+    "mean_gap": Option(values.POSITIVE_TIMES, "The mean time between arrivals.", sweeps=True),
+    "mean_service": Option(values.POSITIVE_TIMES, "Such as 3min.", sweeps=True),
+    "service_rate": Option(values.POSITIVE_RATES, "Of one server.", sweeps=True),
     "load": LOAD,
+    "servers": Option(SERVERS, "Servers with one line; inf is allowed [1].", sweeps=True),
+    "capacity": Option(
+        values.counts_or_endless("capacity", limits.PLACES),
+        "Places in all, those in service included.",
+        sweeps=True,
+    ),
+    "patience": PATIENCE,
+    "population": Option(
+        values.counts_or_endless("population", limits.PLACES),
+        "Customers in all; the gaps are their times away.",
+        sweeps=True,
+    ),
     "beta": Option(
-        values.numbers(lambda beta: beta >= 0, "beta must be 0 or more"),
+        values.plain("RANGE", _read_betas),
         "Gaps are U(n) + beta U(n-1); --arrival is U.",
         sweeps=True,
     ),
+    "unit": UNIT,
 }
+
+
+def queue_naming_without(*names: str) -> dict[str, Option]:
+    return {name: option for name, option in QUEUE_NAMING.items() if name not in names}
+
 
 METHOD = values.plain("NAME", lambda name: str(name).lower())
 CUSTOMERS = values.whole(1, limits.CUSTOMERS)
 Seed = Annotated[int, Option(values.whole(0), "Seed of the random numbers [1].")]
 Quantiles = Annotated[Numbers, Option(values.LEVELS, "Levels of the percentiles [0.5,0.9,0.99].")]
+Within = Annotated[
+    float | None, Option(values.TIME, "Add service_level: the share who start by then.")
+]
+Shrinkage = Annotated[
+    float | None,
+    Option(
+        values.share(0, 1, "from 0 to below 1, as 0.3 or 30%"),
+        "The share of paid time off the line; adds scheduled.",
+    ),
+]
 USUAL_QUANTILES = (0.5, 0.9, 0.99)
 
 
@@ -91,6 +132,13 @@ class Solving(Request):
         False
     )
     customers: Annotated[int | None, Option(CUSTOMERS, "Customers to simulate [1000000].")] = None
+    precision: Annotated[
+        float | None,
+        Option(
+            values.share(1e-6, 1, "between 0 and 1, as 0.5%"),
+            "Simulate until the error is within this share.",
+        ),
+    ] = None
     seed: Seed = 1
     warmup: Annotated[
         int | None,
@@ -114,5 +162,8 @@ class Solving(Request):
         """A request for just these options. It is simulated in the same way if this one is."""
         if not self.is_simulated:
             return type(self)(**options)
-        simulation = {name: getattr(self, name) for name in Solving.options()}
-        return type(self)(**simulation, **options)
+        return replace(type(self)(**self.solving(), **options), precision=None)
+
+    def solving(self) -> dict[str, Any]:
+        """The options that say how to solve, to pass on to another request."""
+        return {name: getattr(self, name) for name in Solving.options()}

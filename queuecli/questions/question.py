@@ -1,7 +1,7 @@
 """What the runner needs of a question. It knows the questions only through this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -14,6 +14,7 @@ from queuecli.questions.reply import Reply
 from queuecli.questions.values import Numbers
 from queuecli.results.charts import Chart, Panel
 from queuecli.results.tables import Table
+from queuecli.solvers.choice import Method
 from queuecli.solvers.simulation.replications import Mapper
 
 Model = TypeVar("Model")
@@ -26,6 +27,7 @@ class Subject(NamedTuple):
     written: dict[str, Any]
     title: str = ""
     needs_load: bool = False  # nothing in it says how fast customers come
+    open_keys: tuple[str, ...] = ()  # that a case may set just by naming them
 
 
 @dataclass(frozen=True)
@@ -60,12 +62,14 @@ class Question(ABC, Generic[Model, Asked]):
     keys: ClassVar[tuple[str, ...]] = ("load",)  # the columns that tell its rows apart
     columns_if_empty: ClassVar[tuple[str, ...]] = ()  # if it can have no rows
     labels: ClassVar[Mapping[str, str]] = {}  # of its columns, in figures
+    # Its tables of methods, each under the words that ask for it, as in "busy --at"
+    method_tables: ClassVar[Mapping[str, Sequence[Method[..., Any]]]] = {}
     always_drawn: ClassVar[bool] = False  # `run --out` writes its chart unasked
     reading_is_a_guess: ClassVar[bool] = False  # so say what was understood, in every format
 
     @abstractmethod
-    def subject(self, spec: dict[str, Any]) -> Subject:
-        """From the spec's naming options."""
+    def subject(self, spec: dict[str, Any], swept: Collection[str]) -> Subject:
+        """From the spec's naming options. Those that are `swept` are added to it later."""
 
     @abstractmethod
     def model(self, written: dict[str, Any], laws: LawReader) -> Model:

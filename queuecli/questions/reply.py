@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from queuecli.arrays import FloatArray
-from queuecli.errors import ConvergenceError
+from queuecli.arrays import NumberArray
+from queuecli.errors import ConvergenceError, Remark
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.results.tables import Row
 from queuecli.solvers.choice import Answer, Asked, Method, candidates
 
-Column = FloatArray | list[Any] | tuple[Any, ...]
+Column = NumberArray | list[Any] | tuple[Any, ...]
 
 PROMISED = 1e-6  # an exact answer with a larger relative error than this says so
 
@@ -31,13 +31,17 @@ class Reply:
     # For a column that breaks the promise: by what factor, and its error
     rough: dict[str, tuple[float, float]] = field(default_factory=dict)
     has_failed: bool = False  # a check disagreed, or a part of the answer is missing
+    errors: dict[str, float] = field(default_factory=dict)  # of the columns of a single row
+    approximation: str | None = None  # what the user must be told, if the method is not exact
 
     def take(self, column: str, estimate: Estimate | Estimates, floor: float = 0.0) -> Any:
         """The values, noting whether their errors keep the promise. Values below `floor` are
         held to the absolute error that goes with it."""
         values, errors = estimate
-        if isinstance(estimate, Estimate) and estimate.meets(PROMISED, PROMISED * floor):
-            return values
+        if isinstance(estimate, Estimate):
+            self.errors[column] = estimate.error
+            if estimate.meets(PROMISED, PROMISED * floor):
+                return values
         allowed = PROMISED * np.maximum(np.abs(values), max(floor, 1e-290))
         if not np.all(errors <= allowed):
             excess = np.ravel(np.minimum(errors, 1e10) / allowed)
@@ -64,6 +68,12 @@ class Reply:
                 if isinstance(cell, float) and math.isnan(cell):
                     raise ConvergenceError(f"the method {self.method} broke down for this queue.")
         return self
+
+    @property
+    def relative_error(self) -> float:
+        """The largest over the rows, of those whose main column is neither 0 nor infinite."""
+        sized = [row for row in self.rows if 0 < abs(row[self.main]) < math.inf]
+        return max((row["error"] / abs(row[self.main]) for row in sized), default=0.0)
 
     @property
     def roughness(self) -> float:
@@ -93,14 +103,16 @@ def best_reply(
             failures.append(ConvergenceError(f"the method {method.name} met a singular matrix."))
             continue
         reply.method = method.name
-        if not reply.rough or len(replies) == 2:
+        if not reply.rough or reply.approximation or len(replies) == 2:
             break
     if not replies:
         raise failures[0]
     best = min(replies, key=lambda each: each.roughness)
-    if best.rough:
-        sizes = ", ".join(
-            f"{column} may be off by {error:.1g}" for column, (_, error) in best.rough.items()
+    if best.approximation:
+        best.notes.append(Remark(best.approximation))
+    elif best.rough:
+        sizes = (f"{column} may be off by {error:.1g}" for column, (_, error) in best.rough.items())
+        best.notes.append(
+            f"The usual accuracy of {PROMISED:g} was not reached: {', '.join(sizes)}."
         )
-        best.notes.append(f"The usual accuracy of {PROMISED:g} was not reached: {sizes}.")
     return best

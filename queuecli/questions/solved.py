@@ -2,15 +2,23 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
-from queuecli.errors import demand
-from queuecli.models.single_server import SingleServer
-from queuecli.questions.about_a_queue import QueueQuestion
+from queuecli import limits
+from queuecli.errors import ConvergenceError, NoMethodError, Remark, demand
+from queuecli.models.queues import Queue
+from queuecli.models.station import Station
+from queuecli.questions.about_a_queue import (
+    QueueQuestion,
+    Served,
+)
 from queuecli.questions.options import Solving
 from queuecli.questions.reply import Reply
 from queuecli.solvers.choice import SIMULATE
+from queuecli.solvers.events import station_measures
 from queuecli.solvers.simulation.replications import REPLICATIONS, T_QUANTILE, Plan, memory
 
 FALSE_ALARMS = 1e-5  # the chance that a check of one queue fails although the answer is right
@@ -19,47 +27,54 @@ FEWEST_CUSTOMERS = 1000
 Asked = TypeVar("Asked", bound=Solving)
 
 
-class SolvedQuestion(QueueQuestion[Asked]):
+class SolvedQuestion(QueueQuestion[Served, Asked]):
     @abstractmethod
-    def exact(self, queue: SingleServer, request: Asked) -> Reply: ...
+    def exact(self, queue: Served, request: Asked) -> Reply: ...
 
     @abstractmethod
-    def simulated(self, queue: SingleServer, request: Asked, plan: Plan) -> Reply: ...
+    def simulated(self, queue: Served, request: Asked, plan: Plan) -> Reply: ...
 
-    def check_answerable(self, queue: SingleServer, request: Asked) -> None:
+    def check_answerable(self, queue: Served, request: Asked) -> None:
         queue.check_stable()
 
-    def to_compare(self, queue: SingleServer, request: Asked, plan: Plan, exact: Reply) -> Reply:
+    def to_compare(self, queue: Served, request: Asked, plan: Plan, exact: Reply) -> Reply:
         """For `--check`: a simulated row for each exact one."""
         return self.simulate(queue, request, plan)
 
-    def reply(self, queue: SingleServer, request: Asked, plan: Plan) -> Reply:
+    def reply(self, queue: Served, request: Asked, plan: Plan) -> Reply:
         self.check_answerable(queue, request)
-        plan = planned(plan, request)
         if request.is_simulated:
             return self.simulate(queue, request, plan)
-        reply = self.exact(queue, request)
+        try:
+            reply = self.exact(queue, request)
+        except (NoMethodError, ConvergenceError):
+            if request.method or not self.falls_back(queue, request):
+                raise
+            return as_fallback(self.simulate(queue, request, plan), request)
+        if is_too_rough(reply, request):
+            return self.simulate(queue, request, plan)
         if request.check:
             compare(reply, self.to_compare(queue, request, plan, reply))
         return reply
 
-    def simulate(self, queue: SingleServer, request: Asked, plan: Plan) -> Reply:
+    def falls_back(self, queue: Served, request: Asked) -> bool:
+        """Whether simulation answers, unasked, when no other method does."""
+        return isinstance(queue, Station)
+
+    def simulate(self, queue: Served, request: Asked, plan: Plan) -> Reply:
         """The simulated rows, labelled as such, with any doubts about them."""
-        demand(
-            plan.customers >= FEWEST_CUSTOMERS,
-            f"a simulation needs at least {FEWEST_CUSTOMERS:,} customers.",
+        reply, plan = to_precision(
+            partial(self.simulated, queue, request), planned(plan, request, queue), request
         )
-        reply = self.simulated(queue, request, plan)
-        reply.method = SIMULATE
         reply.notes += self.doubts(queue, plan)
         return reply
 
-    def doubts(self, queue: SingleServer, plan: Plan) -> list[str]:
+    def doubts(self, queue: Served, plan: Plan) -> list[str]:
         """Reasons not to trust a simulation's interval."""
         found = []
-        if plan.customers < 20 * memory(queue):
+        if plan.customers < 20 * (forgetting := memory_of(queue)):
             found.append(
-                f"At this load the queue takes about {memory(queue):,.0f} customers to forget its "
+                f"At this load the queue takes about {forgetting:,.0f} customers to forget its "
                 "state, so this simulation is too short to trust. Raise --customers."
             )
         if queue.service_moment(3) == math.inf:
@@ -70,9 +85,58 @@ class SolvedQuestion(QueueQuestion[Asked]):
         return found
 
 
-def planned(plan: Plan, request: Solving) -> Plan:
-    customers = request.customers or plan.customers
-    return replace(plan, customers=customers, seed=request.seed, warmup=request.warmup)
+def memory_of(queue: Queue) -> float:
+    """Roughly how many customers it takes the queue to forget its state."""
+    return station_measures.memory(queue) if isinstance(queue, Station) else memory(queue)
+
+
+def planned(plan: Plan, request: Solving, queue: Queue | None = None) -> Plan:
+    if request.customers:
+        plan = replace(plan, customers=request.customers)
+    elif isinstance(queue, Station):
+        plan = replace(plan, customers=station_measures.usual_customers(queue))
+    return replace(plan, seed=request.seed, warmup=request.warmup)
+
+
+def to_precision(
+    simulate: Callable[[Plan], Reply], plan: Plan, request: Solving
+) -> tuple[Reply, Plan]:
+    """Simulate, and again for longer until the request's precision is reached, if it has one."""
+    demand(
+        plan.customers >= FEWEST_CUSTOMERS,
+        f"a simulation needs at least {FEWEST_CUSTOMERS:,} customers.",
+    )
+    reply = simulate(plan)
+    while request.precision and reply.relative_error > request.precision:
+        # The error falls with the root of the length. The margin makes one more run enough.
+        needed = 1.4 * plan.customers * (reply.relative_error / request.precision) ** 2
+        if needed > limits.CUSTOMERS.most:
+            reply.notes.append(
+                f"The precision is {100 * reply.relative_error:.2g}%. Reaching "
+                f"{100 * request.precision:g}% would take over {limits.CUSTOMERS.most:,} customers."
+            )
+            break
+        plan = replace(plan, customers=math.ceil(needed))
+        reply = simulate(plan)
+    reply.method = SIMULATE
+    return reply, plan
+
+
+def is_too_rough(reply: Reply, request: Solving) -> bool:
+    """Whether an approximation misses the precision asked for, which simulation can reach."""
+    if request.method or not (reply.approximation and request.precision):
+        return False
+    return reply.relative_error > request.precision
+
+
+def as_fallback(reply: Reply, request: Solving) -> Reply:
+    note = "No other method applies, so this is simulated: error is a 95% half-width."
+    if not request.precision:
+        note += " --precision 0.5% narrows it."
+    reply.notes.insert(0, Remark(note))
+    if request.check:
+        reply.notes.append("--check did nothing, since there is no second method to compare with.")
+    return reply
 
 
 def compare(exact: Reply, simulated: Reply) -> None:

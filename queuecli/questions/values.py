@@ -6,8 +6,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from queuecli import limits
 from queuecli.errors import InputError, demand, unknown
 from queuecli.limits import LARGEST
-from queuecli.notation.numbers import parse_integer, parse_range, parse_switch
+from queuecli.notation.numbers import (
+    count_or_endless,
+    parse_integer,
+    parse_range,
+    parse_share,
+    parse_switch,
+)
 from queuecli.notation.places import as_text
+from queuecli.notation.units import InUnits, Units
 
 if TYPE_CHECKING:
     from queuecli.models.law_reader import LawReader
@@ -96,13 +103,54 @@ def read_levels(value: object) -> Numbers:
     return checked_range(value, lambda level: 0 < level <= 1 - 1e-12, rule)
 
 
-def _is_usable_size(number: float) -> bool:
-    return number == 0 or 1 / LARGEST <= number <= LARGEST
+def _measured(read_range: Callable[[Units, object], Numbers], may_be_zero: bool) -> Kind:
+    """A range of times or of rates, which may carry units."""
+    rule = "it must be 0, or 1e-30 to 1e30" if may_be_zero else "it must be 1e-30 to 1e30"
+
+    def read(value: object, laws: "LawReader") -> Numbers:
+        found = read_range(laws.units, value)
+        for number in found:
+            is_usable = 1 / LARGEST <= number <= LARGEST or (may_be_zero and number == 0)
+            if not is_usable:
+                raise InputError(f"{number:.15g} is not allowed: {rule}.")
+        return tuple(map(InUnits, found))
+
+    return Kind("RANGE", read)
+
+
+def _just_one(times: Kind) -> Kind:
+    def read(value: object, laws: "LawReader") -> float:
+        found = times.read(value, laws)
+        demand(len(found) == 1, "it takes one time, not a range.")
+        return float(found[0])
+
+    return Kind("TIME", read)
+
+
+def counts_or_endless(what: str, limit: limits.Limit) -> Kind:
+    """A range of whole numbers from 1, in which inf may stand."""
+
+    def read(value: object) -> tuple[float, ...]:
+        return tuple(count_or_endless(number, what, limit) for number in parse_range(value))
+
+    return plain("RANGE", read)
+
+
+def share(least: float, below: float, rule: str) -> Kind:
+    def read(value: object) -> float:
+        number = parse_share(value)
+        demand(least <= number < below, f"it must be {rule}.")
+        return number
+
+    return plain("SHARE", read)
 
 
 SWITCH = plain("", parse_switch)
 LAW = Kind("LAW", lambda value, laws: laws.law(value))
 LOADS = plain("RANGE", read_loads)
 LEVELS = plain("RANGE", read_levels)
-TIMES = numbers(_is_usable_size, "it must be 0, or 1e-30 to 1e30")
-RATES = TIMES
+TIMES = _measured(Units.times, may_be_zero=True)
+RATES = _measured(Units.rates, may_be_zero=True)
+POSITIVE_TIMES = _measured(Units.times, may_be_zero=False)
+POSITIVE_RATES = _measured(Units.rates, may_be_zero=False)
+TIME = _just_one(TIMES)

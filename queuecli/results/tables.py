@@ -9,7 +9,7 @@ from queuecli.notation.places import place_of
 
 Row = dict[str, Any]
 
-LAST_COLUMNS = ("method", "error", "simulated", "simulated_error", "agrees")
+LAST_COLUMNS = ("unit", "method", "error", "simulated", "simulated_error", "agrees")
 
 
 class Skipped(NamedTuple):
@@ -18,18 +18,10 @@ class Skipped(NamedTuple):
     label: str
     error: QueueError
 
-    def __str__(self) -> str:
-        return f"Skipped {self.label}: {self.error}"
-
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of numbers and text. A cell that does not apply to a row is missing from it.
-
-    >>> table = Table("", ("n", "prob"), ({"n": 0, "prob": 0.5}, {"n": 1, "prob": 0.25}))
-    >>> table.column("prob")
-    [0.5, 0.25]
-    """
+    """Rows of numbers and text. A cell that does not apply to a row is missing from it."""
 
     title: str
     columns: tuple[str, ...]

@@ -37,8 +37,7 @@ MM1 = "waiting M/M/1 --load 0.5"
         ),
         ("waiting --arrival 'exp(mean=2)'", "both --arrival LAW and --service LAW"),
         ("waiting --arrival 'det(value=0)' --service 'det(value=1)'", "mean gap is 0"),
-        ("waiting M/M/3 --load 0.5", "not supported"),
-        ("waiting M/M/1/10 --load 0.5", "not supported"),
+        ("waiting M/M/1/lifo --load 0.5", "not supported"),
         ("waiting G/G/1 --load 0.5", "does not fix a law"),
         ("waiting M/M/1", "--load"),
         ("waiting missing.yaml", "missing.yaml"),
@@ -136,7 +135,9 @@ def test_shell_completion():
     done = subprocess.run(
         [sys.executable, "-m", "queuecli"], env=environment, capture_output=True, text=True
     )
-    assert done.stdout.split() == ["plain,--service", "plain,--seed"]
+    assert done.stdout.split() == [
+        f"plain,--se{rest}" for rest in ("rvice", "rvice-rate", "rvers", "ed")
+    ]
 
 
 def test_minima_are_the_default_for_k(rows):

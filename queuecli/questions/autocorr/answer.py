@@ -1,11 +1,15 @@
 """The autocorrelation of departures: at given loads, or at each curve's extreme."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any
 
 from queuecli.errors import NoMethodError, Retry
-from queuecli.models.single_server import FULL_LOAD, Renewal, SingleServer
+from queuecli.models.descriptions import queue_from
+from queuecli.models.law_reader import LawReader
+from queuecli.models.queues import Queue
+from queuecli.models.single_server import FULL_LOAD, Renewal
+from queuecli.models.station import Station
 from queuecli.questions.about_a_queue import LABELS
 from queuecli.questions.autocorr import rows
 from queuecli.questions.autocorr.minima import minima
@@ -16,18 +20,22 @@ from queuecli.questions.solved import SolvedQuestion
 from queuecli.questions.values import Numbers
 from queuecli.results.charts import Panel
 from queuecli.results.plotting import FigureSpec, panel_of, panels_of
-from queuecli.solvers import traits
+from queuecli.solvers import methods, station_methods, traits
 from queuecli.solvers.choice import SIMULATE
 from queuecli.solvers.simulation.replications import Mapper, Plan
 
-AutocorrPoint = Point[SingleServer, AutocorrRequest]
+AutocorrPoint = Point[Queue, AutocorrRequest]
 
 NEAR_THE_ENDS = {0.0: 0.01, 1.0: 0.99}  # where a limit at load 0 or 1 is simulated
 
 
-class Autocorr(SolvedQuestion[AutocorrRequest]):
+class Autocorr(SolvedQuestion[Queue, AutocorrRequest]):
     keys = ("load", "lag")
-    labels: ClassVar[Mapping[str, str]] = LABELS | {"autocorr": "autocorrelation of departure gaps"}
+    method_tables = {"autocorr": [*methods.AUTOCORR, *station_methods.AUTOCORR]}
+    labels = LABELS | {"autocorr": "autocorrelation of departure gaps"}
+
+    def model(self, written: dict[str, Any], laws: LawReader) -> Queue:
+        return queue_from(written, laws)
 
     def chooses_load(self, request: AutocorrRequest) -> bool:
         return request.minima
@@ -55,26 +63,31 @@ class Autocorr(SolvedQuestion[AutocorrRequest]):
             return rows.over_loads(point.model, point.request.lags, point.loads)
         return super().answer(point, spread)
 
-    def check_answerable(self, queue: SingleServer, request: AutocorrRequest) -> None:
+    def check_answerable(self, queue: Queue, request: AutocorrRequest) -> None:
         if not request.minima:
             queue.check_stable()
         rows.check_defined(queue)
 
-    def exact(self, queue: SingleServer, request: AutocorrRequest) -> Reply:
+    def exact(self, queue: Queue, request: AutocorrRequest) -> Reply:
         if not request.minima:
             return rows.exact(queue, request.lags, request.method)
         try:
+            if isinstance(queue, Station):
+                raise NoMethodError("the minima are for a single server with unlimited room.")
             return minima(queue, request.lags, request.method)
         except NoMethodError as error:
-            curve = {"minima": None, "check": None, "load": "0.1..0.9:0.1", "method": SIMULATE}
-            raise error.advising(Retry("To simulate the curves", curve)) from None
+            curves = {"minima": None, "load": "0.1..0.9:0.1"}
+            if not isinstance(queue, Station):
+                curves |= {"check": None, "method": SIMULATE}
+            raise error.advising(Retry("For the whole curves", curves)) from None
 
-    def simulated(self, queue: SingleServer, request: AutocorrRequest, plan: Plan) -> Reply:
+    def falls_back(self, queue: Queue, request: AutocorrRequest) -> bool:
+        return super().falls_back(queue, request) and not request.minima
+
+    def simulated(self, queue: Queue, request: AutocorrRequest, plan: Plan) -> Reply:
         return rows.simulated(queue, request.lags, plan)
 
-    def to_compare(
-        self, queue: SingleServer, request: AutocorrRequest, plan: Plan, exact: Reply
-    ) -> Reply:
+    def to_compare(self, queue: Queue, request: AutocorrRequest, plan: Plan, exact: Reply) -> Reply:
         if not request.minima:
             return self.simulate(queue, request, plan)
         samples = Reply("autocorr")
@@ -90,7 +103,7 @@ class Autocorr(SolvedQuestion[AutocorrRequest]):
             samples.notes += sample.notes
         return samples
 
-    def chart(self, result: Result[SingleServer, AutocorrRequest]) -> list[Panel]:
+    def chart(self, result: Result[Queue, AutocorrRequest]) -> list[Panel]:
         table, queue, request = result.table, result.first.model, result.first.request
         if request.minima:
             is_mg1 = isinstance(queue, Renewal) and traits.is_mg1(queue)

@@ -1,16 +1,17 @@
 """Busy periods: their means by opening type or by opening work, transform, or law."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
-from typing import ClassVar
+from typing import Any
 
 import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import demand
+from queuecli.models.law_reader import LawReader
 from queuecli.models.single_server import SingleServer
 from queuecli.numerics.estimates import Estimates
-from queuecli.questions.about_a_queue import LABELS
+from queuecli.questions.about_a_queue import LABELS, single_server_from
 from queuecli.questions.busy.request import BusyRequest
 from queuecli.questions.question import Result
 from queuecli.questions.reply import Reply, best_reply
@@ -25,15 +26,24 @@ from queuecli.solvers.simulation.replications import Plan
 Curve = Callable[[FloatArray], Estimates]
 
 
-class Busy(SolvedQuestion[BusyRequest]):
+class Busy(SolvedQuestion[SingleServer, BusyRequest]):
     keys = ("load", "type", "x", "work", "s")
-    labels: ClassVar[Mapping[str, str]] = LABELS | {
+    method_tables = {
+        "busy": methods.BUSY_MEANS,
+        "busy --work": methods.BUSY_GIVEN_WORK,
+        "busy --transform": methods.BUSY_TRANSFORM,
+        "busy --at": methods.BUSY_TAIL,
+    }
+    labels = LABELS | {
         "mean_busy": "mean busy period",
         "mean_idle": "mean idle period after it",
         "work": "work that opens the period",
         "transform": "E[exp(-s \N{MULTIPLICATION SIGN} busy period)]",
         "type": "opening type",
     }
+
+    def model(self, written: dict[str, Any], laws: LawReader) -> SingleServer:
+        return single_server_from(written, laws, "busy")
 
     def check_answerable(self, queue: SingleServer, request: BusyRequest) -> None:
         queue.check_stable()

@@ -1,34 +1,42 @@
 """The moments of the gap between departures, or its law at given points."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import ClassVar
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.models.single_server import SingleServer
+from queuecli.models.descriptions import queue_from
+from queuecli.models.law_reader import LawReader
+from queuecli.models.queues import Queue, has_endless_departure_variance
+from queuecli.models.station import Station
 from queuecli.numerics.estimates import Estimate
 from queuecli.questions.about_a_queue import LABELS
 from queuecli.questions.departures.request import DeparturesRequest
 from queuecli.questions.question import Result
 from queuecli.questions.reply import Reply, best_reply
 from queuecli.questions.solved import SolvedQuestion
-from queuecli.questions.time_axes import time_axis
+from queuecli.questions.time_axes import is_discrete, time_axis
 from queuecli.results.charts import Panel, Series, Style
 from queuecli.results.plotting import FigureSpec, cdf_and_tail, panel_of
 from queuecli.results.tables import Table
-from queuecli.solvers import methods, traits
+from queuecli.solvers import methods, station_methods
 from queuecli.solvers.answers import Distribution
+from queuecli.solvers.events import station_measures
 from queuecli.solvers.simulation import measures
 from queuecli.solvers.simulation.replications import Plan
 
 
-class Departures(SolvedQuestion[DeparturesRequest]):
+class Departures(SolvedQuestion[Queue, DeparturesRequest]):
     keys = ("load", "x")
-    labels: ClassVar[Mapping[str, str]] = LABELS | {"pdf": "density"}
+    method_tables = {"departures": [*methods.DEPARTURES, *station_methods.DEPARTURES]}
+    labels = LABELS | {"pdf": "density"}
 
-    def exact(self, queue: SingleServer, request: DeparturesRequest) -> Reply:
+    def model(self, written: dict[str, Any], laws: LawReader) -> Queue:
+        return queue_from(written, laws)
+
+    def exact(self, queue: Queue, request: DeparturesRequest) -> Reply:
         def describe(solve: Callable[[], Distribution]) -> Reply:
             gap, x = solve(), np.array(request.at)
             if not request.at:
@@ -37,24 +45,26 @@ class Departures(SolvedQuestion[DeparturesRequest]):
             densities = reply.take("pdf", gap.density(x), 1 / queue.mean_gap)
             return reply.add(pdf=densities, atom=gap.atom(x))
 
-        return best_reply(methods.DEPARTURES, queue, request.method, describe)
+        table = station_methods.DEPARTURES if isinstance(queue, Station) else methods.DEPARTURES
+        return best_reply(table, queue, request.method, describe)
 
-    def simulated(self, queue: SingleServer, request: DeparturesRequest, plan: Plan) -> Reply:
+    def simulated(self, queue: Queue, request: DeparturesRequest, plan: Plan) -> Reply:
         x, width = np.array(request.at), queue.mean_gap / 50
-        (gap,) = measures.times(queue, plan, ("departure",), np.r_[x, x + width], False)
+        if isinstance(queue, Station):
+            gap = station_measures.departures(queue, plan, np.r_[x, x + width])
+        else:
+            (gap,) = measures.times(queue, plan, ("departure",), np.r_[x, x + width], False)
         if not request.at:
             return _moments(queue, gap)
         atoms, slopes = gap.atom(x), (gap.tail(x).values - gap.tail(x + width).values) / width
-        return _distribution(gap, x).add(
-            pdf=atoms if traits.is_discrete(queue) else slopes, atom=atoms
-        )
+        return _distribution(gap, x).add(pdf=atoms if is_discrete(queue) else slopes, atom=atoms)
 
-    def chart(self, result: Result[SingleServer, DeparturesRequest]) -> list[Panel]:
+    def chart(self, result: Result[Queue, DeparturesRequest]) -> list[Panel]:
         table = result.table
         style: Style = "line"
         if not result.first.request.at:
             table, style = _whole_law(result)
-        is_mass = traits.is_discrete(result.first.model)
+        is_mass = is_discrete(result.first.model)
         y_label = "P(gap = x)" if is_mass else "density"
         figure = FigureSpec("x", ("pdf",), x_label="time x", y_label=y_label)
         density = panel_of(table, figure, "points" if is_mass else "line")
@@ -65,9 +75,9 @@ class Departures(SolvedQuestion[DeparturesRequest]):
         return [density, cdf_and_tail(table, "gap", style)[0]]
 
 
-def _moments(queue: SingleServer, gap: Distribution) -> Reply:
+def _moments(queue: Queue, gap: Distribution) -> Reply:
     reply, mean = Reply("variance"), gap.mean().value
-    if math.inf in (queue.gap_variance, queue.service_variance):
+    if has_endless_departure_variance(queue):
         variance = Estimate(math.inf, 0.0)
         reply.notes.append("The variance is infinite, because that of the gaps or the services is.")
     else:
@@ -82,14 +92,15 @@ def _distribution(gap: Distribution, x: FloatArray) -> Reply:
     return reply.fill(x=x, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
 
 
-def _whole_law(result: Result[SingleServer, DeparturesRequest]) -> tuple[Table, Style]:
+def _whole_law(result: Result[Queue, DeparturesRequest]) -> tuple[Table, Style]:
     """The law at enough points to draw it, when only its moments were asked for."""
     queue, rows = result.first.model, result.table.rows
     end = max(row["mean"] + 3.5 * min(row["variance"] ** 0.5, 2 * row["mean"]) for row in rows)
     x, style = time_axis(queue, end, bool(result.loads))
     if style == "line":
         # A point on each side of an atom of service draws its jump upright.
-        discrete = [each.service for each in queue.types if each.service.atoms]
+        services = [] if isinstance(queue, Station) else [each.service for each in queue.types]
+        discrete = [law for law in services if law.atoms]
         atoms = [float(edge) for law in discrete for edge in law.edges[:20] if edge < end]
         x = tuple(sorted({*x, *atoms, *(0.999 * atom for atom in atoms)}))
     return result.again(result.loads, result.first.request.afresh(at=x)), style

@@ -1,6 +1,6 @@
 """The rows of a log: observed, replayed and predicted."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,12 @@ from queuecli.questions.log.prediction import predict
 from queuecli.questions.log.recorded import Recorded, read_recorded
 from queuecli.questions.log.request import READING, LogRequest
 from queuecli.questions.log.samples import Sample, samples_of
-from queuecli.questions.options import Solving
 from queuecli.questions.question import Point, Question, Result, Subject
 from queuecli.questions.reply import Reply
+from queuecli.questions.targets import quantile_column
 from queuecli.questions.values import Numbers
 from queuecli.questions.waiting.request import WaitingRequest
-from queuecli.questions.waiting.rows import kingman, little_columns, quantile_column
+from queuecli.questions.waiting.rows import kingman, little_columns
 from queuecli.results.charts import Panel
 from queuecli.results.tables import Row
 from queuecli.solvers.simulation.replications import Mapper
@@ -34,7 +34,7 @@ class LogQuestion(Question[Recorded, LogRequest]):
     always_drawn = True
     reading_is_a_guess = True
 
-    def subject(self, spec: dict[str, Any]) -> Subject:
+    def subject(self, spec: dict[str, Any], swept: Collection[str]) -> Subject:
         required(spec, "file", "a spec for a log")
         return Subject({name: spec[name] for name in ("file", "service", *READING) if name in spec})
 
@@ -117,8 +117,9 @@ def _row(recorded: Recorded, sample: Sample, levels: Numbers) -> Row:
 
 
 def _add_prediction(reply: Reply, recorded: Recorded, load: float, request: LogRequest) -> None:
-    solving = {name: getattr(request, name) for name in Solving.options()}
-    predicted = predict(recorded, load, WaitingRequest(quantiles=request.quantiles, **solving))
+    predicted = predict(
+        recorded, load, WaitingRequest(quantiles=request.quantiles, **request.solving())
+    )
     if isinstance(predicted, InputError):
         raise predicted
     if isinstance(predicted, QueueError):

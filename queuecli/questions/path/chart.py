@@ -47,3 +47,26 @@ def service_load_panels(table: Table) -> list[Panel]:
         Panel("time t", "u(t)", series),
         Panel("time t", "number present", [number_in_system(arrivals, departures)]),
     ]
+
+
+def station_panels(table: Table) -> list[Panel]:
+    """A stroke for each customer, dotted while it waits, and the number present below."""
+
+    def strokes(spans: list[tuple[int, float, float]]) -> tuple[list[float], list[float]]:
+        x = [time for _, start, end in spans for time in (start, end, np.nan)]
+        return x, [height for customer, _, _ in spans for height in (customer, customer, np.nan)]
+
+    served = [row for row in table.rows if row["outcome"] == "served"]
+    in_service = [(r["customer"], r["arrival"] + r["wait"], r["departure"]) for r in served]
+    in_line = [(r["customer"], r["arrival"], r["arrival"] + r["wait"]) for r in table.rows]
+    series = [
+        Series(*strokes(in_service), "in service", "steps"),
+        Series(*strokes(in_line), "waiting", "dotted"),
+    ]
+    for outcome in ("abandoned", "blocked"):
+        if lost := [row for row in table.rows if row["outcome"] == outcome]:
+            times, customers = [r["departure"] for r in lost], [r["customer"] for r in lost]
+            series.append(Series(times, customers, outcome, "points"))
+    admitted = [row for row in table.rows if row["outcome"] != "blocked"]
+    present = number_in_system([r["arrival"] for r in admitted], [r["departure"] for r in admitted])
+    return [Panel("time t", "customer", series), Panel("time t", "number present", [present])]

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from queuecli.arrays import NumberArray
 from queuecli.errors import InputError
+from queuecli.models.law_reader import LawReader
 from queuecli.models.single_server import Independent, SingleServer
 from queuecli.numerics.estimates import ROUNDING, Estimates
-from queuecli.questions.about_a_queue import QueueQuestion
+from queuecli.questions.about_a_queue import QueueQuestion, single_server_from
 from queuecli.questions.question import Result
 from queuecli.questions.reply import Reply
 from queuecli.questions.roots.request import RootsRequest
@@ -22,8 +24,11 @@ from queuecli.solvers.markov.process import Process
 from queuecli.solvers.simulation.replications import Plan
 
 
-class Roots(QueueQuestion[RootsRequest]):
+class Roots(QueueQuestion[SingleServer, RootsRequest]):
     keys = ("load", "quantity", "index")
+
+    def model(self, written: dict[str, Any], laws: LawReader) -> SingleServer:
+        return single_server_from(written, laws, "roots")
 
     def reply(self, queue: SingleServer, request: RootsRequest, plan: Plan) -> Reply:
         queue.check_stable()

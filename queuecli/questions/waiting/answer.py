@@ -1,37 +1,57 @@
 """How long customers wait: which of the question's tables a request asks for."""
 
-from collections.abc import Mapping
-from typing import ClassVar
+from dataclasses import replace
+from typing import Any
 
-from queuecli.errors import demand
+from queuecli.errors import InputError, Retry, demand
+from queuecli.models.descriptions import STATION_KEYS, queue_from
+from queuecli.models.law_reader import LawReader
+from queuecli.models.queues import Queue
 from queuecli.models.single_server import SingleServer
+from queuecli.models.station import Station
 from queuecli.questions.about_a_queue import LABELS
 from queuecli.questions.question import Point, Result, Subject
 from queuecli.questions.reply import Reply
 from queuecli.questions.solved import SolvedQuestion, planned
+from queuecli.questions.targets import levels_of
 from queuecli.questions.values import Numbers
-from queuecli.questions.waiting import iterations, rows
+from queuecli.questions.waiting import iterations, rows, station_rows
 from queuecli.questions.waiting.chart import waiting_panels
+from queuecli.questions.waiting.highest_load import highest_load
 from queuecli.questions.waiting.request import WaitingRequest
 from queuecli.questions.waiting.second_station import second_station
-from queuecli.questions.waiting.targets import highest_load
 from queuecli.results.charts import Panel
-from queuecli.solvers.simulation.replications import Plan
+from queuecli.solvers import methods, station_methods
+from queuecli.solvers.simulation.replications import Mapper, Plan
+
+STATION_COLUMNS = (
+    "utilisation",
+    "throughput",
+    "prob_blocked",
+    "prob_abandon",
+    "mean_time_in_queue",
+)
 
 
-class Waiting(SolvedQuestion[WaitingRequest]):
+class Waiting(SolvedQuestion[Queue, WaitingRequest]):
     keys = ("load", "t", "x")
-    labels: ClassVar[Mapping[str, str]] = LABELS | {
+    method_tables = {"waiting": [*methods.WAITS, *station_methods.WAITS]}
+    labels = LABELS | {
         "mean_queue": "mean number waiting",
         "kingman": "Kingman's approximation",
         "kingman_queue": "Kingman's approximation",
         "prob_wait": "P(wait > 0)",
+        "prob_blocked": "share who find no place",
+        "prob_abandon": "share who give up",
         "t": "weight t",
         "Q0": "true Q0",
         "Q0_conjectured": "Finch's conjecture",
-        "not_a_queue_best_queue": "as the thesis computes it (not a queue)",
+        "not_a_queue_best_queue": "as we retrace the thesis (not a queue)",
         "best_queue": "as a best weight leaves it",
     }
+
+    def model(self, written: dict[str, Any], laws: LawReader) -> Queue:
+        return queue_from(written, laws)
 
     def chooses_load(self, request: WaitingRequest) -> bool:
         return bool(request.target)
@@ -43,39 +63,78 @@ class Waiting(SolvedQuestion[WaitingRequest]):
         )
         return super().settled(request, subject, loads)
 
-    def reply(self, queue: SingleServer, request: WaitingRequest, plan: Plan) -> Reply:
+    def answer(self, point: Point[Queue, WaitingRequest], spread: Mapper) -> Reply:
+        """Where the servers are swept, the row for one has the same columns as the others."""
+        is_station = bool(point.values.keys() & set(STATION_KEYS)) or any(
+            each.column in STATION_COLUMNS for each in point.request.target
+        )
+        if is_station:
+            point = replace(point, request=replace(point.request, as_station=True))
+        return super().answer(point, spread)
+
+    def check_answerable(self, queue: Queue, request: WaitingRequest) -> None:
+        queue.check_stable()
+        if isinstance(queue, Station):
+            demand(request.of != "idle", "the idle time is that of a single server's queue.")
+            demand(
+                not (request.t or request.eps or request.best_t),
+                "the iterations are for a single server with unlimited room.",
+            )
+            if request.then:
+                error = InputError("--then follows a single server with unlimited room.")
+                raise error.advising(Retry("For this line of stations", {}, "network"))
+
+    def reply(self, queue: Queue, request: WaitingRequest, plan: Plan) -> Reply:
         if request.target:
-            load, request = highest_load(queue, request, request.target)
-            reply = super().reply(queue.at_load(load), request, plan)
+            load = highest_load(
+                queue,
+                request.target,
+                lambda load: self.for_search(queue.at_load(load), request, plan),
+            )
+            reply = super().reply(queue.at_load(load), with_target_levels(request), plan)
             return reply.add(load=[load])
         reply = super().reply(queue, request, plan)
-        for service in request.then:
-            columns, notes = second_station(queue, planned(plan, request), service)
+        if request.then and isinstance(queue, SingleServer):
+            columns, notes = second_station(queue, planned(plan, request), request.then[0])
             reply.rows[0] |= columns
             reply.notes += notes
         return reply
 
-    def exact(self, queue: SingleServer, request: WaitingRequest) -> Reply:
+    def for_search(self, queue: Queue, request: WaitingRequest, plan: Plan) -> Reply:
+        """The row with the columns of the request's targets, and perhaps no others."""
+        only = tuple(each.column for each in request.target)
+        reply = super().reply(
+            queue,
+            replace(request, only=only, quantiles=levels_of(request.target), check=False),
+            plan,
+        )
+        for column in only:
+            demand(
+                column in reply.rows[0] or column == "load", f"this queue has no column {column}."
+            )
+        return reply.add(load=[queue.load])
+
+    def exact(self, queue: Queue, request: WaitingRequest) -> Reply:
+        if isinstance(queue, Station):
+            return station_rows.exact(queue, request)
         if request.best_t:
             return iterations.with_best_weight(queue, request)
         if request.t or request.eps:
             return iterations.by_weight(queue, request)
         return rows.exact(queue, request)
 
-    def simulated(self, queue: SingleServer, request: WaitingRequest, plan: Plan) -> Reply:
+    def simulated(self, queue: Queue, request: WaitingRequest, plan: Plan) -> Reply:
+        if isinstance(queue, Station):
+            return station_rows.simulated(queue, request, plan)
         return rows.simulated(queue, request, plan)
 
-    def to_compare(
-        self, queue: SingleServer, request: WaitingRequest, plan: Plan, exact: Reply
-    ) -> Reply:
+    def to_compare(self, queue: Queue, request: WaitingRequest, plan: Plan, exact: Reply) -> Reply:
         sample = self.simulate(queue, request, plan)
         if request.t:
             sample.rows *= len(request.t)  # every weight solves the same queue
         return sample
 
-    def understood(
-        self, points: list[Point[SingleServer, WaitingRequest]], is_only: bool
-    ) -> list[str]:
+    def understood(self, points: list[Point[Queue, WaitingRequest]], is_only: bool) -> list[str]:
         lines = super().understood(points, is_only)
         for service in points[0].request.then:
             lines += [
@@ -85,8 +144,14 @@ class Waiting(SolvedQuestion[WaitingRequest]):
             ]
         return lines
 
-    def chart(self, result: Result[SingleServer, WaitingRequest]) -> list[Panel]:
+    def chart(self, result: Result[Queue, WaitingRequest]) -> list[Panel]:
         return waiting_panels(result)
+
+
+def with_target_levels(request: WaitingRequest) -> WaitingRequest:
+    """So that the row shows each percentile that has a target."""
+    levels = sorted({*request.quantiles, *levels_of(request.target)})
+    return replace(request, quantiles=tuple(levels))
 
 
 QUESTION = Waiting()

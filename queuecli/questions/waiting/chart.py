@@ -1,20 +1,19 @@
 """The figure that suits each table of `waiting`."""
 
-from queuecli.models.single_server import SingleServer
+from queuecli.models.queues import Queue
 from queuecli.questions.question import Result
-from queuecli.questions.time_axes import time_axis
+from queuecli.questions.time_axes import is_discrete, time_axis
 from queuecli.questions.waiting.request import WaitingRequest
 from queuecli.results.charts import Panel, Style
 from queuecli.results.plotting import FigureSpec, cdf_and_tail, panel_of
-from queuecli.solvers import traits
 
-WaitingResult = Result[SingleServer, WaitingRequest]
+WaitingResult = Result[Queue, WaitingRequest]
 
 
 def waiting_panels(result: WaitingResult) -> list[Panel]:
     table, request = result.table, result.first.request
     if request.at:
-        style: Style = "steps" if traits.is_discrete(result.first.model) else "line"
+        style: Style = "steps" if is_discrete(result.first.model) else "line"
         return cdf_and_tail(table, request.of, style)
     if request.t or request.eps:
         return [panel_of(table, FigureSpec("t", ("iterations",), log=True, y_label="iterations"))]
@@ -24,9 +23,10 @@ def waiting_panels(result: WaitingResult) -> list[Panel]:
 def _sweep(result: WaitingResult) -> Panel:
     table = result.table
     swept = next((name for name in result.swept if table.varies(name)), None)
+    shown = 2 if "kingman" in table.columns else 1  # stations that lose customers have no such rule
     if swept and len(result.loads) < 2:
-        return panel_of(table, FigureSpec(swept, ("mean_wait", "kingman")))
-    figure = FigureSpec("load", ("mean_queue", "kingman_queue"))
+        return panel_of(table, FigureSpec(swept, ("mean_wait", "kingman")[:shown]))
+    figure = FigureSpec("load", ("mean_queue", "kingman_queue")[:shown])
     return panel_of(table, figure, "line" if result.loads else "points")
 
 

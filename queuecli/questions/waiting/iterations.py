@@ -21,7 +21,7 @@ from queuecli.solvers.lattices.factorisations import (
 ALL_WEIGHTS = tuple(step / 100 for step in range(101))
 NOT_A_QUEUE = (
     "The iteration counts, and any not_a_queue column, come from the gaps' density sampled at "
-    "1, 2, ... and not normalised, as in the thesis. mean_wait is that of the true queue."
+    "1, 2, ... and not normalised, as we infer the thesis did. mean_wait is the true queue's."
 )
 
 
@@ -64,7 +64,9 @@ def by_weight(queue: SingleServer, request: WaitingRequest) -> Reply:
         )
     weights = request.t or own_weights(name)
     results = _iterate(queue, request, weights)
-    true = rows.exact(queue, replace(request, method=None, quantiles=()), "mean_wait").rows[0]
+    true = rows.exact(queue, replace(request, method=None, quantiles=(), only=("mean_wait",))).rows[
+        0
+    ]
     reply = Reply("mean_wait", method=name, notes=[NOT_A_QUEUE] if request.sampled_to else [])
     for weight, (count, mean) in zip(weights or (None,), results, strict=True):
         row: Row = {"t": weight, "iterations": count}

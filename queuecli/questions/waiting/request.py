@@ -1,35 +1,26 @@
 """The options of `waiting`."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from queuecli import limits
-from queuecli.errors import InputError, demand, shorten
+from queuecli.errors import InputError, Retry, demand
 from queuecli.notation.numbers import parse_finite
 from queuecli.questions import values
-from queuecli.questions.options import QUEUE_NAMING, USUAL_QUANTILES, Option, Quantiles, Solving
+from queuecli.questions.options import (
+    QUEUE_NAMING,
+    USUAL_QUANTILES,
+    Option,
+    Quantiles,
+    Solving,
+    Within,
+)
+from queuecli.questions.targets import TARGETS, Target, check_within
 from queuecli.questions.values import Numbers
 
 if TYPE_CHECKING:
     from queuecli.laws.base import Law
-
-
-class Target(NamedTuple):
-    column: str
-    bound: float
-
-
-def _read_target(value: object) -> Target:
-    match = re.fullmatch(r"\s*([\w.]+)\s*(?:<=?|\N{LESS-THAN OR EQUAL TO})(.+)", str(value))
-    if not match:
-        raise InputError(
-            f"'{shorten(value)}' is not a target. Write one like 'p95<=42', in quotes."
-        )
-    bound = parse_finite(match[2])
-    demand(bound >= 0, "the bound of a target cannot be negative.")
-    return Target(match[1].lower(), bound)
 
 
 def _read_eps(value: object) -> float:
@@ -56,12 +47,14 @@ FAMILY_NAMING = {
 class WaitingRequest(Solving):
     """How long customers wait.
 
-    QUEUE is Kendall notation with --load, or a model file. A RANGE is 0.8, 2..7,
-    0.1..0.9:0.05, or a comma list of these.
+    QUEUE is Kendall notation, such as M/M/3 or E2/G/3/10, or a model file. A RANGE is
+    0.8, 2..7, 0.1..0.9:0.05, or a comma list of these. Times may carry a unit: 20s, 3min.
 
     Examples:
       queuecli waiting M/D/1 --load 0.5..0.9:0.1
       queuecli waiting --arrival 'exp(mean=5)' --service 'gamma(mean=4,scv=2)'
+      queuecli waiting M/M/14 --arrival-rate 200/h --mean-service 3min
+      queuecli waiting M/G/5 --service 'lognormal(mean=4, cv=1.4)' --load 0.8
       queuecli waiting E2/E3/1 --load 0.9 --at 0..20:5 --of sojourn
       queuecli waiting M/M/1 --target 'p95<=42'
       queuecli waiting --dist geometric
@@ -78,10 +71,10 @@ class WaitingRequest(Solving):
             "The time that --at and the percentiles are of.",
         ),
     ] = "wait"
+    within: Within = None
     target: Annotated[
-        Target | None,
-        Option(values.plain("GOAL", _read_target), "Find the highest load that meets it."),
-    ] = None
+        tuple[Target, ...], Option(TARGETS, "Find the highest load that meets it; repeatable.")
+    ] = ()
     then: Annotated[
         "tuple[Law, ...]",
         Option(values.several(values.LAW), "Add a second station with this service."),
@@ -102,14 +95,23 @@ class WaitingRequest(Solving):
             has_flag=False,
         ),
     ] = None
+    as_station: bool = False  # show a station's columns, even for a single server
+    only: tuple[str, ...] = ()  # the columns that a search wants; costly others may be left out
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.allow_only_one("at", "target", "then", "t", "best_t")
         self.allow_only_one("at", "target", "then", "eps")
-        self.need_exact_method("target", "t", "eps", "best_t")
+        check_within(self.target, self.within)
+        demand(
+            not (self.at or self.t or self.eps) or self.within is None,
+            "within adds a column to the usual row, so it does not go with at, t or eps.",
+        )
+        self.need_exact_method("t", "eps", "best_t")
         demand(not self.sampled_to or self.t or self.best_t, "sampled_to needs t or best_t.")
-        demand(len(self.then) < 2, "waiting takes one --then, for a second station.")
+        if len(self.then) > 1:
+            error = InputError("waiting takes one --then, for a second station.")
+            raise error.advising(Retry("For a longer line", {}, "network"))
 
     @classmethod
     def spelled_out(cls, spec: dict[str, Any]) -> dict[str, Any]:
@@ -118,6 +120,11 @@ class WaitingRequest(Solving):
         from queuecli.questions.waiting.families import with_family
 
         return with_family(spec)
+
+    @property
+    def points(self) -> Numbers:
+        """The times at which a tail is wanted."""
+        return self.at if self.within is None else (self.within,)
 
     @property
     def rows(self) -> int:
