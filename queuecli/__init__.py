@@ -1,4 +1,4 @@
-"""Exact answers for single-server queues."""
+"""Answers about queues, with an error that can be trusted."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         Curve,
         Departures,
         Length,
+        Table,
         Waiting,
         autocorr,
         busy,
@@ -19,10 +20,11 @@ if TYPE_CHECKING:
         length,
         log,
         path,
+        roots,
         run,
+        staff,
         waiting,
     )
-    from queuecli.results.tables import Table
 
 __version__ = "1.0.0"
 __all__ = [
@@ -44,7 +46,9 @@ __all__ = [
     "length",
     "log",
     "path",
+    "roots",
     "run",
+    "staff",
     "waiting",
 ]
 

@@ -21,11 +21,12 @@ def test_results_are_frozen_and_can_be_pickled():
 
 
 @pytest.mark.parametrize(
-    "keywords", [{"beta": [0, 1]}, {"load": "0.1,0.2"}, {"at": 1}, {"check": True}]
+    "keywords",
+    [{"beta": [0, 1]}, {"load": "0.1,0.2"}, {"at": 1}, {"servers": "2..3", "queue": "M/M/c"}],
 )
 def test_what_a_result_could_not_hold_is_refused(keywords):
     with pytest.raises(queuecli.InputError, match=r"queuecli\.run"):
-        queuecli.waiting("M/M/1", **{"load": 0.5} | keywords)
+        queuecli.waiting(**{"queue": "M/M/1", "load": 0.5} | keywords)
 
 
 def test_an_unstable_load_among_stable_ones_is_an_error():

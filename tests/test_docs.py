@@ -9,7 +9,7 @@ from references import near
 
 from queuecli import limits
 from queuecli.laws.catalogue import LAWS
-from queuecli.solvers.methods import TABLES
+from queuecli.questions.catalogue import method_tables
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -66,7 +66,10 @@ def test_the_reference_pages_are_complete():
 
     assert [name for name in LAWS if f"`{name}`" not in page("laws")] == []
     assert [
-        m.name for table in TABLES.values() for m in table if f"`{m.name}`" not in page("methods")
+        m.name
+        for table in method_tables().values()
+        for m in table
+        if f"`{m.name}`" not in page("methods")
     ] == []
     stated = [each for each in vars(limits).values() if isinstance(each, limits.Limit)]
     assert [
