@@ -135,3 +135,10 @@ def test_a_check_catches_a_wrong_solver(cli, monkeypatch):
     monkeypatch.setattr(methods, "WAITS", [wrong])
     result = cli("waiting M/M/1 --load 0.5 --check")
     assert result.status == 1 and "check failed" in result.err and "simulated" in result.out
+
+
+@pytest.mark.parametrize("options", [{}, {"work": 1}])
+def test_a_second_customer_too_rare_to_be_seen_is_within_the_error(options):
+    spec = {"question": "busy", "queue": "M/D/1", "load": 1e-7, "customers": 10_000, **options}
+    (row,) = queuecli.run(spec | {"method": "simulate"}).rows
+    assert abs(row["mean_busy"] - 1 / (1 - 1e-7)) <= row["error"] < 1e-3

@@ -55,6 +55,11 @@ def _too_few() -> InputError:
     return InputError("the simulation saw too few busy periods of some type. Raise --customers.")
 
 
+def _unseen_services(queue: SingleServer) -> float:
+    """When a further customer is rare, no spread shows it, and three may have been missed."""
+    return 3 * float(queue.service_means.max())
+
+
 def means(queue: SingleServer, plan: Plan) -> BusyMeans:
     """Averages over the simulated periods, by opening type. In heavy traffic a few long periods
     carry the mean, and the half-width is itself uncertain."""
@@ -62,7 +67,8 @@ def means(queue: SingleServer, plan: Plan) -> BusyMeans:
     count, _, customers, idle = sums.sum(axis=0).T
     if count.min() < 2:
         raise _too_few()
-    busy = jackknife(sums, lambda total: total[:, 1] / total[:, 0])
+    lengths, errors = jackknife(sums, lambda total: total[:, 1] / total[:, 0])
+    busy = Estimates(lengths, errors + _unseen_services(queue) / count)
     return BusyMeans(count / customers[-1], busy, idle / count, customers / count)
 
 
@@ -150,4 +156,6 @@ def _first_below(walk: FloatArray, starts: IntArray, levels: FloatArray) -> IntA
 
 def given_work(queue: SingleServer, work: FloatArray, plan: Plan) -> Estimates:
     """The average length of the periods, had each been opened by `work`."""
-    return _ratios(replicate(partial(_with_work, work), queue, plan))
+    sums = replicate(partial(_with_work, work), queue, plan)
+    values, errors = _ratios(sums)
+    return Estimates(values, errors + _unseen_services(queue) / sum(each[0] for each in sums))
