@@ -1,8 +1,10 @@
 PYTHON ?= python3
+MINUTES ?= 10
+FIRST_SEED ?= 0
 BIN := .venv/bin
 PUBLICATIONS := castle bhattacharja huang finch-pearce jeffcoat
 
-.PHONY: reproduce tables figures $(PUBLICATIONS) test lint wheel-check oldest-check bench clean
+.PHONY: reproduce tables figures $(PUBLICATIONS) test differential lint wheel-check oldest-check bench clean
 
 reproduce: .venv/installed
 	$(BIN)/queuecli reproduce --check
@@ -15,6 +17,10 @@ $(PUBLICATIONS): .venv/installed
 
 test: .venv/dev-installed
 	$(BIN)/pytest -q -n auto --dist loadgroup
+
+# Compares independent answers on random queues, for MINUTES of processor time.
+differential: .venv/dev-installed
+	PYTHONPATH=tests $(BIN)/python -m differential --minutes $(MINUTES) --first-seed $(FIRST_SEED)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
