@@ -54,7 +54,7 @@ def station_panels(table: Table) -> list[Panel]:
 
     def strokes(spans: list[tuple[int, float, float]]) -> tuple[list[float], list[float]]:
         x = [time for _, start, end in spans for time in (start, end, np.nan)]
-        return x, [height for customer, _, _ in spans for height in (customer, customer, np.nan)]
+        return x, [customer for customer, _, _ in spans for _ in range(3)]
 
     served = [row for row in table.rows if row["outcome"] == "served"]
     in_service = [(r["customer"], r["arrival"] + r["wait"], r["departure"]) for r in served]

@@ -1,0 +1,112 @@
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from references import column, near
+
+import queuecli
+
+DESK = "--arrival-rate 100/30min --mean-service 3min"
+EIGHTY_TWENTY = "--within 20s --target 'service_level>=80%'"
+
+
+def erlang_b(servers, offered):
+    blocked = 1.0
+    for count in range(1, servers + 1):
+        blocked = offered * blocked / (count + offered * blocked)
+    return blocked
+
+
+def erlang_c(servers, offered):
+    blocked = erlang_b(servers, offered)
+    return blocked / (1 - offered / servers * (1 - blocked))
+
+
+def test_a_call_centre(rows):
+    (row,) = rows(f"staff {DESK} {EIGHTY_TWENTY} --shrinkage 30%")
+    assert (row["servers"], row["scheduled"], row["unit"]) == (14, 20, "s")
+    (waiting,) = rows(f"waiting M/M/14 {DESK} --within 20s")
+    assert {name: row[name] for name in waiting} == waiting
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_fewest_by_trying_each_in_turn(seed):
+    random = np.random.default_rng(seed)
+    offered, level = 10 ** random.uniform(-1, 3), random.uniform(0.3, 0.999)
+    within, busiest = random.uniform(0, 0.5), random.uniform(0.5, 1)
+
+    def is_enough(servers):
+        late = erlang_c(servers, offered) * math.exp(-(servers - offered) * within)
+        return 1 - late >= level and offered / servers <= busiest
+
+    expected = next(filter(is_enough, range(math.floor(offered) + 1, 3000)))
+    targets = [f"service_level>={level}", f"utilisation<={busiest}"]
+    found = queuecli.staff("M/M/c", arrival_rate=offered, within=within, target=targets)
+    assert found.servers == expected
+
+
+def test_other_laws_and_rooms():
+    def fewest(**station):
+        met = (
+            servers
+            for servers in range(1, 30)
+            if queuecli.waiting(**station, servers=servers, quantiles=0.9).quantiles[0.9] <= 0.3
+        )
+        return next(met)
+
+    for station in (
+        {"queue": "E2/E2/c/30", "arrival_rate": 6},
+        {"queue": "M/M/c", "arrival_rate": 6, "patience": "det(value=1)"},
+        {"queue": "M/M/c", "arrival_rate": 0.3, "population": 12},
+        {"queue": "G/M/c/30", "arrival": "mmpp(rates=[1, 9], switch=[[0, 1], [1, 0]])"},
+    ):
+        assert queuecli.staff(**station, target="p90<=0.3").servers == fewest(**station)
+
+
+def test_one_server_can_be_enough(rows):
+    (row,) = rows("staff M/D/c --arrival-rate 0.5 --target 'mean_wait<=0.6'")
+    assert (row["servers"], row["mean_wait"], row["prob_blocked"]) == (1, near(0.5), 0)
+
+
+def test_a_sweep_and_its_figure(cli, rows):
+    line = f"staff --arrival-rate 100..300/h:100 --mean-service 3min {EIGHTY_TWENTY}"
+    assert column(rows(line), "servers") == [8, 14, 19]
+    for each in (line, f"staff {DESK} {EIGHTY_TWENTY} --target 'p95<=1min' --shrinkage 0.3"):
+        assert cli(f"{each} --plot figure.svg").status == 0
+        assert "<path" in Path("figure.svg").read_text()
+
+
+def test_a_spec_takes_a_list_of_targets(rows):
+    Path("spec.yaml").write_text(
+        "question: staff\narrival_rate: 200/h\nmean_service: 3min\nwithin: 20s\n"
+        "target: [service_level>=80%, p95<=30s]\n"
+    )
+    (row,) = rows("run spec.yaml")
+    assert (row["servers"], row["p95"]) == (15, near(36 * math.log(erlang_c(15, 10) / 0.05)))
+
+
+def test_a_simulated_close_call_is_told(cli):
+    line = f"staff {DESK} {EIGHTY_TWENTY} --method simulate --customers 1e5 --format json"
+    result = cli(line)  # 13 servers give 79.6%
+    assert json.loads(result.out)[0]["servers"] in (13, 14)
+    assert "close call: with 13 servers" in result.err
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("", "needs a target"),
+        ("--target 'mean_sojourn<=2min'", "the service alone takes 180"),
+        ("--target 'p95<=1min' --of sojourn", "no number of servers meets p95<=60"),
+        ("--target 'prob_wait<=0'", "any number can all be busy"),
+        ("--target 'service_level>=100%' --within 20s", "any number can all be busy"),
+        ("--target 'prob_blocked<=1%' --capacity 12", "even with 12, prob_blocked is 0.1197"),
+        (f"{EIGHTY_TWENTY} --target 'utilisation>=90%'", "14, utilisation is 0.714"),
+        ("--target 'scheduled<=20'", "--shrinkage"),
+        (f"{EIGHTY_TWENTY} --shrinkage 30", "below 1"),
+    ],
+)
+def test_a_target_that_cannot_be_met(refusal, options, words):
+    assert words in refusal(f"staff {DESK} {options}")
