@@ -3,11 +3,15 @@
 Simulation answers when none applies, or when all that do raise ConvergenceError.
 """
 
+from functools import partial
+
 from queuecli.arrays import IntArray
-from queuecli.models.station import RenewalStation, Station
+from queuecli.models.station import ModulatedStation, RenewalStation, Station
 from queuecli.solvers.answers import Autocorrelation, Distribution, SeenBy
 from queuecli.solvers.birth_death import any_patience, erlang, insensitive
 from queuecli.solvers.choice import Method, method
+from queuecli.solvers.embedded import at_arrivals, at_departures, in_turn, modulated, modulated_room
+from queuecli.solvers.methods import best_waits
 from queuecli.solvers.qbd import phases
 from queuecli.solvers.station_answers import StationLengths, StationWaits
 
@@ -22,6 +26,11 @@ WAITS: list[Method[[], StationWaits]] = [
     method("insensitive", NO_LINE, Station, insensitive.waits, insensitive.applies),
     method("any-patience", PATIENCE, RenewalStation, any_patience.waits, any_patience.applies),
     method("qbd", PHASES, Station, phases.waits, phases.applies),
+    method("gimc", "GI/M/c, with or without a capacity", RenewalStation, at_arrivals.waits, at_arrivals.applies),
+    method("mg1k", "M/G/1/K", RenewalStation, at_departures.waits, at_departures.applies),
+    method("in-turn", "GI/D/c", RenewalStation, partial(in_turn.waits, best_waits), in_turn.applies),
+    method("mapg1", "mmpp or map at one server", ModulatedStation, modulated.waits, modulated.applies),
+    method("mapg1k", "mmpp or map at one server with a capacity", ModulatedStation, modulated_room.waits, modulated_room.applies),
 ]
 
 LENGTH: list[Method[[SeenBy, int], StationLengths]] = [
@@ -29,6 +38,11 @@ LENGTH: list[Method[[SeenBy, int], StationLengths]] = [
     method("insensitive", NO_LINE, Station, insensitive.lengths, insensitive.has_lengths),
     method("any-patience", PATIENCE, RenewalStation, any_patience.lengths, any_patience.applies),
     method("qbd", PHASES, Station, phases.lengths, phases.applies),
+    method("gimc", "GI/M/c, with or without a capacity", RenewalStation, at_arrivals.lengths, at_arrivals.applies),
+    method("mg1k", "M/G/1/K", RenewalStation, at_departures.lengths, at_departures.applies),
+    method("in-turn", "M/D/c", RenewalStation, partial(in_turn.lengths, best_waits), in_turn.has_lengths),
+    method("mapg1", "mmpp or map at one server", ModulatedStation, modulated.lengths, modulated.applies),
+    method("mapg1k", "mmpp or map at one server with a capacity", ModulatedStation, modulated_room.lengths, modulated_room.applies),
 ]
 
 DEPARTURES: list[Method[[], Distribution]] = [
