@@ -65,6 +65,10 @@ def _is_written_with_beta(queue: OneType) -> bool:
     return isinstance(queue, MovingAverage)
 
 
+def _is_left_to_the_grid(queue: Forward) -> bool:
+    return traits.is_off_lattice(queue) and not traits.strains_the_matrix(queue)
+
+
 def _iteration(name: str) -> Method[[], Waits]:
     solver = partial(factorisations.by_iteration, name)
     return method(name, f"{LATTICE}, not backward", Forward, solver, traits.is_lattice, never)
@@ -149,9 +153,10 @@ BUSY_TRANSFORM: list[Curve] = [
 
 BUSY_TAIL: list[Curve] = [
     method("takacs", "M/G/1 with service on a lattice", Renewal, busy_series.takacs, traits.is_lattice_mg1),
+    method("grid", "phase-type gaps, nearly constant service", Renewal, busy_series.on_grid, traits.strains_the_matrix),
     method("matrix", PHASE_GAPS, Independent, busy_matrix.tail, traits.is_markovian),
     method("spitzer", f"{LATTICE}, not backward", Forward, busy_series.spitzer, traits.is_lattice),
-    method("grid", f"{GENERAL}, not backward", Forward, busy_series.on_grid, traits.is_off_lattice),
+    method("grid", "any other laws, not backward", Forward, busy_series.on_grid, _is_left_to_the_grid),
 ]
 # fmt: on
 

@@ -180,6 +180,14 @@ def strains_the_grid(queue: SingleServer) -> bool:
     return queue.load > 0.92 or any(law.edge_power < 1 for law in queue.laws)
 
 
+def strains_the_matrix(queue: Forward) -> bool:
+    """A nearly constant service needs a long series to invert the busy period's transform, and
+    with several phases of a gap, each of its terms is slow."""
+    if not isinstance(queue, Renewal):
+        return False
+    return queue.arrival.order > 1 and not queue.service.atoms and queue.service.scv < 0.02
+
+
 def spike_powers(queue: SingleServer) -> set[float]:
     """The fractional p below 2 for which a gap and its service are both under x like x^p."""
 

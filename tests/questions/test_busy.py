@@ -212,3 +212,12 @@ def test_beyond_the_reach_of_the_grid_the_tail_is_bounded():
         queuecli.distribution(queue, of="busy", at=400, method=m) for m in ("matrix", "grid")
     )
     assert abs(grid.tail[0] - exact.tail[0]) <= grid.error[0] < 0.02 and grid.warnings
+
+
+def test_narrow_service_after_several_phases_goes_to_the_quicker_grid():
+    queue = laws("erlang(k=2, mean=1.5)", "erlang(k=100, mean=1)")
+    grid, matrix = (
+        queuecli.distribution(queue, of="busy", at=2.1, **m) for m in ({}, {"method": "matrix"})
+    )
+    assert grid.method == "grid"
+    assert abs(grid.tail[0] - matrix.tail[0]) <= grid.error[0] + matrix.error[0] < 1e-6
