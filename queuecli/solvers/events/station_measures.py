@@ -248,7 +248,8 @@ def _products(lags: IntArray, run: "Run") -> FloatArray:
 
 
 def autocorrelation(station: Station, plan: Plan, lags: IntArray) -> tuple[Estimates, float]:
-    """Of the gaps between departures of served customers, and the variance of those gaps."""
+    """Of the gaps between departures of served customers, and the variance of those gaps. Gaps
+    that never vary have no correlations, and are given NaN."""
 
     def variance_and_correlations(total: FloatArray) -> FloatArray:
         covariances = total[2:] / total[0] - (total[1] / total[0]) ** 2
@@ -257,4 +258,6 @@ def autocorrelation(station: Station, plan: Plan, lags: IntArray) -> tuple[Estim
     sums = np.array(_replicate(partial(_products, lags), station, plan))
     _demand_served(sums[:, 0], plan)
     values, errors = jackknife(sums, variance_and_correlations)
+    if values[0] < 1e-13 * _usual_departure_gap(station) ** 2:  # nothing but rounding
+        return Estimates(np.full(lags.size, np.nan), np.full(lags.size, np.inf)), 0.0
     return Estimates(values[1:], errors[1:]), float(values[0])

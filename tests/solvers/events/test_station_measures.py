@@ -143,6 +143,13 @@ def test_departures_of_three_servers():
     assert variance * 2.4**2 == pytest.approx(0.83964855, rel=0.01)
 
 
+@pytest.mark.parametrize("capacity", [1, 3])
+def test_constant_gaps_between_departures_have_no_correlation(capacity):
+    queue = station("det(value=0.1)", "det(value=0.25)", capacity=capacity)
+    correlations, variance = simulated.autocorrelation(queue, SHORT, np.array([1]))
+    assert variance == 0 and np.isnan(correlations.values).all()
+
+
 def test_departures_are_of_served_customers_and_in_order():
     x = np.array([0.005, 0.02])
     endless = station(0.01, "lognormal(mean=5, scv=2)", math.inf)
