@@ -20,6 +20,19 @@ def gap_source(
     return partial(arrival.sample, random)
 
 
+@compiled
+def arrival_times(gaps: FloatArray, step: float) -> FloatArray:
+    """The running sums of the gaps. If they are all multiples of a `step` above 0, so are the sums,
+    with no rounding built up."""
+    times, now = np.empty(gaps.size), 0.0
+    for customer, gap in enumerate(gaps):
+        now += gap
+        if step > 0:
+            now = step * np.rint(now / step)
+        times[customer] = now
+    return times
+
+
 class _ModulatedGaps:
     def __init__(self, arrival: MarkovArrivals, random: np.random.Generator) -> None:
         silent = arrival.d0 - np.diag(np.diag(arrival.d0))

@@ -26,7 +26,7 @@ class Draws(NamedTuple):
 
     arrival: FloatArray  # the loop fills it in if the population is finite
     service: FloatArray
-    patience: FloatArray
+    patience: FloatArray  # empty if nobody gives up
     time_away: FloatArray  # from leaving to coming back; empty if the population is endless
 
 

@@ -74,7 +74,8 @@ def _serve(
     time_with: FloatArray,
     path: Path,
 ) -> tuple[int, float]:
-    is_closed, top_level = draws.time_away.size > 0, time_with.size - 1
+    is_closed, can_give_up = draws.time_away.size > 0, draws.patience.size > 0
+    top_level = time_with.size - 1
     is_counted = top_level >= 0 or rules.capacity < math.inf
     delayed = 0
     for customer in range(draws.service.size):
@@ -100,7 +101,7 @@ def _serve(
             start = free_at.times[0] if free_at.times[0] > now + rules.tie else now
             wait = start - now
             delayed += 1 if wait > 0 else 0
-            if wait > draws.patience[customer] + rules.tie:
+            if can_give_up and wait > draws.patience[customer] + rules.tie:
                 outcome, wait = Outcome.ABANDONED, draws.patience[customer]
                 departure = now + wait
             else:

@@ -11,7 +11,7 @@ import numpy as np
 from queuecli.arrays import FloatArray
 from queuecli.laws.base import Law
 from queuecli.models.station import ClosedStation, ModulatedStation, Station
-from queuecli.solvers.events.arrivals import gap_source
+from queuecli.solvers.events.arrivals import arrival_times, gap_source
 from queuecli.solvers.events.customers import Draws, Path, Rules
 from queuecli.solvers.events.station_loop import NOBODY, StationState
 from queuecli.solvers.events.station_memory import sketch
@@ -19,7 +19,7 @@ from queuecli.solvers.events.station_start import Starts
 from queuecli.solvers.events.ties import is_clockwork, rules_of
 from queuecli.solvers.simulation.replications import REPLICATIONS, Plan
 
-BLOCK = 2**13
+BLOCK = 2**14
 WARMUP_MEMORIES = 8
 
 Result = TypeVar("Result")
@@ -41,11 +41,7 @@ class Source:
         patience = _sample(station.patience, self._for_patience, count)
         if isinstance(station, ClosedStation):
             return Draws(np.empty(count), services, patience, gaps)
-        if self._step:  # whole numbers add up with no rounding
-            arrivals = self._step * np.cumsum(np.rint(gaps / self._step))
-        else:
-            arrivals = np.cumsum(gaps)
-        return Draws(arrivals, services, patience, NOBODY)
+        return Draws(arrival_times(gaps, self._step), services, patience, NOBODY)
 
 
 def _floats(values: FloatArray) -> FloatArray:
@@ -53,7 +49,7 @@ def _floats(values: FloatArray) -> FloatArray:
 
 
 def _sample(law: Law | None, random: np.random.Generator, count: int) -> FloatArray:
-    return _floats(law.sample(random, count)) if law else np.full(count, math.inf)
+    return _floats(law.sample(random, count)) if law else NOBODY
 
 
 class Setup(NamedTuple):
@@ -87,10 +83,10 @@ class Run:
 
         start = setup.starts.draw(for_start)
         self.state = StationState(rules, setup.levels, start.in_service, start.away)
-        for draws in _cut(Source(station, for_start, rules.step), start.line):
-            at_once = np.zeros(draws.service.size)
-            self.state.serve(draws._replace(arrival=at_once, patience=at_once + math.inf))
-            self.state.restart_clock()
+        if start.line:
+            for draws in _cut(Source(station, for_start, rules.step), start.line):
+                at_once = np.zeros(draws.service.size)
+                self.state.serve(draws._replace(arrival=at_once, patience=NOBODY))
 
     def warmup(self) -> Iterator[tuple[Path, int]]:
         return self._serve(self._warmup_source, self._warmup)
