@@ -1,5 +1,5 @@
 """Simulation of stations, by compiled event loops.
 
-`compiled`, and so `heap`, `arrivals`, `station_loop` and `station_run`, load Numba, which is slow
-to import. The other modules import those only when a simulation starts.
+Numba is slow to import, and only `compiled` imports it. So `station_measures` and `station_path`
+import the modules with compiled loops only when a simulation starts.
 """

@@ -68,7 +68,8 @@ def replace_earliest(heap: Heap, time: float) -> None:
     if times.size <= _LITTLE_ROOM:
         for place in range(last):
             following = times[place + 1]
-            times[place], time = min(following, time), max(following, time)
+            times[place] = following if following < time else time
+            time = following if following > time else time
         times[max(last, 0)] = time
         return
     hole, child = 0, 1

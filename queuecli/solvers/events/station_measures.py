@@ -87,13 +87,13 @@ class _Fates(NamedTuple):
 def _tally_waits(
     points: FloatArray, of: str, quantiles: bool, run: "Run"
 ) -> tuple[Tally, Tally, FloatArray]:
-    station, tie = run.station, run.rules.tie
+    station = run.station
     between_services = station.mean_service / station.servers if can_wait(station) else 1.0
-    wait = Tally(between_services, points, tie, quantiles and of == "wait")
+    wait = run.tally(between_services, points, quantiles and of == "wait")
     if of == "sojourn":
-        sojourn = Tally(station.mean_service, points, tie, quantiles)
+        sojourn = run.tally(station.mean_service, points, quantiles)
     else:
-        sojourn = Tally(station.mean_service, np.zeros(0), tie, False)
+        sojourn = run.tally(station.mean_service, np.zeros(0))
     sums = np.zeros(len(_Fates._fields))
     run.warm_up()
     for path, delayed in run.measured():
@@ -220,7 +220,7 @@ def _usual_departure_gap(station: Station) -> float:
 
 
 def _tally_departures(points: FloatArray, run: "Run") -> Tally:
-    tally = Tally(_usual_departure_gap(run.station), points, run.rules.tie, False)
+    tally = run.tally(_usual_departure_gap(run.station), points)
     for gaps in _departure_gaps(run):
         tally.add(gaps)
     return tally

@@ -13,6 +13,7 @@ from queuecli.laws.base import Law
 from queuecli.models.station import ClosedStation, ModulatedStation, Station
 from queuecli.solvers.events.arrivals import arrival_times, gap_source
 from queuecli.solvers.events.customers import Draws, Path, Rules
+from queuecli.solvers.events.quick_tally import QuickTally
 from queuecli.solvers.events.station_loop import NOBODY, StationState
 from queuecli.solvers.events.station_memory import sketch
 from queuecli.solvers.events.station_start import Starts
@@ -99,6 +100,10 @@ class Run:
     def measured(self) -> Iterator[tuple[Path, int]]:
         """After the warm-up: each block's path, and how many in it found every server busy."""
         return self._serve(self._measured_source, self._count)
+
+    def tally(self, scale: float, points: FloatArray, quantiles: bool = False) -> QuickTally:
+        """An empty tally, for times of about `scale`."""
+        return QuickTally(scale, points, self.rules.tie, quantiles)
 
     def _serve(self, source: Source, count: int) -> Iterator[tuple[Path, int]]:
         for draws in _cut(source, count):
