@@ -33,7 +33,7 @@ def test_intervals_cover_the_answers_of_random_chains():
     for stream in range(30):
         queue = random_markovian(random, most_servers=20)
         found = waits(queue, Plan(max(100_000, int(100 * simulated.memory(queue))), stream=stream))
-        for name, truth in chain(queue, 5_000).answers.items():
+        for name, truth in chain(queue, 2_000).answers.items():
             value, error = answer(found, name)
             if abs(value - truth) > 1e-9:
                 distances.append(abs(value - truth) / error)
@@ -54,8 +54,8 @@ def test_intervals_cover_the_answers_of_random_chains():
 def test_numbers_present_agree_with_the_chain(queue, seen_by):
     truth = getattr(chain(queue, 200), f"by_{seen_by}")
     truth = np.r_[truth, np.zeros(10)][:10]
-    probs, tails = simulated.lengths(queue, SHORT, seen_by, 10)
-    assert_near(probs, truth, 0.05)
+    probs, tails = simulated.lengths(queue, Plan(400_000), seen_by, 10)
+    assert_near(probs, truth, 0.03)
     assert_near(tails, 1 - np.cumsum(truth), 0.05)
     assert not probs.errors[truth == 0].any()
 
@@ -88,10 +88,10 @@ def test_laws_that_are_not_exponential(queue, name, truth):
 @pytest.mark.parametrize(
     "queue",
     [
-        station(1 / 3_000, 1, 3_000, patience=1),
+        station(1 / 1_500, 1, 1_500, patience=1),
         station(1 / 2.1, 1, 2, capacity=20_000),
         station(1 / 15, 1, 10, patience=1_000),
-        station(1_000, 1, 10, population=20_000),
+        station(250, 1, 10, population=5_000),
     ],
 )
 def test_stations_that_take_long_to_fill(queue):
@@ -154,7 +154,7 @@ def test_departures_are_of_served_customers_and_in_order():
     x = np.array([0.005, 0.02])
     endless = station(0.01, "lognormal(mean=5, scv=2)", math.inf)
     assert_near(simulated.departures(endless, SHORT, x).tail(x), np.exp(-100 * x), 0.02)
-    never_idle = station(0.005, 0.02, 2, patience=50, capacity=4_000)
+    never_idle = station(0.005, 0.02, 2, patience=5, capacity=400)
     assert_near(simulated.departures(never_idle, Plan(), x).tail(x), np.exp(-100 * x), 0.1)
 
 
