@@ -3,6 +3,8 @@
 Simulation answers when none applies, or when all that do raise ConvergenceError.
 """
 
+# ruff: noqa: E501  (the tables read best with a method on each line)
+
 from functools import partial
 
 from queuecli.arrays import IntArray

@@ -236,7 +236,7 @@ def test_a_path_tells_who_was_lost(rows):
         ("waiting M/M/5/3 --load 0.5", "capacity of 3 is below the 5 servers"),
         (f"waiting M/M/14 {DESK} --within 20", "'20' has no unit"),
         ("waiting M/M/2 --load 0.5 --within 20s", "--mean-service"),
-        ("waiting M/M/14 --arrival-rate 3min", "is a time"),
+        ("waiting M/M/14 --arrival-rate 3min", "is not a rate"),
         ("waiting M/M/2 --arrival-rate 1 --load 0.5", "Give only one"),
         ("waiting M/M/2 --arrival-rate 1 --mean-gap 1", "Give only one"),
         ("waiting M/M/c --load 0.5", "--servers"),

@@ -106,12 +106,12 @@ def _scheduled(reply: Reply, request: StaffRequest) -> Reply:
 
 
 def _close_calls(reply: Reply, request: StaffRequest) -> list[str]:
-    """Where a value is within its own error of the target, the answer could be one server off."""
+    """Where a value is within twice its error of the target, the answer could be one server off."""
     (row,), notes = reply.rows, []
     for target in request.target:
         error = reply.errors.get(target.column, reply.relative_error * row[target.column])
         is_exact = reply.method != SIMULATE and not reply.approximation
-        if abs(target.excess(row)) < error and not is_exact:
+        if abs(target.excess(row)) < 2 * error and not is_exact:
             notes.append(
                 f"It is a close call: with {row['servers']:,} servers, {target.column} is "
                 f"{row[target.column]:.4g} give or take {error:.1g}. "
