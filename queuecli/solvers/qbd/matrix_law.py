@@ -113,6 +113,10 @@ class MatrixLaw(Formula):
         return np.where(x == 0, at_zero if at_zero > error else 0.0, 0.0)
 
 
+def law_of_phases(alpha: NumberArray, generator: NumberArray) -> MatrixLaw:
+    return MatrixLaw(alpha, generator, np.ones(alpha.size), resolvent(generator, 0.0), EPSILON)
+
+
 def _laguerre_sum(coefficients: FloatArray, points: FloatArray) -> FloatArray:
     """The sum of coefficients[n] L_n(y) exp(-y / 2), whose two factors can each overflow."""
     y = np.minimum(points, 1e9)

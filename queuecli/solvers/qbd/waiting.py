@@ -34,7 +34,7 @@ def waits(steady: SteadyState, service: Law) -> StationWaits:
         blocked = Estimate(0.0, steady.left_out)
     return StationWaits(
         wait=wait,
-        sojourn=_with_service(wait, service),
+        sojourn=with_service(wait, service),
         arrival_rate=Estimate.within(chain.arrival_rate, error),
         prob_blocked=blocked,
         prob_wait=Estimate.within(admitted[chain.count :].sum() / admitted.sum(), error),
@@ -89,7 +89,7 @@ def _moving_up(chain: Chain, places: int) -> Matrix:
     )
 
 
-def _with_service(wait: Distribution, service: Law) -> Distribution:
+def with_service(wait: Distribution, service: Law) -> Distribution:
     """P(W + S > x) = P(S > x) + E[P(W > x - S); S < x], as a service is independent of its wait."""
 
     def tail_at(x: float) -> Estimate:

@@ -5,49 +5,16 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from each_server import EachServer, random_arrivals, random_law
+from phase_stations import assert_covers, erlang, hyper, mmpp, printed, station
 from scipy.stats import gamma
 
 from queuecli.errors import ConvergenceError
-from queuecli.laws.densities import Gamma, Lognormal
-from queuecli.laws.modulated import MarkovArrivals
-from queuecli.laws.phase_type import PhaseType
-from queuecli.models.station import ClosedStation, ModulatedStation, RenewalStation
+from queuecli.laws.densities import Lognormal
+from queuecli.models.station import ClosedStation, RenewalStation
 from queuecli.solvers.qbd import phases, waiting
 from queuecli.solvers.qbd.chain import Chain
 from queuecli.solvers.qbd.departing import departure_process
 from queuecli.solvers.qbd.steady import steady_state
-
-
-def erlang(order, mean=1.0):
-    return Gamma(order, scale=mean / order)
-
-
-def hyper(scv):
-    p = (1 + math.sqrt((scv - 1) / (scv + 1))) / 2
-    return PhaseType.of(np.array([p, 1 - p]), np.diag([-2 * p, -2 * (1 - p)]))
-
-
-def mmpp(rates, there, back):
-    switch = np.array([[-there, there], [back, -back]])
-    return MarkovArrivals(switch - np.diag(rates), np.diag(rates))
-
-
-def station(arrival, service, servers, load, **rest):
-    kind = ModulatedStation if isinstance(arrival, MarkovArrivals) else RenewalStation
-    return kind(arrival=arrival, service=service, servers=servers, **rest).at_load(load)
-
-
-def printed(text):
-    """A value that is right to its last digit."""
-    return pytest.approx(float(text), rel=0, abs=0.51 * 10.0 ** -len(text.partition(".")[2]))
-
-
-def assert_covers(estimate, truth, slack=0.0, sharp=1e-9):
-    """`slack` is the reference's own error."""
-    value, error = estimate
-    assert np.all(np.abs(value - truth) <= error + slack)
-    assert np.all(error <= sharp * np.maximum(np.abs(truth), 1))
-
 
 M, E2, H2 = erlang(1), erlang(2), hyper(4)
 

@@ -1,0 +1,177 @@
+"""G/G/c, with a capacity, exponential patience, both or neither, by rational approximation.
+
+The formulas for MAP/PH/c are algebra, and hold for any rational transform. So the laws are replaced
+by stand-ins of a few phases (see `pade`). Rival stand-ins, fitted to longer and to shorter times,
+give the error. It grows with the number of servers, since fewer phases are then affordable, and
+where a law is nearly constant or has a long tail.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from queuecli.arrays import IntArray
+from queuecli.errors import ConvergenceError
+from queuecli.laws.base import Law, Phases
+from queuecli.laws.modulated import MarkovArrivals
+from queuecli.models.station import Station
+from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.solvers.answers import Autocorrelation, Distribution, SeenBy
+from queuecli.solvers.qbd import costs, departing, waiting
+from queuecli.solvers.qbd.chain import Chain
+from queuecli.solvers.qbd.matrix_law import law_of_phases
+from queuecli.solvers.qbd.pade import stand_in
+from queuecli.solvers.qbd.phases import chain_with, has_levels
+from queuecli.solvers.qbd.rivals import NEIGHBOURS, Agreed, AgreedGap, agreed, agreed_curve
+from queuecli.solvers.qbd.steady import SteadyState, steady_state
+from queuecli.solvers.station_answers import StationLengths, StationWaits
+
+ORDERS = range(3, 9)
+REACHES = (1.0, 1 / 3, 3.0)  # what the points of each rival's fit are multiplied by
+QUICK_SECONDS = 0.06  # an order that costs less for each rival is taken without a second thought
+COSTLY_SECONDS = 0.4  # and one that costs more, only if it is the lowest
+MOST_SECONDS = 0.75
+SETTLED = 1e-3  # the error of the mean wait at which a costly order is not worth its time
+ROUGHEST = 0.03  # the error is a bound, so one of this size goes with a true miss of under 1%
+
+
+class Solved(NamedTuple):
+    order: int
+    rivals: list[SteadyState]
+    mean_wait: Estimate
+
+    @property
+    def approximation(self) -> str:
+        return f"Approximate: the laws were replaced by rational fits of order {self.order}."
+
+
+def applies(station: Station) -> bool:
+    laws = [each for each in (station.arrival, station.service) if isinstance(each, Law)]
+    if not has_levels(station) or not all(map(_is_tame, laws)):
+        return False
+    return seconds_at(station, ORDERS[0]) <= MOST_SECONDS
+
+
+def _is_tame(law: Law) -> bool:
+    """Whether it has no atoms, and a lighter tail than a sixth power or a lognormal of SCV 8."""
+    if law.atoms:
+        return False
+    edges = law.edges
+    jumps = law.tail(edges * (1 - 1e-12)) - law.tail(edges * (1 + 1e-12))
+    at_zero, far_out = law.tail(np.array([0.0, 1e9 * law.mean]))
+    return bool(at_zero == 1 and far_out < 1e-50 and np.all(jumps < 1e-6))
+
+
+def _is_kept(law: Law | MarkovArrivals, order: int) -> bool:
+    return isinstance(law, MarkovArrivals) or 0 < law.order <= order
+
+
+def chain_of(station: Station, order: int, reach: float = 1.0) -> Chain:
+    """The station's chain, with stand-ins for the laws that have more phases than `order`, or none.
+
+    The ranges of their points are those that did best in trials against higher orders.
+    """
+    arrival, service = station.arrival, station.service
+
+    def phases_of(law: Law, low: float, high: float, shift: float) -> Phases:
+        if _is_kept(law, order):
+            return law.phases
+        return stand_in(law, order, low * shift, high * math.sqrt(shift))
+
+    # Long services hold up a line, so their points reach down past the third moment's time scale.
+    longest = service.moment(3) / (3 * service.moment(2) * service.mean)
+    services = phases_of(service, 0.3 / longest ** (0.7 + order / 10), 1.2 * order, reach)
+    if isinstance(arrival, MarkovArrivals):
+        return chain_with(station, arrival, services)
+    return chain_with(station, phases_of(arrival, 0.3, 0.8 * order, math.sqrt(reach)), services)
+
+
+def seconds_at(station: Station, order: int) -> float:
+    """The cost of one rival. Only sizes matter, so exponential laws of as many phases will do."""
+
+    def alike(law: Law) -> Phases:
+        if _is_kept(law, order):
+            return law.phases
+        return Phases(np.full(order, 1 / order), -np.eye(order) / law.mean)
+
+    arrival = station.arrival
+    arrivals = arrival if isinstance(arrival, MarkovArrivals) else alike(arrival)
+    return costs.seconds(chain_with(station, arrivals, alike(station.service)))
+
+
+def _at_order(station: Station, order: int) -> Solved:
+    rivals = [steady_state(chain_of(station, order, reach), 2 * MOST_SECONDS) for reach in REACHES]
+    return Solved(order, rivals, agreed([waiting.wait_of_served(each).mean() for each in rivals]))
+
+
+def _solved(station: Station) -> Solved:
+    """Try the highest quick order, then the costly ones above it; if all fail, those below."""
+    seconds = {order: seconds_at(station, order) for order in ORDERS}
+    quick = [order for order in reversed(ORDERS) if seconds[order] <= QUICK_SECONDS]
+    costly = [order for order in ORDERS if QUICK_SECONDS < seconds[order] <= COSTLY_SECONDS]
+    found: list[Solved] = []
+    for order in [*quick[:1], *costly[:2], *quick[1:]] or ORDERS[:1]:
+        if found and order < found[0].order:
+            break
+        try:
+            found.append(_at_order(station, order))
+        except ConvergenceError:
+            continue
+        if found[-1].mean_wait.meets(SETTLED):
+            break
+    if not found:
+        raise ConvergenceError("no rational approximation of the station's laws is stable.")
+    return min(found, key=lambda solved: solved.mean_wait.error)
+
+
+def _trusted(station: Station) -> Solved:
+    solved = _solved(station)
+    steady = solved.rivals[0]
+    # A simulation is the rougher, the fewer of its customers wait.
+    all_busy = max(steady.found[steady.chain.count :].sum(), 1e-3)
+    if not solved.mean_wait.meets(ROUGHEST * math.sqrt(max(0.1 / all_busy, 1))):
+        raise ConvergenceError("rational approximations of the station's laws disagree too much.")
+    return solved
+
+
+def waits(station: Station) -> StationWaits:
+    solved = _trusted(station)
+    rivals = [waiting.waits(steady, station.service) for steady in solved.rivals]
+    wait = Agreed([each.wait for each in rivals])
+    return StationWaits(
+        wait=wait,
+        sojourn=waiting.with_service(wait, station.service),
+        arrival_rate=Estimate.within(1 / station.mean_gap),
+        prob_blocked=agreed([each.prob_blocked for each in rivals]),
+        prob_wait=agreed([each.prob_wait for each in rivals]),
+        prob_abandon=agreed([each.prob_abandon for each in rivals]),
+        time_in_queue=agreed([each.time_in_queue for each in rivals]),
+        approximation=solved.approximation,
+    )
+
+
+def lengths(station: Station, seen_by: SeenBy, count: int) -> StationLengths:
+    solved = _trusted(station)
+    # The error of one tail depends on its neighbours, and must not depend on how many are asked.
+    more = count + 2 * int(station.servers) + 20
+    values, errors = agreed_curve([waiting.length_tails(s, seen_by, more) for s in solved.rivals])
+    errors = np.where(np.arange(more) < station.most_present, errors, 0.0)
+    return StationLengths(Estimates(values[:count], errors[:count]), solved.approximation)
+
+
+def departures(station: Station) -> Distribution:
+    rivals = _trusted(station).rivals
+    chain = rivals[0].chain
+    replaced = [(station.service, law_of_phases(chain.alpha, chain.generator))]
+    if isinstance(station.arrival, Law):
+        _, restart = chain.arrival_factors
+        replaced.append((station.arrival, law_of_phases(restart[0], chain.d0)))
+    return AgreedGap([departing.gap_law(steady) for steady in rivals], replaced)
+
+
+def autocorr(station: Station, lags: IntArray) -> Autocorrelation:
+    every_lag = np.arange(1, lags.max() + NEIGHBOURS + 1)
+    rivals = [departing.autocorrelation(each, every_lag) for each in _trusted(station).rivals]
+    values, errors = agreed_curve([each.correlations for each in rivals])
+    return Autocorrelation(Estimates(values[lags - 1], errors[lags - 1]), rivals[0].variance)
