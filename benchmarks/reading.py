@@ -35,9 +35,9 @@ def write_stamps(path, rows, unit="ms"):
     visits(rows).write_csv(path, datetime_format=LAYOUTS[unit])
 
 
-def best_of(work, runs=3):
+def best_of(work):
     best = np.inf
-    for _ in range(runs):
+    for _ in range(3):
         began = time.perf_counter()
         result = work()
         best = min(best, time.perf_counter() - began)
@@ -73,8 +73,10 @@ def workbook():
 
 
 def measure(path, rows):
-    """Seconds to read the log, and the peak megabytes of the whole process."""
-    seconds, log = best_of(lambda: read_log(path), runs=1)
+    """Processor seconds to read the log, and the peak megabytes of the whole process."""
+    began = time.process_time()
+    log = read_log(path)
+    seconds = time.process_time() - began
     assert len(log.arrivals) == rows
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
@@ -86,7 +88,9 @@ def in_fresh_process(function, *arguments):
 
 
 def main():
-    print("| rows of 3 stamps | file, MB | seconds | peak memory, MB |\n|---|---|---|---|")
+    print(
+        "| rows of 3 stamps | file, MB | processor seconds | peak memory, MB |\n|---|---|---|---|"
+    )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.csv")
         for rows in [int(word) for word in sys.argv[1:]] or [10**6, 10**7]:

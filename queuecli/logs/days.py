@@ -9,7 +9,7 @@ from queuecli.files.tables.compact import compact_dates
 from queuecli.files.tables.conditions import last_filled
 from queuecli.files.tables.patterns import DAY, HOUR, is_number, is_value
 from queuecli.files.tables.stamps import DateOrder
-from queuecli.files.tables.table import REFUSE, Column
+from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import DATED, Values, read_values
 
 HALF_DAY = DAY // 2
@@ -21,24 +21,31 @@ def read_labels(column: Column, notes: list[str]) -> IntArray:
     return codes[_filled_down(codes >= 0, column, notes)]
 
 
-def read_dates(column: Column, order: DateOrder, notes: list[str]) -> Values | None:
+def read_dates(column: Column, order: DateOrder, bad: BadRows, notes: list[str]) -> Values | None:
     """Each date as the seconds at its midnight; None if the column holds labels instead."""
     cells = column.sample()
     is_compact = all(cell.isdigit() for cell in cells)
     if not is_compact and not any(is_value(cell) and not is_number(cell) for cell in cells):
         return None
-    dates = read_values(column, notes, order)
+    dates = read_values(column, notes, order, HOUR, bad)
     if dates.kind != DATED:
-        return compact_dates(dates, REFUSE)
+        if (compact := compact_dates(dates, bad)) is None and not is_compact:
+            raise column.error(0, "is not a date. Write dates as 2026-03-13.")
+        return compact
     whole = dates.whole // DAY * DAY
     return replace(dates, whole=whole, rest=dates.rest * 0, offsets=dates.offsets * 0)
 
 
-def with_dates(clock: Values, column: Column, order: DateOrder, notes: list[str]) -> Values | None:
+def with_dates(
+    clock: Values, column: Column, order: DateOrder, bad: BadRows, notes: list[str]
+) -> Values | None:
     """Clock times on the dates of a column beside them; None if it holds labels instead."""
-    dates = read_dates(_with_unchosen(column), order, notes)
+    faults = BadRows()
+    dates = read_dates(_with_unchosen(column), order, faults, notes)
     if dates is None:
         return None
+    for faulty, problem in faults.faults:
+        bad.add(column, np.isin(column.rows, faulty.rows), problem)
     midnights = dates.whole[_filled_down(~dates.missing, column, notes)]
     REFUSE.add(column, midnights == 0, "is not a date.")
     if (later := _past_business_midnight(clock.whole + clock.rest, midnights)).any():

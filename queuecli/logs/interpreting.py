@@ -136,7 +136,7 @@ def _read(
     _check_share(bad, table, options)
     if bad.faults:
         rows = describe_rows(table.grid, bad.rows())
-        skipped.append(Caution(f"Left out {rows} that cannot be true; {bad.first()}"))
+        skipped.append(Caution(f"Left out {rows}, which cannot be true. In {bad.first()}"))
     return {label: replace(log, notes=(*log.notes, *skipped)) for label, log in logs.items()}
 
 

@@ -32,7 +32,8 @@ _EXACT_NAMES = {
     "start": f"{_SERVICE}?(?:time)?{_START}{_OF_SERVICE}",
     "end": f"{_SERVICE}?(?:time)?{_END}{_OF_SERVICE}",
     "service": f"(?:durationof|in)?{_SERVICE}s?(?:duration|length|dauer)?",
-    "wait": f"wait(?:ing|ed|s)?(?:in{_LINE})?(?:duration)?|in{_LINE}|{_LINE}(?:wait|time|delay)|"
+    "wait": f"wait(?:ing|ed|s)?(?:in{_LINE})?(?:duration|length)?|speedofanswer|"
+    f"in{_LINE}|{_LINE}(?:wait|time|delay)|"
     "queue?ing(?:delay)?|warte|attente|espera",
     "exit": f"{_LINE}(?:exit|end|out|left)|(?:exit|left|leave){_LINE}|dequeued?|"
     f"{_GIVING_UP}(?=at|ts|timestamp)",
@@ -44,7 +45,7 @@ _VAGUE_NAMES = {
     "arrival": "(?:date)?time(?:s|stamp)?|ts|clock|uhrzeit|zeit|"
     f"(?:created|received|submit(?:ted)?|enter(?:ed)?|entry|joined|(?:en)?queued){_AFTER}|"
     f"(?:{_JOINING}){_AFTER}",
-    "service": "durations?|dauer|duree|(?:run|talk)time",
+    "service": "durations?|dauer|duree|runtime|(?:avg)?talk(?:time|duration)",
     "outcome": "(?:call)?(?:outcome|status|result|disposition)|"
     f"(?:is|was)?(?:{_GIVING_UP}|answered|served)(?:yn)?",
     "date": f"{_ARRIVAL}?day|jour",
@@ -60,7 +61,9 @@ _NOT_TIMES = {"id", "no", "nr", "number", "count", "rate", "type", "code", "name
 _NOT_TIMES |= {"mean", "avg", "average", "total", "wait", "waiting", "delay", "date", "day", "per"}
 
 
-_GAVE_UP = re.compile(rf"{_GIVING_UP}\w*|h[au]ng|aban|gaveup|lwbs|leftwithout\w*|missed|unanswered")
+_GAVE_UP = re.compile(
+    rf"(?:call|caller|customer)?{_GIVING_UP}\w*|h[au]ng|aban|gaveup|lwbs|leftwithout\w*|missed|unanswered"
+)
 _TURNED_AWAY = re.compile(r"bau?lk(?:ed)?|reject(?:ed|ion)|blocked|turnedaway")
 _YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
 

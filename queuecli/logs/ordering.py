@@ -88,7 +88,7 @@ def _samples(table: Table, known: dict[str, Column]) -> list[Values]:
 def _are_dates(values: Values) -> bool:
     if values.kind == PLAIN:
         return compact_dates(values, BadRows()) is not None
-    return all(map(is_date, values.column.sample()))
+    return values.kind == DATED and all(map(is_date, values.column.sample()))
 
 
 def _is_counter(values: Values) -> bool:

@@ -60,8 +60,11 @@ def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
     if not roles.keys() & {"arrival", "gap"}:
         _find_lead(table, roles, candidates, notes)
     _find_others(roles, candidates)
-    if "gap" not in roles and not ("arrival" in roles and roles.keys() & {"service", "wait"}):
-        roles |= roles_by_order(table, roles, notes)
+    if "gap" not in roles and not roles.keys() >= {"arrival", "service"}:
+        sure = dict(roles)
+        if "arrival" not in roles and options.start_column is None:
+            sure.pop("start", None)  # "call started" is an arrival if another time follows it
+        roles |= roles_by_order(table, sure, notes)
     _check_enough(table, roles)
     if table.grid.sheets:
         roles.setdefault("group", table.columns()[-1])

@@ -44,12 +44,12 @@ def read_rows(
     values, unpaired = _select_rows(values, lead, bad, notes)
     factors, in_seconds = unit_factors(values, unit, notes)
     beside = {role: replace(c, rows=values[lead].column.rows) for role, c in columns.items()}
-    timeline = lay_out(values, beside, factors, order, notes)
+    timeline = lay_out(values, beside, factors, order, bad, notes)
     return replace(timeline, unpaired=unpaired, in_seconds=in_seconds, starts_lead=not has_lead)
 
 
 def _all_started(starts: Values) -> bool:
-    return not starts.missing.any() and bool(starts.since()[1:].all())
+    return not starts.missing.any() and bool((starts.since()[1:] > 0).all())
 
 
 def _fill_in_unqueued(values: dict[str, Values], notes: list[str]) -> None:

@@ -9,7 +9,7 @@ from queuecli.errors import InputError
 from queuecli.files.tables.numbers import extra_decimals, largest, without_noise
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
 from queuecli.files.tables.stamps import DateOrder
-from queuecli.files.tables.table import REFUSE, Column
+from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import CLOCK, DATED, Values
 from queuecli.logs.days import HALF_DAY, midnights_passed, read_dates, read_labels, with_dates
 
@@ -47,6 +47,7 @@ def lay_out(
     columns: dict[str, Column],
     factors: dict[str, float],
     order: DateOrder,
+    bad: BadRows,
     notes: list[str],
 ) -> Timeline:
     """`columns` also holds the dates and groups. `values` is emptied, to free its memory."""
@@ -55,7 +56,7 @@ def lay_out(
     for role in values.keys() & set(LENGTHS):
         scaled = values.pop(role).since() * factors[role]
         lengths[role] = without_noise(scaled, decimals[role], largest(scaled))
-    labels = _place_in_days(values, columns, order, notes)
+    labels = _place_in_days(values, columns, order, bad, notes)
     timeline = Timeline(
         columns, {}, lengths, decimals, None, _tick(values.get("end")), labels, None
     )
@@ -66,33 +67,28 @@ def lay_out(
     lead = values.pop(first)
     same_unit = all(factors[role] == factors[first] for role in later)
     origin = int(lead.whole[0]) if same_unit else 0
-    timeline.times[first] = lead.since(origin) * factors[first]
-    zeros = {role: values[role].since() == 0 for role in later}
+    times = timeline.times
+    times[first] = lead.since(origin) * factors[first]
     never = {}
+    no_start = values["start"].since() == 0 if "start" in later else np.zeros(len(lead.whole), bool)
     for role in later:
-        event = values.pop(role)
-        if event.kind == CLOCK and lead.kind == DATED and f"{role} date" in columns:
-            dates = read_dates(columns[f"{role} date"], order, notes)
-            if dates is None:
-                raise columns[f"{role} date"].error(0, "is not a date. Write it as 2026-03-13.")
-            whole, rest = event.whole + dates.whole, event.rest + dates.rest
-            event = replace(event, kind=DATED, whole=whole, rest=rest)
-            never[role] = dates.since() == 0
-        elif event.kind == CLOCK and lead.kind in (CLOCK, DATED):
-            _check_24_hours(event, lead)
-            event = _on_day_of(event, lead)
-            never[role] = zeros[role] & ~_is_midnight(role, event, lead, zeros)
-        else:
-            never[role] = zeros[role] & (lead.since() >= 0)
-            _check_comparable(event, lead, ~never[role] & ~event.missing)
-        timeline.times[role] = event.since(origin) * factors[role]
-    for role in ("end", "exit", "start"):
-        if role in never:
-            if role != "end":  # the first customer may well start at 0
-                never[role] &= lead.since() != 0
-            if role == "start" and "end" in timeline.times and lead.kind not in (CLOCK, DATED):
-                never[role] &= np.isnan(timeline.times["end"])  # else a mistake to point out
-            timeline.times[role][never[role]] = np.nan
+        unserved = no_start if role == "end" else None
+        dates = columns.get(f"{role} date")
+        event, never[role] = _beside(lead, values.pop(role), dates, unserved, order, notes)
+        times[role] = event.since(origin) * factors[role]
+        if role != "end":  # the first customer may well start at 0
+            never[role] &= times[role] != times[first]
+    if never.keys() >= {"start", "end"}:
+        has_end = ~never["end"] & ~np.isnan(times["end"])
+        if lead.kind in (CLOCK, DATED):  # only an end after it makes a start at midnight real
+            at_midnight = (
+                has_end & (times["start"] >= times[first]) & (times["start"] <= times["end"])
+            )
+            never["start"] = np.where(no_start, ~at_midnight, never["start"])
+        else:  # beside a real end, a start of 0 is a mistake to point out
+            never["start"] &= ~(has_end & no_start)
+    for role, rows in never.items():
+        times[role][rows] = np.nan
     if first == "arrival":
         timeline.kind = lead.kind
         if lead.kind in (CLOCK, DATED):
@@ -100,15 +96,48 @@ def lay_out(
     return timeline
 
 
+def _beside(
+    lead: Values,
+    event: Values,
+    own_dates: Column | None,
+    no_start: BoolArray | None,
+    order: DateOrder,
+    notes: list[str],
+) -> tuple[Values, BoolArray]:
+    """A later event on the clock of the lead, and the rows in which it never happened."""
+    zeros = event.since() == 0
+    if event.kind == CLOCK and lead.kind == DATED and own_dates:
+        dates = read_dates(own_dates, order, REFUSE, notes)
+        if dates is None:
+            raise own_dates.error(0, "is not a date. Write it as 2026-03-13.")
+        whole, rest = event.whole + dates.whole, event.rest + dates.rest
+        return replace(event, kind=DATED, whole=whole, rest=rest), dates.since() == 0
+    if event.kind == CLOCK and lead.kind in (CLOCK, DATED):
+        _check_24_hours(event, lead)
+        event = _on_day_of(event, lead)
+        if no_start is not None:  # no service begins and ends on the stroke of midnight
+            event.rest[zeros & no_start] = np.nan
+            zeros &= ~no_start
+        return event, zeros & ~_is_midnight(event, lead, zeros)
+    never = (zeros | (event.since() == -1)) & (lead.since() >= 0)
+    _check_comparable(event, lead, ~never & ~event.missing)
+    return event, never
+
+
 def _place_in_days(
-    values: dict[str, Values], columns: dict[str, Column], order: DateOrder, notes: list[str]
+    values: dict[str, Values],
+    columns: dict[str, Column],
+    order: DateOrder,
+    bad: BadRows,
+    notes: list[str],
 ) -> IntArray | None:
     """Give arrivals by the clock their days, and return the labels of the groups, if any."""
     labels = read_labels(columns["group"], notes) if "group" in columns else None
     kind = next((values[role].kind for role in EVENTS if role in values), None)
     by_clock = "arrival" in values and kind == CLOCK
     if "date" in columns and kind != DATED:
-        if by_clock and (dated := with_dates(values["arrival"], columns["date"], order, notes)):
+        dated = by_clock and with_dates(values["arrival"], columns["date"], order, bad, notes)
+        if dated:
             values["arrival"] = dated
             return labels
         days = read_labels(columns["date"], notes)  # Monday or day 2: the times may begin again
@@ -158,14 +187,14 @@ def _on_day_of(clock: Values, lead: Values) -> Values:
     return replace(clock, whole=whole, offsets=offsets)
 
 
-def _is_midnight(role: str, event: Values, lead: Values, zeros: dict[str, BoolArray]) -> BoolArray:
-    """Which 0:00:00 is midnight, and not the "never" of a customer who left."""
-    lag = event.since() - lead.since()
-    soon: BoolArray = zeros[role] & (lag >= 0) & (lag <= HOUR) & (event.whole > 0)
-    if role in ("start", "end") and zeros.keys() >= {"start", "end"}:
-        return soon & ~(zeros["start"] & zeros["end"])
-    # With no second column to ask, a column that uses 0:00:00 for never does so throughout.
+def _is_midnight(event: Values, lead: Values, zeros: BoolArray) -> BoolArray:
+    """Which of the cells that say 0:00:00 mean midnight, and not the "never" of one who left."""
+    lags = event.since() - lead.since()
+    usual = lags[~zeros & (lags > 0)]
+    reach = min(HOUR, 5 * usual.max()) if len(usual) >= 10 else HOUR
+    soon: BoolArray = zeros & (lags >= 0) & (lags <= reach) & (event.whole > 0)
+    # A column that uses 0:00:00 for never does so throughout.
     too_many = np.count_nonzero(soon) > len(np.unique(event.whole[soon])) and _tick(event) < MINUTE
-    if too_many or (zeros[role] & ~soon & (lag != 0)).any():
+    if too_many or (zeros & ~soon & (lags != 0)).any():
         return np.zeros(len(soon), bool)
     return soon

@@ -7,7 +7,7 @@ import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import Caution, InputError
-from queuecli.files.tables.table import BadRows, Column
+from queuecli.files.tables.table import BadRows
 from queuecli.logs.names import fate_of
 from queuecli.logs.records import Fate
 from queuecli.logs.timeline import Timeline
@@ -15,7 +15,7 @@ from queuecli.logs.timeline import Timeline
 Rounding = Callable[[FloatArray], FloatArray]
 
 ENDS_EARLY = "is before the start of service in that row."
-_MOSTLY = 0.9  # of those served must have a wait or an exit, for it to stand for their start
+_MOSTLY = 0.9
 
 
 @dataclass
@@ -35,12 +35,12 @@ def settle(timeline: Timeline, tidy: Rounding, bad: BadRows, notes: list[str]) -
     times, columns = timeline.times, timeline.columns
     arrivals, starts, ends = times["arrival"], times.get("start"), times.get("end")
     services = None if timeline.unpaired else timeline.lengths.get("service")
-    fates: IntArray = np.zeros(len(arrivals), np.int8)
-    if "outcome" in columns:
-        fates = _written_fates(columns["outcome"])
     left_at = _first_known(times.get("exit"), _after(arrivals, timeline.lengths.get("wait")))
-    if left_at is not None and services is not None and starts is None:
-        fates[_hang_ups(timeline, left_at, notes) & (fates == Fate.SERVED)] = Fate.ABANDONED
+    lengths = services if starts is None or ends is None else tidy(ends - starts)
+    fates = _written_fates(timeline, lengths)
+    if lengths is not None:
+        lengths = np.where(fates == Fate.SERVED, lengths, np.nan)
+        fates[_hang_ups(timeline, lengths, _first_known(starts, left_at), notes)] = Fate.ABANDONED
     to_serve = fates == Fate.SERVED
 
     if "arrival" in columns and not timeline.starts_lead:
@@ -78,10 +78,18 @@ def settle(timeline: Timeline, tidy: Rounding, bad: BadRows, notes: list[str]) -
     return Visits(fates, starts, ends, services, left_at, unstarted)
 
 
-def _written_fates(column: Column) -> IntArray:
+def _written_fates(timeline: Timeline, services: FloatArray | None) -> IntArray:
+    """What a column of outcomes says, unless the row shows a service all the same."""
+    if (column := timeline.columns.get("outcome")) is None:
+        return np.zeros(len(timeline.lead.rows), np.int8)
     codes, labels = column.labels()
-    fates = [fate_of(column.name, label) for label in labels]
-    return np.array([*fates, Fate.SERVED], np.int8)[codes]  # the last is for an empty cell
+    meanings = [fate_of(column.name, label) for label in labels]
+    fates = np.array([*meanings, Fate.SERVED], np.int8)[codes]  # the last is for an empty cell
+    if services is not None:
+        # With no start, the "duration" of an abandoned call may be that of its ringing.
+        may_have_rung = (fates == Fate.ABANDONED) & ("start" not in timeline.times)
+        fates[(services > 0) & ~may_have_rung] = Fate.SERVED
+    return fates
 
 
 def _after(arrivals: FloatArray, waits: FloatArray | None) -> FloatArray | None:
@@ -104,20 +112,26 @@ def _all_known(size: int, *columns: FloatArray | None) -> BoolArray:
     return known
 
 
-def _hang_ups(timeline: Timeline, left_at: FloatArray, notes: list[str]) -> BoolArray:
-    """A service of 0 after a wait means none, if there are far more of those than short ones."""
-    services = timeline.lengths["service"]
-    zeros: BoolArray = services == 0
-    tick = 10.0 ** -min(timeline.decimals["service"], 9)
-    short = (services > 0) & (
-        services <= max(2 * tick, float(np.nansum(services)) / len(services) / 50)
-    )
-    all_waited = (left_at[zeros] > timeline.times["arrival"][zeros]).sum() >= 0.8 * zeros.sum()
-    if zeros.sum() < 2 + 3 * short.sum() or not all_waited or zeros.all():
-        return np.zeros(len(services), bool)
-    column = timeline.columns["service"]
-    notes.append(Caution(f"A 0 in {column} was taken for no service: {column.where(zeros)}."))
-    return zeros
+def _hang_ups(
+    timeline: Timeline, services: FloatArray, left_at: FloatArray | None, notes: list[str]
+) -> IntArray:
+    """The rows whose service of 0 means none: they waited, and are far more than the short ones."""
+    zeros = np.flatnonzero(services == 0)
+    if len(zeros) < 2 or len(distinct := np.unique(services[services > 0])) < 2:
+        return zeros[:0]
+    # A log in whole minutes has many services of 0, and then many of 1 or 2 minutes too.
+    mean = float(np.nanmean(services))
+    tick = float(np.diff(distinct, prepend=0).min())
+    short = (services > 0) & (services <= max(2 * tick, mean / 50))
+    if len(zeros) < 2 + 3 * np.count_nonzero(short):
+        return zeros[:0]
+    rows = timeline.lead.where(zeros)
+    if left_at is None:
+        notes.append(Caution(f"The service is 0 in {rows}. If there was none, leave it empty."))
+    elif np.mean(left_at[zeros] > timeline.times["arrival"][zeros]) >= _MOSTLY:
+        notes.append(Caution(f"A service of 0 after a wait was taken for none, in {rows}."))
+        return zeros
+    return zeros[:0]
 
 
 def _starts_on_leaving(

@@ -41,6 +41,12 @@ def test_a_column_of_dates_goes_with_the_times(read):
     assert (waits(log), log.group_starts.tolist()) == (WAITS * 2, [0, 5])
 
 
+@pytest.mark.parametrize("header", ["call_started,call_answered,call_ended", "Ankunft,Dran,Weg"])
+def test_the_order_completes_or_corrects_the_names(read, header):
+    rows = (",".join(stamp(time - 7200, "%H:%M:%S") for time in visit) for visit in VISITS)
+    assert waits(read(header, *rows)) == WAITS
+
+
 def test_running_totals_are_not_taken_for_a_queue(read):
     with pytest.raises(InputError, match="no name in the header"):
         read("a,b,c", *(f"{3 * n},{5 * n + 0.5},{11 * n + 0.25}" for n in range(1, 20)))
@@ -80,8 +86,9 @@ def test_compact_stamps(read, layout):
     assert waits(read("arrival,start,end", *rows)) == WAITS
 
 
-def test_compact_clock_times(read):
-    rows = (stamp(47 * n - 50_000, "%H%M%S") for n in range(30))
+@pytest.mark.parametrize("layout", ["%H%M%S", "%H.%M.%S"])
+def test_clock_times_without_colons(read, layout):
+    rows = (stamp(47 * n - 50_000, layout) for n in range(30))
     assert read("arrival", *rows).gaps.tolist() == [47] * 29
 
 

@@ -20,6 +20,11 @@ ONE_STORY = {
     "waits and ends": "arrival,waited,end 1,0,31 11,15,0 21,10,46 41,5,51",
     "gaps and waits": "gap,wait,service ,0,30 10,15, 10,10,15 20,5,5",
     "an end alone": "arrival,start,end 1,1,31 11,,26 21,31,46 41,46,51",
+    "minus one": "arrival,start,end 1,1,31 11,-1,26 21,31,46 41,46,51",
+    "an end before midnight": "arrival,start,end 23:50:00,23:50:00,23:50:30 "
+    "23:50:10,0:00:00,23:50:25 23:50:20,23:50:30,23:50:45 23:50:40,23:50:45,23:50:50",
+    "a hang-up after service": "arrival,start,end,result 1,1,31,hangup 11,26,26,hangup "
+    "21,31,46,rejected 41,46,51,ok",
     "an outcome": "arrival,wait,service,status 1,0,30,ok 11,15,0,Abandoned 21,10,15,ok 41,5,5,ok",
     "a flag": "arrival,wait,service,Answered(Y/N) 1,0,30,Y 11,15,0,N 21,10,15,Y 41,5,5,Y",
     "before midnight": "arrival,queue_exit,start,end 23:59:20,23:59:20,23:59:20,23:59:50 "
@@ -66,8 +71,18 @@ def test_those_turned_away_are_arrivals_that_did_not_abandon(read):
 
 def test_services_of_zero_after_a_wait_are_hang_ups(read):
     rows = ["9:00:00,0:00:00,0:02:00", "9:00:30,0:00:40,0:00:00", "9:01:00,0:00:20,0:00:00"]
-    log = read("arrival,wait,service", *rows, "9:01:30,0:00:30,0:01:00")
-    assert (log.services.tolist(), log.everyone.prob_abandon) == ([120, 60], 0.5)
+    log = read("arrival,wait,service", *rows, "9:01:30,0:00:30,0:01:50")
+    assert (log.services.tolist(), log.everyone.prob_abandon) == ([120, 110], 0.5)
+
+
+def test_services_rounded_to_zero_are_services(read):
+    rows = (f"9:{n}0:00,0:01:00,0:0{n % 3}:00" for n in range(6))
+    assert read("arrival,wait,service", *rows).services.tolist() == [0, 60, 120] * 2
+
+
+def test_a_mistyped_date_costs_only_its_row(read):
+    rows = (f"2026-03-{33 if n == 15 else 13},9:{n}:00" for n in range(10, 30))
+    assert read("date,arrival", *rows).left_out == 1
 
 
 def test_an_end_of_zero_before_midnight_is_never_if_it_is_so_elsewhere(read):

@@ -98,7 +98,11 @@ def from_parquet(data: bytes) -> Known:
         scan = pl.scan_parquet(BytesIO(data))
         cells = scan.select(pl.len()).collect().item() * len(scan.collect_schema())
         LOG_BYTES.check(cells * _BYTES_IN_A_CELL)
-        return from_frame(scan.select(_flat_columns(scan.collect_schema())).collect())
+        flat = scan.select(_flat_columns(scan.collect_schema()))
+        # Long texts may pack very small, so they are measured before they are held.
+        lengths = flat.select(pl.col(pl.String).str.len_bytes().cast(pl.Int64).sum())
+        LOG_BYTES.check(sum(map(sum, lengths.collect(engine="streaming").rows())))
+        return from_frame(flat.collect())
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise InputError(f"this is not a readable Parquet file ({_reason(error)}).") from None
 
@@ -136,9 +140,6 @@ def _flat_columns(schema: pl.Schema) -> list[pl.Expr]:
 
 
 def _polars_blocks(frame: pl.DataFrame) -> Iterator[str]:
-    # Parquet stores a repeated text once, so its length is checked before it is written out.
-    lengths = frame.select(pl.col(pl.String).str.len_bytes().cast(pl.Int64).sum())
-    LOG_BYTES.check(sum(sum(row) for row in lengths.rows()))
     for part in frame.iter_slices(_BLOCK_ROWS):
         yield part.write_csv(
             include_header=False, datetime_format="%Y-%m-%dT%H:%M:%S%.f", time_format="%H:%M:%S%.f"

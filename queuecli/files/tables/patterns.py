@@ -17,7 +17,7 @@ UNIT_SECONDS: dict[str, float] = {
     )
     for spelling in spellings.split()
 }
-MISSING = ("", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n")
+MISSING = ("", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "unknown", "\\n")
 UNSAVED = "(a formula with no saved value)"  # stands in such a cell of a workbook
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 

@@ -1,5 +1,7 @@
 """A column of text as numbers, clock times or dated stamps."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +20,7 @@ UNSAVED_ADVICE = "Open the workbook in a spreadsheet program and save it again."
 
 _KINDS = (PLAIN, MEASURED, CLOCK, DATED)
 _NO_VALUE = f"(?i)^(?:{'|'.join(map(pl.escape_regex, MISSING))})$"
+_DOTTED_CLOCK = r"^([0-2]?[0-9])\.([0-5][0-9])\.([0-5][0-9])$"
 _SURE_TOTAL = 8  # rows; among fewer, the last may equal the sum of the others by chance
 
 
@@ -67,7 +70,7 @@ def read_values(
     kinds = np.zeros(size, np.int8)  # places in _KINDS
     is_number = np.zeros(size, bool)
     number_cells, zones, done = [], set[str](), 0
-    for cells in column.blocks():
+    for cells in _with_colons(column):
         numeric = are_numbers(cells, "point", "comma")
         is_number[done : done + len(cells)] = numeric.to_numpy()
         number_cells.append(cells.filter(numeric))
@@ -102,6 +105,15 @@ def read_values(
         values.decimals = max(values.decimals, numbers.decimals)
     _keep_the_usual_kind(values, kinds, bad)
     return values
+
+
+def _with_colons(column: Column) -> Iterator[pl.Series]:
+    """The cells, with 9.05.30 as 9:05:30 if the last field varies too much to be a year."""
+    dotted = filter(None, map(re.compile(_DOTTED_CLOCK).fullmatch, column.sample()))
+    fields = [match.groups() for match in dotted]
+    is_clock = len({seconds for *_, seconds in fields}) >= 8 and any(f[1] > "12" for f in fields)
+    for cells in column.blocks():
+        yield cells.str.replace(_DOTTED_CLOCK, "${1}:${2}:${3}") if is_clock else cells
 
 
 def _keep_the_usual_kind(values: Values, kinds: IntArray, bad: BadRows) -> None:
