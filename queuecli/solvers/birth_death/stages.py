@@ -1,7 +1,7 @@
 """The wait and the sojourn when service is exponential, so that a wait is a run of stages."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -80,6 +80,8 @@ class Stages:
 
     def sojourn(self, mean_service: float) -> Distribution:
         """With an exponential service, which is no quicker than a stage."""
+        if self.rate + self.step <= 1 / mean_service:  # then it is just one more stage
+            return replace(self, probs=np.r_[0.0, self.probs]).wait()
         return Formula(
             lambda x: self._sojourn_tail(x, 1 / mean_service),
             self._moments.plus(mean_service, mean_service**2),
@@ -124,24 +126,20 @@ class Stages:
         service_rate / (its rate). Past `count` stages the sum has a closed form."""
         # So many that if the closed form underflows, it is nothing beside the terms before it.
         count = self.probs.size * 5 // 4 + 200
-        goes_on = np.maximum(1 - service_rate / self._rates(count), UNDERFLOW)
-        log_goes_on = np.r_[0.0, series.running_sum(np.log(goes_on))]
-        in_service = series.padded(self.probs, count + 1)
-        if goes_on[0] > UNDERFLOW:
-            with np.errstate(divide="ignore"):
-                entries = np.log(in_service) - log_goes_on
-            log_sums = np.logaddexp.accumulate(entries)
-            in_service = np.exp(log_sums + log_goes_on)
-        else:  # one server and no patience: the service is just one more stage
-            log_sums = np.array([-np.inf])
-        present = series.padded(self._more, count) + in_service[:count]
-        lost_in_logs = 4 * EPSILON * math.sqrt(count) * min(10 - log_goes_on[-1], 10 + count)
+        log_goes_on = np.r_[0.0, series.running_sum(np.log1p(-service_rate / self._rates(count)))]
+        with np.errstate(divide="ignore"):
+            entries = np.log(series.padded(self.probs, count + 1)) - log_goes_on
+        log_sums = np.logaddexp.accumulate(entries)
+        present = series.padded(self._more, count) + np.exp(log_sums + log_goes_on)[:count]
+        error = self.error + 4 * EPSILON * math.sqrt(count) * (10 - log_goes_on[-1])
 
         def tail(point: float) -> Estimate:
             ended, rounding = self._ended_by(point, count)
+            near = float(ended @ present)
             slowed = _all_ended(count, self.rate - service_rate, self.step, point)
-            rest = np.exp(log_sums[-1] - service_rate * point + np.log(slowed)) if slowed else 0.0
-            return chance(float(ended @ present + rest), self.error + rounding + lost_in_logs)
+            far = np.exp(log_sums[-1] - service_rate * point + np.log(slowed)) if slowed else 0.0
+            total = chance(near + far, error)
+            return Estimate(total.value, total.error + near * rounding)
 
         return Estimates.of(map(tail, x))
 
@@ -150,7 +148,6 @@ def _all_ended(count: int, rate: float, step: float, x: float) -> float:
     """The chance that `count` stages, of the rates `rate + j * step`, have all ended by x."""
     from scipy.special import betainc, betaincc, gammainc
 
-    rate = max(rate, 0.0)
     if step == 0:
         return float(gammainc(count, rate * x))
     if step * x < 1:
