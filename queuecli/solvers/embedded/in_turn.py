@@ -12,7 +12,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from queuecli import limits
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law
 from queuecli.laws.combining import add
@@ -34,8 +33,9 @@ WaitsOf = Callable[[Renewal], Waits]
 
 RAREST = 1e-230  # a lattice method tilts a law by exp(600) at most, so a mass must be above 1e-260
 MOST_SERVERS = 100_000
+MOST_PHASES = 120  # of a sum of phase-type gaps
 MOST_VALUES = 6_000  # of a sum of discrete gaps
-MOST_DENSITIES = 16  # in a sum that has to be integrated
+MOST_DENSITIES = 6  # in a sum that has to be integrated, which takes seconds
 
 
 def applies(station: RenewalStation) -> bool:
@@ -43,7 +43,7 @@ def applies(station: RenewalStation) -> bool:
     if not (station.is_plain and is_constant(station.service) and station.servers <= MOST_SERVERS):
         return False
     gap, servers = station.arrival, station.servers
-    if isinstance(gap, Gamma) or is_constant(gap) or 0 < gap.order * servers <= limits.PHASES.most:
+    if isinstance(gap, Gamma) or is_constant(gap) or 0 < gap.order * servers <= MOST_PHASES:
         return True
     if gap.atoms:
         unit = unit_of([gap])

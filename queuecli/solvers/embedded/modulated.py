@@ -29,6 +29,8 @@ from queuecli.solvers.markov.process import Process
 from queuecli.solvers.markov.workload import _moments
 from queuecli.solvers.station_answers import StationLengths, StationWaits
 
+NEVER_FULL = 1e-18
+
 
 def applies(station: ModulatedStation) -> bool:
     is_small = station.arrival.order <= MOST_PHASES
@@ -41,15 +43,14 @@ def waits(station: ModulatedStation) -> StationWaits:
     answer = _from_workload(station)
     if answer.wait.mean().meets(1e-9) and answer.wait.variance().meets(1e-8):
         return answer
+    usual_line = answer.wait.mean().value / station.mean_service
+    least = max(40 * usual_line, station.service.reach(NEVER_FULL) / station.mean_gap)
     with suppress(ConvergenceError):
         for places in (100, 400, 1600):
             roomy = replace(station, capacity=places)
-            if (
-                modulated_room.applies(roomy)
-                and answer.wait.mean().value < places * station.mean_service / 40
-            ):
+            if places > least and modulated_room.applies(roomy):
                 in_room = modulated_room.waits(roomy)
-                if sum(in_room.prob_blocked) < 1e-18:
+                if sum(in_room.prob_blocked) < NEVER_FULL:
                     return replace(in_room, prob_blocked=EXACTLY_ZERO)
     return answer
 

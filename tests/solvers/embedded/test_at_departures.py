@@ -3,7 +3,15 @@ import math
 import numpy as np
 import pytest
 from references import near
-from station_references import agrees, exp, poisson_chain, random_phase_type, simulated_waits
+from scipy.stats import binom, poisson
+from station_references import (
+    agrees,
+    exp,
+    poisson_chain,
+    random_phase_type,
+    simulated_waits,
+    steady_state,
+)
 
 from queuecli.laws.text_form import as_law
 from queuecli.models.station import RenewalStation
@@ -67,6 +75,33 @@ def test_nearly_constant_service_is_close_to_constant(rate, capacity):
         assert np.all(np.abs(values - law.tail(x).values) <= errors + 1e-7)
         assert errors[:-1].max() < 1e-6  # the last point is beside a kink
     assert exact.sojourn.atom(np.ones(1))[0] == near(1 - exact.prob_wait.value, 0, 1e-14)
+
+
+def two_point_tail(rate, capacity, x):
+    """Services last 1 or 2.5. Sum over the one in hand, the number found and the services ahead."""
+    lengths, left = np.array([1, 2.5]), np.arange(capacity)
+    others = np.maximum(left - 1, 0)[:, None]
+    moves = sum(poisson.pmf(left - others, rate * each) for each in lengths) / 2
+    moves[:, -1] = sum(poisson.sf(capacity - 2 - others[:, 0], rate * each) for each in lengths) / 2
+    probs, total = steady_state(moves), 0.0
+    for ahead in range(capacity - 1):
+        long = np.arange(ahead + 1)
+        for length in lengths:
+            early = length - np.clip(x - ahead - 1.5 * long, 0, length)
+            came = np.where(others <= ahead, poisson.sf(ahead - others, rate * early), 0.0)
+            total += probs @ came @ binom.pmf(long, ahead, 0.5) / 2
+    return total
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_discrete_service_on_and_beside_the_kinks(seed):
+    random = np.random.default_rng(seed)
+    rate, capacity = 10 ** random.uniform(-0.7, 0.5), int(random.integers(3, 16))
+    wait = at_departures.waits(station(rate, "pmf(values=[1, 2.5])", capacity)).wait
+    x = random.integers(1, 4 * capacity, 4) / 2 + np.array([0, 1e-4, 0.01, 0.25])
+    truth = np.array([two_point_tail(rate, capacity, point) for point in x])
+    values, errors = wait.tail(x)
+    assert np.all(np.abs(values - truth) <= errors) and errors[-1] < 1e-8
 
 
 def test_much_room_gives_the_formulas_of_pollaczek_and_khinchine():
