@@ -52,6 +52,7 @@ class Gathering:
             self._status,
             tuple(self._skipped),
             question.labels,
+            tuple(question.details(self._rows, self._points.firsts[0].request)),
         )
         for figure in experiment.figures:
             for name in figure.columns:
@@ -102,4 +103,5 @@ def _with_only(table: Table, chosen: tuple[str, ...]) -> Table:
     for name in chosen:
         table.require(name)
     last = (name for name in table.columns if name in LAST_COLUMNS)
-    return replace(table, columns=tuple(map(str, dict.fromkeys([*table.keys, *chosen, *last]))))
+    columns = tuple(map(str, dict.fromkeys([*table.keys, *chosen, *last])))
+    return replace(table, columns=columns, details=())

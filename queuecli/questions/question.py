@@ -13,7 +13,7 @@ from queuecli.questions.options import Request
 from queuecli.questions.reply import Reply
 from queuecli.questions.values import Numbers
 from queuecli.results.charts import Chart, Panel
-from queuecli.results.tables import Table
+from queuecli.results.tables import Row, Table
 from queuecli.solvers.choice import Method
 from queuecli.solvers.simulation.replications import Mapper
 
@@ -97,6 +97,10 @@ class Question(ABC, Generic[Model, Asked]):
     @abstractmethod
     def chart(self, result: Result[Model, Asked]) -> list[Panel] | Chart:
         """The figure, or just its panels, that suits the question, for when a spec names none."""
+
+    def details(self, rows: Sequence[Row], request: Asked) -> Collection[str]:
+        """The columns that a reader is shown after those that matter most."""
+        return ()
 
     def attempt(self, point: Point[Model, Asked], spread: Mapper = map) -> Reply | QueueError:
         """The point's reply, or the error that takes its place."""

@@ -25,7 +25,22 @@ def _parts(table: Table, page: Page) -> list[list[Column]]:
     is_text = not any(column.is_right for column in columns)
     if is_text and not page.fits(columns):
         return [_wrapped(columns, page)]
-    return fitted(columns, table.keys, page)
+    main = [each for each in columns if each.head not in table.details]
+    if page.fits(columns) or len(main) == len(columns):
+        return fitted(columns, table.keys, page)
+    if len(table.rows) == 1:
+        return fitted(main, table.keys, page)
+    varying = [each for each in main if each.head in table.keys and table.varies(each.head)]
+    rest = [*varying, *(each for each in columns if each.head in table.details)]
+    return fitted(main, table.keys, page) + fitted(rest, table.keys, page)
+
+
+def _details_in_words(table: Table, page: Page) -> list[str]:
+    """A single row's lesser columns take a line or two, where they would take a line each."""
+    if len(table.rows) != 1 or page.fits(columns := columns_of(table)):
+        return []
+    pairs = [f"{each.head}={each.body[0]}" for each in columns if each.head in table.details]
+    return textwrap.wrap(f"Also: {', '.join(pairs)}", int(page.width)) if pairs else []
 
 
 def _wrapped(columns: list[Column], page: Page) -> list[Column]:
@@ -65,8 +80,11 @@ def print_table(table: Table, console: Console | None = None) -> None:
         if index:
             console.print()
         _print(console, columns, page)
-    if table.understood and table.rows:
+    details = _details_in_words(table, page)
+    if (table.understood or details) and table.rows:
         console.print()
+    for line in details:
+        console.print(Text(line))
     for line in table.understood:
         console.print(Text(printable(line), style="dim"))
 

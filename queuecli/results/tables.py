@@ -32,6 +32,7 @@ class Table:
     status: int = 0  # 1 after a failed check or solver, 2 if some point's input was bad
     skipped: tuple[Skipped, ...] = field(default=(), compare=False)
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)  # of columns, for figures
+    details: tuple[str, ...] = field(default=(), repr=False)  # columns that a reader needs last
 
     def require(self, name: str) -> None:
         if name not in self.columns and not any(name in row for row in self.rows):

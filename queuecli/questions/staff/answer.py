@@ -1,7 +1,7 @@
 """The row of `waiting` at the fewest servers that meet the targets."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -24,10 +24,11 @@ from queuecli.questions.reply import Reply
 from queuecli.questions.staff.request import StaffRequest
 from queuecli.questions.staff.search import fewest_servers, scheduled
 from queuecli.questions.waiting.answer import QUESTION as WAITING
-from queuecli.questions.waiting.answer import with_target_levels
+from queuecli.questions.waiting.answer import waiting_details, with_target_levels
 from queuecli.questions.waiting.request import WaitingRequest
 from queuecli.results.charts import Panel, Series
 from queuecli.results.plotting import FigureSpec, panel_of
+from queuecli.results.tables import Row
 from queuecli.solvers.choice import SIMULATE
 from queuecli.solvers.simulation.replications import Plan
 
@@ -76,6 +77,9 @@ class Staff(QueueQuestion[Station, StaffRequest]):
         for count in range(max(servers - 1, queue.fewest_stable_servers), servers + 1):
             reply.notes += _close_calls(lean(count), request)
         return reply
+
+    def details(self, rows: Sequence[Row], request: StaffRequest) -> Collection[str]:
+        return waiting_details(rows, request.target)
 
     def chart(self, result: Result[Station, StaffRequest]) -> list[Panel]:
         table, request = result.table, result.first.request

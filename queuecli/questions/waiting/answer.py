@@ -1,5 +1,6 @@
 """How long customers wait: which of the question's tables a request asks for."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from queuecli.questions.about_a_queue import LABELS
 from queuecli.questions.question import Point, Result, Subject
 from queuecli.questions.reply import Reply
 from queuecli.questions.solved import SolvedQuestion, planned
-from queuecli.questions.targets import levels_of
+from queuecli.questions.targets import Target, levels_of
 from queuecli.questions.values import Numbers
 from queuecli.questions.waiting import iterations, rows, station_rows
 from queuecli.questions.waiting.chart import waiting_panels
@@ -21,6 +22,7 @@ from queuecli.questions.waiting.highest_load import highest_load
 from queuecli.questions.waiting.request import WaitingRequest
 from queuecli.questions.waiting.second_station import second_station
 from queuecli.results.charts import Panel
+from queuecli.results.tables import Row
 from queuecli.solvers import methods, station_methods
 from queuecli.solvers.simulation.replications import Mapper, Plan
 
@@ -144,8 +146,18 @@ class Waiting(SolvedQuestion[Queue, WaitingRequest]):
             ]
         return lines
 
+    def details(self, rows: Sequence[Row], request: WaitingRequest) -> Collection[str]:
+        return waiting_details(rows, request.target)
+
     def chart(self, result: Result[Queue, WaitingRequest]) -> list[Panel]:
         return waiting_panels(result)
+
+
+def waiting_details(rows: Sequence[Row], targets: Collection[Target] = ()) -> set[str]:
+    usual = {"var_wait", "mean_system", "kingman", "kingman_queue", "offered", "throughput"}
+    losses = ("prob_blocked", "prob_abandon")
+    unused = {name for name in losses if not any(row.get(name) for row in rows)}
+    return (usual | unused | {"mean_time_in_queue"}) - {each.column for each in targets}
 
 
 def with_target_levels(request: WaitingRequest) -> WaitingRequest:
