@@ -18,29 +18,33 @@ GAP = 2
 MOST_STYLED_ROWS = 1000  # rich takes about a millisecond a row
 
 
-def _parts(table: Table, page: Page) -> list[list[Column]]:
+def _laid_out(table: Table, page: Page) -> tuple[list[list[Column]], list[str]]:
+    """The parts of the table, and the lines that hold what needs no column of its own.
+
+    A table that is too wide shows its details last. Those with one value take a few words each.
+    """
     if not table.rows:
-        return []
+        return [], []
     columns = columns_of(table)
-    is_text = not any(column.is_right for column in columns)
-    if is_text and not page.fits(columns):
-        return [_wrapped(columns, page)]
-    main = [each for each in columns if each.head not in table.details]
-    if page.fits(columns) or len(main) == len(columns):
-        return fitted(columns, table.keys, page)
+    if page.fits(columns):
+        return [columns], []
+    if not any(column.is_right for column in columns):
+        return [_wrapped(columns, page)], []
+    if not table.details:
+        return fitted(columns, table.keys, page), []
     if len(table.rows) == 1:
-        return fitted(main, table.keys, page)
-    varying = [each for each in main if each.head in table.keys and table.varies(each.head)]
-    rest = [*varying, *(each for each in columns if each.head in table.details)]
-    return fitted(main, table.keys, page) + fitted(rest, table.keys, page)
-
-
-def _details_in_words(table: Table, page: Page) -> list[str]:
-    """A single row's lesser columns take a line or two, where they would take a line each."""
-    if len(table.rows) != 1 or page.fits(columns := columns_of(table)):
-        return []
-    pairs = [f"{each.head}={each.body[0]}" for each in columns if each.head in table.details]
-    return textwrap.wrap(f"Also: {', '.join(pairs)}", int(page.width)) if pairs else []
+        lead, in_words = "Also", [each for each in columns if each.head in table.details]
+    else:
+        lead, in_words = "In every row", [each for each in columns if len(set(each.body)) == 1]
+    columns = [each for each in columns if each not in in_words] or columns
+    main = [each for each in columns if each.head not in table.details]
+    details = [each for each in columns if each.head in table.details]
+    parts = fitted(main, table.keys, page) if main else []
+    if details:
+        keys = [each for each in main if each.head in table.keys]
+        parts += fitted(keys + details, table.keys, page)
+    pairs = ", ".join(f"{each.head}={each.body[0]}" for each in in_words)
+    return parts, textwrap.wrap(f"{lead}: {pairs}", int(page.width)) if pairs else []
 
 
 def _wrapped(columns: list[Column], page: Page) -> list[Column]:
@@ -76,11 +80,11 @@ def print_table(table: Table, console: Console | None = None) -> None:
     page = Page(console.width, GAP, cell_len)
     if table.title:
         console.print(Text(printable(table.title), style="bold"))
-    for index, columns in enumerate(_parts(table, page)):
+    parts, details = _laid_out(table, page)
+    for index, columns in enumerate(parts):
         if index:
             console.print()
         _print(console, columns, page)
-    details = _details_in_words(table, page)
     if (table.understood or details) and table.rows:
         console.print()
     for line in details:

@@ -14,13 +14,14 @@ from queuecli.solvers.birth_death import any_patience, erlang, insensitive
 from queuecli.solvers.choice import Method, method
 from queuecli.solvers.embedded import at_arrivals, at_departures, in_turn, modulated, modulated_room
 from queuecli.solvers.methods import best_waits
-from queuecli.solvers.qbd import phases
+from queuecli.solvers.qbd import phases, rational
 from queuecli.solvers.station_answers import StationLengths, StationWaits
 
 ERLANG = "M/M/c with any capacity, population or exponential patience"
 PATIENCE = "M/M/c with any patience"
 NO_LINE = "stations with no line: M/G/c/c, endless servers"
 PHASES = "stations with phase-type laws, mmpp or map"
+SMOOTH = "stations with smooth laws and light tails; an approximation"
 
 # fmt: off
 WAITS: list[Method[[], StationWaits]] = [
@@ -33,6 +34,7 @@ WAITS: list[Method[[], StationWaits]] = [
     method("in-turn", "GI/D/c", RenewalStation, partial(in_turn.waits, best_waits), in_turn.applies),
     method("mapg1", "mmpp or map at one server", ModulatedStation, modulated.waits, modulated.applies),
     method("mapg1k", "mmpp or map at one server with a capacity", ModulatedStation, modulated_room.waits, modulated_room.applies),
+    method("rational", SMOOTH, Station, rational.waits, rational.applies),
 ]
 
 LENGTH: list[Method[[SeenBy, int], StationLengths]] = [
@@ -45,6 +47,7 @@ LENGTH: list[Method[[SeenBy, int], StationLengths]] = [
     method("in-turn", "M/D/c", RenewalStation, partial(in_turn.lengths, best_waits), in_turn.has_lengths),
     method("mapg1", "mmpp or map at one server", ModulatedStation, modulated.lengths, modulated.applies),
     method("mapg1k", "mmpp or map at one server with a capacity", ModulatedStation, modulated_room.lengths, modulated_room.applies),
+    method("rational", SMOOTH, Station, rational.lengths, rational.applies),
 ]
 
 DEPARTURES: list[Method[[], Distribution]] = [

@@ -154,10 +154,15 @@ class Waiting(SolvedQuestion[Queue, WaitingRequest]):
 
 
 def waiting_details(rows: Sequence[Row], targets: Collection[Target] = ()) -> set[str]:
-    usual = {"var_wait", "mean_system", "kingman", "kingman_queue", "offered", "throughput"}
-    losses = ("prob_blocked", "prob_abandon")
+    details = {"var_wait", "mean_system", "kingman", "kingman_queue", "offered", "throughput"}
+    details |= {"mean_time_in_queue", "mean_residual"}
+    losses = {"prob_blocked", "prob_abandon"}
     unused = {name for name in losses if not any(row.get(name) for row in rows)}
-    return (usual | unused | {"mean_time_in_queue"}) - {each.column for each in targets}
+    if unused == losses:
+        details.add("utilisation")  # it is the load
+    if len(rows) > 1:
+        details |= {"mean_sojourn", "mean_queue"}
+    return (details | unused) - {each.column for each in targets}
 
 
 def with_target_levels(request: WaitingRequest) -> WaitingRequest:
