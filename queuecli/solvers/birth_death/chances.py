@@ -3,6 +3,7 @@
 import numpy as np
 
 from queuecli.arrays import FloatArray
+from queuecli.laws.discrete import Discrete
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.distributions import Formula, mixed_atom
 
@@ -22,4 +23,9 @@ class WithAtoms(Formula):
     """A law whose only atoms above 0 are those of its `exact_parts`."""
 
     def atom(self, x: FloatArray) -> FloatArray:
-        return np.where(x == 0, 1 - self.positive().value, mixed_atom(self.exact_parts, x))
+        discrete = [
+            (weight * masses.weights.sum(), Discrete.of(*masses))
+            for weight, law in self.exact_parts
+            if (masses := law.point_masses)
+        ]
+        return np.where(x == 0, 1 - self.positive().value, mixed_atom(discrete, x))

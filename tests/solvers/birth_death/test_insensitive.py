@@ -66,6 +66,14 @@ def test_endless_servers_with_any_arrivals_give_waits_but_no_lengths():
         insensitive.lengths(queue, "time", 5)
 
 
+def test_a_service_that_is_only_partly_discrete_keeps_its_atom():
+    service = as_law("mix(laws=[det(value=1), exp(mean=1)], probs=[0.4, 0.6])")
+    queue = RenewalStation(arrival=exp(1), service=service, servers=math.inf)
+    sojourn = insensitive.waits(queue).sojourn
+    assert sojourn.atom(np.array([0.5, 1.0])) == near([0, 0.4])
+    assert sojourn.quantile(0.5).value == 1
+
+
 def test_scope():
     shared = {"service": CONSTANT, "servers": 2}
     assert not insensitive.applies(RenewalStation(arrival=exp(3), capacity=3, **shared))
