@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from queuecli.solvers.qbd.matrix_law import Matrix, MatrixLaw, Solver, resolvent
 from queuecli.solvers.qbd.steady import SteadyState
 
 MOST_STATES = 1_000_000
-MOST_ENTRIES = 1e8  # of the factors of d0, at worst
+MOST_ENTRIES = 5e7  # of the factors of d0, at worst
 
 
 @dataclass(frozen=True)
@@ -55,32 +54,30 @@ def departure_process(
     If only so many successive `gaps` matter, a plain station can be cut lower with no error at all:
     with that many in line, no server falls idle during them.
     """
-    chain, geometric = steady.chain, steady.geometric
+    chain = steady.chain
     size = chain.states(chain.count)
-    most = int(min(MOST_STATES / size, MOST_ENTRIES / size**2))
-    levels = list(steady.levels)
-    if geometric:
-        above = steady.beyond
-        for level in islice(steady.every_level(), len(levels), None):
-            is_long_enough = gaps is not None and len(levels) > chain.count + gaps
-            if (
-                is_long_enough
-                or np.abs(above).sum() < negligible
-                or len(levels) > most + chain.count
-            ):
-                break
-            levels.append(level)
-            above = geometric.all_after(level)
-        levels[-1] = levels[-1] + above
+    longest = int(min(MOST_STATES / size, MOST_ENTRIES / size**2))
+    if steady.geometric:
+        levels = _endless_levels(steady, min(gaps or longest + 1, longest + 1), negligible)
     else:
         from_top = np.abs(steady.shares[steady.top : chain.count : -1]).cumsum()
-        kept = len(levels) - int(np.searchsorted(from_top, negligible))
-        levels[kept - 1 :] = [np.sum(levels[kept - 1 :], axis=0)]
-    if len(levels) > most + chain.count:
+        top = steady.top - int(np.searchsorted(from_top, negligible))
+        levels = [*steady.levels[:top], np.sum(steady.levels[top:], axis=0)]
+    if len(levels) - 1 > chain.count + longest:
         raise ConvergenceError("the station's departures have too many states to be followed.")
     d0, d1 = _matrices(chain, len(levels) - 1)
     shares = np.concatenate([level.ravel() for level in levels])
     return DepartureProcess(d0, d1, shares, steady.error + len(levels) * negligible)
+
+
+def _endless_levels(steady: SteadyState, longest: int, negligible: float) -> list[NumberArray]:
+    """As far as `longest` in line, with all that lies above counted in the last."""
+    assert steady.geometric
+    levels, above = list(steady.levels), steady.beyond
+    while len(levels) <= steady.top + longest and np.abs(above).sum() >= negligible:
+        levels.append(steady.geometric.after(levels[-1]))
+        above = steady.geometric.all_after(levels[-1])
+    return [*levels[:-1], levels[-1] + above]
 
 
 def _matrices(chain: Chain, top: int) -> tuple[Matrix, Matrix]:
@@ -126,7 +123,6 @@ def autocorrelation(steady: SteadyState, lags: IntArray) -> Autocorrelation:
     p M (M d1)^k (M 1 - mean)."""
     process = departure_process(steady, gaps=int(lags.max()) + 1)
     mean, variance = process.gap.mean().value, process.gap.variance().value
-    # p M is the steady state over the rate of departures, but not where the top level is lumped.
     start, until_next = process.after_departure, process.until_next
     excess = until_next(np.ones_like(start)) - mean
     covariances = [variance]

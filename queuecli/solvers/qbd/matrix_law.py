@@ -98,7 +98,7 @@ class MatrixLaw(Formula):
 
     def _summed(self, which: int, x: FloatArray) -> Estimates:
         rate, coefficients, errors = self._series
-        values = _laguerre_sum(coefficients[which], 2 * rate * x)
+        values = _laguerre_sum(coefficients[which], 2 * rate * np.minimum(x, 1e9 / rate))
         return Estimates(np.maximum(values, 0.0), np.full(x.shape, errors[which]))
 
     def _tail(self, x: FloatArray) -> Estimates:
@@ -117,9 +117,8 @@ def law_of_phases(alpha: NumberArray, generator: NumberArray) -> MatrixLaw:
     return MatrixLaw(alpha, generator, np.ones(alpha.size), resolvent(generator, 0.0), EPSILON)
 
 
-def _laguerre_sum(coefficients: FloatArray, points: FloatArray) -> FloatArray:
+def _laguerre_sum(coefficients: FloatArray, y: FloatArray) -> FloatArray:
     """The sum of coefficients[n] L_n(y) exp(-y / 2), whose two factors can each overflow."""
-    y = np.minimum(points, 1e9)
     value, step = np.ones_like(y), np.zeros_like(y)
     total, log_scale = np.zeros_like(y), -y / 2
     for n, coefficient in enumerate(coefficients.tolist()):

@@ -23,7 +23,15 @@ from queuecli.solvers.qbd.chain import Chain
 from queuecli.solvers.qbd.matrix_law import law_of_phases
 from queuecli.solvers.qbd.pade import stand_in
 from queuecli.solvers.qbd.phases import chain_with, has_levels
-from queuecli.solvers.qbd.rivals import NEIGHBOURS, Agreed, AgreedGap, agreed, agreed_curve
+from queuecli.solvers.qbd.rivals import (
+    NEIGHBOURS,
+    Agreed,
+    AgreedGap,
+    agreed,
+    agreed_curve,
+    far_error,
+)
+from queuecli.solvers.qbd.sojourn import Sojourn
 from queuecli.solvers.qbd.steady import SteadyState, steady_state
 from queuecli.solvers.station_answers import StationLengths, StationWaits
 
@@ -58,7 +66,7 @@ def _is_tame(law: Law) -> bool:
     if law.atoms:
         return False
     edges = law.edges
-    jumps = law.tail(edges * (1 - 1e-12)) - law.tail(edges * (1 + 1e-12))
+    jumps = law.tail(edges * (1 - 1e-9)) - law.tail(edges * (1 + 1e-9))
     at_zero, far_out = law.tail(np.array([0.0, 1e9 * law.mean]))
     return bool(at_zero == 1 and far_out < 1e-50 and np.all(jumps < 1e-6))
 
@@ -88,12 +96,14 @@ def chain_of(station: Station, order: int, reach: float = 1.0) -> Chain:
 
 
 def seconds_at(station: Station, order: int) -> float:
-    """The cost of one rival. Only sizes matter, so exponential laws of as many phases will do."""
+    """The cost of one rival. Any laws with as many phases and as much variance will do for that."""
 
     def alike(law: Law) -> Phases:
         if _is_kept(law, order):
             return law.phases
-        return Phases(np.full(order, 1 / order), -np.eye(order) / law.mean)
+        slow = 2 / (1 + max(law.scv, 1))  # the other phases take next to no time
+        alpha = np.r_[slow, np.full(order - 1, (1 - slow) / (order - 1))]
+        return Phases(alpha, -np.diag(np.r_[slow, np.full(order - 1, 1e4)]) / law.mean)
 
     arrival = station.arrival
     arrivals = arrival if isinstance(arrival, MarkovArrivals) else alike(arrival)
@@ -139,11 +149,16 @@ def waits(station: Station) -> StationWaits:
     solved = _trusted(station)
     rivals = [waiting.waits(steady, station.service) for steady in solved.rivals]
     wait = Agreed([each.wait for each in rivals])
+    blocked = agreed([each.prob_blocked for each in rivals])
+    if station.capacity is not None:
+        count = min(station.capacity, solved.rivals[0].top)
+        found = [waiting.length_tails(steady, "arrival", count) for steady in solved.rivals]
+        blocked = Estimate(max(blocked.value, 0.0), blocked.error + far_error(found))
     return StationWaits(
         wait=wait,
-        sojourn=waiting.with_service(wait, station.service),
+        sojourn=Sojourn(wait, station.service),
         arrival_rate=Estimate.within(1 / station.mean_gap),
-        prob_blocked=agreed([each.prob_blocked for each in rivals]),
+        prob_blocked=blocked,
         prob_wait=agreed([each.prob_wait for each in rivals]),
         prob_abandon=agreed([each.prob_abandon for each in rivals]),
         time_in_queue=agreed([each.time_in_queue for each in rivals]),

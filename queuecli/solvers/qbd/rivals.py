@@ -39,12 +39,20 @@ def _widest_nearby(values: FloatArray) -> FloatArray:
     return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, values.size).max(axis=0))
 
 
+def _spread(rivals: Sequence[Estimates]) -> FloatArray:
+    return np.asarray(np.max([np.abs(each.values - rivals[0].values) for each in rivals], axis=0))
+
+
+def far_error(rivals: Sequence[Estimates]) -> float:
+    """The least error of a tail. Far out, the rivals all die away too soon, and so agree."""
+    return FLOOR * float(_spread(rivals).max())
+
+
 def agreed_curve(rivals: Sequence[Estimates]) -> Estimates:
     """Approximations cross one another where they need not cross the truth, so each point takes
-    the widest spread near it. Far out they all die away too soon, so there is a floor."""
+    the widest spread near it."""
     best = rivals[0]
-    spread = np.max([np.abs(each.values - best.values) for each in rivals], axis=0)
-    doubt = CURVE_SAFETY * _widest_nearby(spread) + FLOOR * spread.max()
+    doubt = CURVE_SAFETY * _widest_nearby(_spread(rivals)) + far_error(rivals)
     return Estimates(best.values, best.errors + doubt)
 
 

@@ -7,14 +7,12 @@ import numpy as np
 from queuecli.arrays import FloatArray, NumberArray
 from queuecli.laws.base import Law
 from queuecli.numerics.estimates import Estimate, Estimates
-from queuecli.solvers.answers import Distribution, SeenBy
-from queuecli.solvers.distributions import Formula, Moments
+from queuecli.solvers.answers import SeenBy
 from queuecli.solvers.qbd.chain import Chain
 from queuecli.solvers.qbd.matrix_law import Matrix, MatrixLaw, resolvent
+from queuecli.solvers.qbd.sojourn import Sojourn
 from queuecli.solvers.qbd.steady import SteadyState
 from queuecli.solvers.station_answers import StationWaits
-
-QUADRATURE_ERROR = 1e-11
 
 
 def waits(steady: SteadyState, service: Law) -> StationWaits:
@@ -34,7 +32,7 @@ def waits(steady: SteadyState, service: Law) -> StationWaits:
         blocked = Estimate(0.0, steady.left_out)
     return StationWaits(
         wait=wait,
-        sojourn=with_service(wait, service),
+        sojourn=Sojourn(wait, service),
         arrival_rate=Estimate.within(chain.arrival_rate, error),
         prob_blocked=blocked,
         prob_wait=Estimate.within(admitted[chain.count :].sum() / admitted.sum(), error),
@@ -87,24 +85,6 @@ def _moving_up(chain: Chain, places: int) -> Matrix:
         + sparse.kron(forward, servers.handovers, "csc")
         + sparse.kron(chain.abandon_rate * giving_up, same, "csc")
     )
-
-
-def with_service(wait: Distribution, service: Law) -> Distribution:
-    """P(W + S > x) = P(S > x) + E[P(W > x - S); S < x], as a service is independent of its wait."""
-
-    def tail_at(x: float) -> Estimate:
-        if x == 0:
-            return Estimate(1.0, 0.0)
-        # The wait's tail can fall far faster than the service's, so the panels shrink towards x.
-        values, weights = service.nodes(x - x * np.r_[0.0, np.geomspace(1e-7, 1, 120)])
-        shorter = values < x
-        tails, errors = wait.tail(x - values[shorter])
-        waited = float(weights[shorter] @ tails)
-        error = float(weights[shorter] @ errors) + QUADRATURE_ERROR * waited
-        return Estimate(waited, error).plus(float(service.tail(np.array([x]))[0]))
-
-    moments = Moments(wait.mean, wait.variance).plus(service.mean, service.variance)
-    return Formula(lambda x: Estimates.of(tail_at(point) for point in x), moments)
 
 
 def length_tails(steady: SteadyState, seen_by: SeenBy, count: int) -> Estimates:

@@ -10,6 +10,7 @@ from queuecli.laws.phase_type import PhaseType
 from queuecli.laws.text_form import as_law
 from queuecli.models.single_server import Renewal
 from queuecli.solvers import methods
+from queuecli.solvers.closed_forms import simple_lengths
 from queuecli.solvers.events import station_measures
 from queuecli.solvers.qbd import phases, rational
 from queuecli.solvers.qbd.pade import stand_in
@@ -138,6 +139,18 @@ def test_several_servers_agree_with_a_simulation(seed):
         assert_covers(estimate, value, 2 * half_width, sharp=1e-2)
 
 
+@pytest.mark.parametrize("highest", [3, 8])
+@pytest.mark.parametrize("capacity", [10, 40, 150])
+def test_the_error_covers_a_chance_of_blocking_that_a_long_tail_decides(
+    highest, capacity, monkeypatch
+):
+    monkeypatch.setattr(rational, "ORDERS", range(3, highest + 1))
+    queue = station(M, lognormal(1), 1, 0.5, capacity=capacity)
+    endless = Renewal.of(queue.arrival, queue.service)
+    full = simple_lengths.mg1(endless, "time", capacity).values[-1]
+    assert_covers(rational.waits(queue).prob_blocked, full / (2 - full), sharp=1e-3)
+
+
 def test_the_density_of_departures_is_given_only_where_it_is_sharp():
     queue, x = station(M, gamma(2.5), 1, 0.6), np.array([0.5, 1, 3])
     truth = methods.DEPARTURES[0].solve(Renewal.of(queue.arrival, queue.service))
@@ -157,6 +170,7 @@ def test_rivals_that_disagree_leave_the_station_to_simulation():
     [
         station(M, as_law("det(value=1)"), 2, 0.5),
         station(as_law("det(value=1)"), lognormal(1), 2, 0.5),
+        station(M, as_law("mix(laws=[det(value=1), exp(mean=1)], probs=[0.5, 0.5])"), 2, 0.5),
         station(M, Lomax(4.5), 2, 0.5),
         station(M, Pareto(2.5), 2, 0.5),
         station(M, lognormal(30), 2, 0.5),
