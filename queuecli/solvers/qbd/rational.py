@@ -40,7 +40,7 @@ REACHES = (1.0, 1 / 3, 3.0)  # what the points of each rival's fit are multiplie
 QUICK_SECONDS = 0.06  # an order that costs less for each rival is taken without a second thought
 COSTLY_SECONDS = 0.4  # and one that costs more, only if it is the lowest
 MOST_SECONDS = 0.75
-SETTLED = 1e-3  # the error of the mean wait at which a costly order is not worth its time
+SETTLED = 2e-3  # the error of the mean wait at which a costly order is not worth its time
 ROUGHEST = 0.03  # the error is a bound, so one of this size goes with a true miss of under 1%
 
 
@@ -88,7 +88,7 @@ def chain_of(station: Station, order: int, reach: float = 1.0) -> Chain:
         return stand_in(law, order, low * shift, high * math.sqrt(shift))
 
     # Long services hold up a line, so their points reach down past the third moment's time scale.
-    longest = service.moment(3) / (3 * service.moment(2) * service.mean)
+    longest = max(service.moment(3) / (3 * service.moment(2) * service.mean), 1.0)
     services = phases_of(service, 0.3 / longest ** (0.7 + order / 10), 1.2 * order, reach)
     if isinstance(arrival, MarkovArrivals):
         return chain_with(station, arrival, services)

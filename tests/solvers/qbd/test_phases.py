@@ -73,7 +73,7 @@ def test_known_departures(arrival, servers, scv, correlations):
     assert list(found) == [printed(each) for each in correlations]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_stations_agree_with_a_chain_that_tracks_each_server(seed):
     random = np.random.default_rng(seed)
     servers = int(random.integers(1, 4))

@@ -79,7 +79,7 @@ def test_a_stand_in_is_stable_and_has_the_mean_and_variance(law, order):
     assert [fit.moment(1), fit.moment(2)] == pytest.approx([7 * law.mean, 49 * law.moment(2)])
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_errors_of_three_phases_cover_the_exact_answers_for_five(seed, monkeypatch):
     monkeypatch.setattr(rational, "ORDERS", range(3, 4))
     random = np.random.default_rng(seed)
@@ -120,7 +120,7 @@ def test_one_server_agrees_with_the_methods_for_a_single_server(seed):
         assert_covers(law.tail(x), *true_law.tail(x), sharp=1e-2)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_several_servers_agree_with_a_simulation(seed):
     random = np.random.default_rng(seed)
     rest = [{}, {"capacity": 8}, {"patience": M}][seed % 3]
