@@ -137,17 +137,17 @@ def roots(random):
 
     def equation(z):
         # Times its denominators, since two types can share a pole, which is then a zero too.
-        denominators = mp.fprod((1 - z * gap / k) ** k for _, k, gap, *_ in types)
-        return denominators - denominators * sum(
-            prob * (1 - z * gap / k) ** -k * (1 + z * service / shape) ** -shape
-            for prob, k, gap, shape, service in types
-        )
+        first, second = ((1 - z * gap / k) ** k for _, k, gap, *_ in types)
+        served = [
+            prob * (1 + z * service / shape) ** -shape for prob, _, _, shape, service in types
+        ]
+        return first * second - served[0] * second - served[1] * first
 
     for row in zeros[1:]:
         found = complex(row["value"], row["imaginary"])
         with mp.workdps(40):
             start = mp.mpc(found)
-            distance = abs(mp.findroot(equation, (start, start * (1 + 1e-9))) - start)
+            distance = abs(mp.findroot(equation, (start * (1 - 1e-9), start * (1 + 2e-9))) - start)
         yield Pair(spec, "zero", Value("roots", 0, row["error"]), Value("mpmath", distance, 0))
 
 
