@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         roots,
         run,
         staff,
+        transient,
         waiting,
     )
 
@@ -49,6 +50,7 @@ __all__ = [
     "roots",
     "run",
     "staff",
+    "transient",
     "waiting",
 ]
 

@@ -13,6 +13,7 @@ from queuecli.questions.options import Request
 from queuecli.questions.path.request import PathRequest
 from queuecli.questions.roots.request import RootsRequest
 from queuecli.questions.staff.request import StaffRequest
+from queuecli.questions.transient.request import TransientRequest
 from queuecli.questions.waiting.request import WaitingRequest
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ REQUESTS: dict[str, type[Request]] = {
     "busy": BusyRequest,
     "path": PathRequest,
     "roots": RootsRequest,
+    "transient": TransientRequest,
     "log": LogRequest,
 }
 

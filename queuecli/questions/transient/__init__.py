@@ -1,0 +1,1 @@
+"""A queue on its way from a given start."""

@@ -1,0 +1,42 @@
+import pytest
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "M/D/1 --load 1.2 --nth 1,2,30",
+        "E3/E2/1 --load 0.001 --nth 1..3",
+        "M/D/1 --load 0.8 --nth 1,4 --at 0.5,1,2 --of departure",
+        "--arrival 'uniform(low=0, high=2)' --service 'lognormal(mean=1, scv=2)' --nth 9 --at 0..4",
+    ],
+)
+def test_the_check_agrees(rows, line):
+    found = rows(f"transient {line} --check --customers 200000")
+    assert all(row["agrees"] and row["method"] == "grid" for row in found)
+
+
+def test_correlated_gaps_are_simulated(cli, rows):
+    line = "transient --arrival 'exp(mean=1)' --beta 1 --service 'exp(mean=1)' --nth 2"
+    (row,) = rows(line)
+    # The first gap is the sum of two exponential times, and a service outlasts both 1 time in 4.
+    assert row["method"] == "simulate" and abs(row["mean_wait"] - 0.25) < 2 * row["error"] < 0.01
+    assert "simulated" in cli(line).err
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("M/M/1 --load 0.5", "--nth 1..20"),
+        ("M/M/1 --load 0.5 --nth 0", "numbered 1, 2, 3"),
+        ("M/M/1 --load 0.5 --nth 3 --of departure", "goes with --at"),
+        ("M/M/2 --load 0.5 --nth 3", "for one server"),
+    ],
+)
+def test_bad_input(refusal, line, cause):
+    assert cause in refusal(f"transient {line}")
+
+
+@pytest.mark.parametrize("asked", ["--nth 20", "--nth 2,5 --at 0..3"])
+def test_figures(cli, tmp_path, asked):
+    assert cli(f"transient M/M/1 --load 1 {asked} --plot first.svg").status == 0
+    assert "wait" in (tmp_path / "first.svg").read_text()
