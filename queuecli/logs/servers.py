@@ -28,8 +28,8 @@ def servers_shown(log: Log) -> Servers | None:
     """The number of servers; None if the log does not say when each service began and ended.
 
     Nobody waits while a server is free. So the most services at once are taken for the number
-    of servers, unless customers waited with one fewer and the overlaps are rare or brief. In a
-    log in which nobody waits, the count is a lower bound.
+    of servers, unless customers waited with one fewer and the overlaps are rare or brief, or there
+    is just one brief overlap. In a log in which nobody waits, the count is a lower bound.
     """
     if log.starts is None or log.services is None or not log.paired or not log.services.any():
         return None
@@ -51,7 +51,8 @@ def servers_shown(log: Log) -> Servers | None:
         overlap_time = np.maximum(sorted_ends[: 1 - level] - sorted_starts[level - 1 :], 0).sum()
         is_rare = log.has_arrivals and overlaps <= max(1, _RARE * held)
         is_brief = overlap_time / overlaps < _BRIEF * mean_service / level
-        if held < 3 * overlaps or not (is_rare or is_brief):
+        is_slip = is_brief and overlaps == 1 and at_level[level - 1] >= 3
+        if not is_slip and (held < 3 * overlaps or not (is_rare or is_brief)):
             break
         count = level - 1
     utilisation = float(log.services.sum()) / (count * open_time)

@@ -47,6 +47,11 @@ def test_a_server_that_is_seldom_needed_still_counts():
     assert servers_shown(log_of(np.array(rows))).count == 2
 
 
+def test_one_brief_overlap_adds_no_server_though_nobody_waits():
+    rows = [(100 * n, 100 * n, 100 * n + 50) for n in range(1, 9)] + [(249, 249, 290)]
+    assert servers_shown(log_of(np.array(rows))).count == 1
+
+
 def test_days_that_share_a_clock_do_not_overlap(read):
     log = read("day,arrival,start,end", "1,1,1,5", "1,2,5,9", "2,1,1,5", "2,2,5,9")
     assert (servers_shown(log).count, servers_shown(log).utilisation) == (1, 1)
