@@ -54,7 +54,7 @@ def _read_table(table: Table, options: LogOptions) -> dict[str, Log]:
     try:
         return _read_in_either_order(columns, options, notes)
     except InputError as error:
-        unasked = sorted(columns.keys() & {"wait", "exit"} - options.columns().keys())
+        unasked = sorted((columns.keys() & {"wait", "exit"}) - options.columns().keys())
         if not unasked or options.strict:
             raise
         names = " and ".join(str(columns.pop(role)) for role in unasked)

@@ -2,6 +2,7 @@
 
 import re
 import weakref
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from tempfile import SpooledTemporaryFile
 
@@ -95,11 +96,15 @@ class Grid:
         return pl.concat(counts).to_numpy().astype(np.int32)
 
     def raw(self, row: int) -> str:
-        block = int(np.searchsorted(self._first_rows, row, side="right")) - 1
+        block = bisect_right(self._first_rows, row) - 1
         return str(self._lines(block)[int(row) - self._first_rows[block]])
 
     def row(self, row: int) -> list[str]:
         return cells_of(self.raw(row), self.delimiter)
+
+    def rows(self, rows: IntArray) -> list[list[str]]:
+        parts = (self._lines(block).gather(some) for block, some in self._by_block(rows))
+        return [cells_of(line, self.delimiter) for part in parts for line in part.to_list()]
 
     def column(self, index: int, rows: IntArray) -> Iterator[pl.Series]:
         """One column, a block at a time. A row that ends early gives an empty cell."""

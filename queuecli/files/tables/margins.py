@@ -48,7 +48,7 @@ def find_records(
     if names is not None:
         return names, rows
 
-    top = [grid.row(row) for row in rows[:_TOP_ROWS]]
+    top = grid.rows(rows[:_TOP_ROWS])
     header, first = _find_header(top, np.isin(rows[:_TOP_ROWS], comments).tolist(), is_known)
     names = [] if header is None else [" ".join(name.split()) for name in top[header]]
     if names and first < len(top) and all(map(is_unit, filter(None, top[first]))):

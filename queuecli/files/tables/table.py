@@ -50,7 +50,7 @@ class Table:
 
     @cached_property
     def sample(self) -> list[list[str]]:
-        return [self.grid.row(row) for row in self.sampled_rows]
+        return self.grid.rows(self.sampled_rows)
 
     def columns(self) -> list["Column"]:
         """Every column that has a name, or a cell near the top."""

@@ -19,7 +19,6 @@ PLAIN, MEASURED, CLOCK, DATED = "a plain number", "a number with a unit", "a tim
 UNSAVED_ADVICE = "Open the workbook in a spreadsheet program and save it again."
 
 _KINDS = (PLAIN, MEASURED, CLOCK, DATED)
-_NO_VALUE = f"(?i)^(?:{'|'.join(map(pl.escape_regex, MISSING))})$"
 _DOTTED_CLOCK = r"^([0-2]?[0-9])\.([0-5][0-9])\.([0-5][0-9])$"
 _SURE_TOTAL = 8  # rows; among fewer, the last may equal the sum of the others by chance
 
@@ -74,10 +73,11 @@ def read_values(
         numeric = are_numbers(cells, "point", "comma")
         is_number[done : done + len(cells)] = numeric.to_numpy()
         number_cells.append(cells.filter(numeric))
-        other = ~numeric & ~cells.str.contains(_NO_VALUE)
-        others = other.arg_true().to_numpy() + done
-        for some, alike in by_shape(cells.filter(other)):
+        others = (~numeric).arg_true().to_numpy() + done
+        for some, alike in by_shape(cells.filter(~numeric)):
             places = others[some]
+            if alike[0].lower() in MISSING:
+                continue
             if (match := match_time(alike[0])) is None:
                 advice = f" {UNSAVED_ADVICE}" if alike[0] == UNSAVED else ""
                 bad.add(column, places, f"is not a number or a time.{advice}")
@@ -110,8 +110,9 @@ def read_values(
 def _with_colons(column: Column) -> Iterator[pl.Series]:
     """The cells, with 9.05.30 as 9:05:30 if the last field varies too much to be a year."""
     dotted = filter(None, map(re.compile(_DOTTED_CLOCK).fullmatch, column.sample()))
-    fields = [match.groups() for match in dotted]
-    is_clock = len({seconds for *_, seconds in fields}) >= 8 and any(f[1] > "12" for f in fields)
+    fields = [(int(match[2]), int(match[3])) for match in dotted]
+    is_varied = len({seconds for _, seconds in fields}) >= 8
+    is_clock = is_varied and max(minutes for minutes, _ in fields) > 12
     for cells in column.blocks():
         yield cells.str.replace(_DOTTED_CLOCK, "${1}:${2}:${3}") if is_clock else cells
 
