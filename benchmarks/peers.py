@@ -1,4 +1,4 @@
-"""The same questions, put to LINE, BuTools (as LINE ships it) and Ciw."""
+"""The same questions, put to LINE, BuTools (as LINE ships it), most-queue and Ciw."""
 
 import contextlib
 import io
@@ -6,9 +6,13 @@ import io
 import ciw
 import line_solver as line
 import numpy as np
-from line_solver.api import mam
+from line_solver.api import mam, qsys
 from line_solver.lib.thirdparty.butools.mam.qbd import QBDSolve
 from line_solver.lib.thirdparty.butools.queues.dfcfs import MAPMAP1
+from most_queue.random.map_ph import MAPParams, PHParams
+from most_queue.theory.fifo.mgn_takahasi import MGnCalc
+from most_queue.theory.matrix.map_phc import MapPhCCalc
+from scipy import stats
 from scipy.linalg import expm
 from scipy.optimize import brentq
 
@@ -44,10 +48,11 @@ def butools_sojourn(gap_stages, service_stages, load):
     return float(np.ravel(moments)[0]), brentq(tail, 0, 1000)
 
 
-def _network(arrival, service):
+def _network(arrival, service, servers=1):
     model = line.Network("queue")
     source, sink = line.Source(model, "source"), line.Sink(model, "sink")
     station = line.Queue(model, "station", line.SchedStrategy.FCFS)
+    station.setNumberOfServers(servers)
     customers = line.OpenClass(model, "customers")
     source.setArrival(customers, arrival)
     station.setService(customers, service)
@@ -65,19 +70,60 @@ def line_lognormal_sojourn(load):
     return _sojourn(line.SolverMAM(_network(*laws)))
 
 
-def line_simulated_sojourn(load, customers):
-    return _sojourn(
-        line.SolverLDES(_network(line.Exp(load), line.Exp(1.0)), samples=customers, seed=1)
-    )
+def line_simulated_sojourn(load, customers, servers=1):
+    model = _network(line.Exp(load * servers), line.Exp(1.0), servers)
+    return _sojourn(line.SolverLDES(model, samples=customers, seed=1))
 
 
-def ciw_simulated_sojourn(load, customers):
+def ciw_simulated_sojourn(load, customers, servers=1):
     network = ciw.create_network(
-        arrival_distributions=[ciw.dists.Exponential(load)],
+        arrival_distributions=[ciw.dists.Exponential(load * servers)],
         service_distributions=[ciw.dists.Exponential(1.0)],
-        number_of_servers=[1],
+        number_of_servers=[servers],
     )
     ciw.seed(1)
     simulation = ciw.Simulation(network)
     simulation.simulate_until_max_customers(customers)
     return float(np.mean([r.waiting_time + r.service_time for r in simulation.get_all_records()]))
+
+
+def _e2_e2(servers, load):
+    """D0 and D1 of the arrivals, and the start and the generator of a service."""
+    rate, stages = load * servers, np.array([[-2.0, 2], [0, -2]])
+    return rate * stages, rate * np.array([[0.0, 0], [2, 0]]), np.array([1.0, 0]), stages
+
+
+def most_queue_e2_e2_wait(servers, load):
+    d0, d1, start, generator = _e2_e2(servers, load)
+    solver = MapPhCCalc(servers)
+    solver.set_sources(MAPParams(d0, d1))
+    solver.set_servers(PHParams(start, generator))
+    return solver.run().w[0]
+
+
+def line_e2_e2_wait(servers, load):
+    return qsys.qsys_mapphc(*_e2_e2(servers, load), servers, num_w_moms=1).meanWaitingTime
+
+
+def line_e2_e2_percentile(servers, load, level):
+    """Read off one call's curve, which is quicker than a search that solves the queue each time."""
+    x = np.linspace(0, 3, 31)
+    solved = qsys.qsys_mapphc(*_e2_e2(servers, load), servers, num_w_moms=1, w_points=x)
+    return float(np.interp(-np.log1p(-level), -np.log(solved.waitingTimeCCDF), x))
+
+
+def _lognormal(scv):
+    return stats.lognorm(np.sqrt(np.log1p(scv)), scale=1 / np.sqrt(1 + scv))
+
+
+def line_lognormal_blocking(rate, scv, capacity):
+    """Services are cut at 100 means. With its own, longer cut, LINE overflows."""
+    return qsys.qsys_mg1k_loss(rate, _lognormal(scv).pdf, capacity, max_t=100)[2]
+
+
+def most_queue_lognormal_wait(rate, scv, servers):
+    """By Takahashi and Takami's method, on a law with the same three moments."""
+    solver = MGnCalc(servers)
+    solver.set_sources(rate)
+    solver.set_servers([_lognormal(scv).moment(order) for order in (1, 2, 3, 4)])
+    return float(np.real(solver.run().w[0]))
