@@ -1,0 +1,1 @@
+"""How long customers wait in a network of stations."""

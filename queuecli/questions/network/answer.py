@@ -1,0 +1,81 @@
+"""How long customers wait in a network: by which method, and how the input was read."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+from queuecli.errors import InputError
+from queuecli.models.law_reader import LawReader
+from queuecli.models.network import Network
+from queuecli.models.network_descriptions import line_from, network_from
+from queuecli.questions.about_a_queue import LABELS
+from queuecli.questions.network import rows
+from queuecli.questions.network.naming import network_subject
+from queuecli.questions.network.request import NetworkRequest
+from queuecli.questions.network.words import in_words
+from queuecli.questions.question import Point, Question, Result, Subject
+from queuecli.questions.reply import Reply, best_reply
+from queuecli.questions.values import Numbers
+from queuecli.results.charts import Panel
+from queuecli.results.plotting import FigureSpec, panel_of
+from queuecli.results.tables import Row
+from queuecli.solvers import network_methods
+from queuecli.solvers.simulation.replications import Mapper, Plan
+
+
+class NetworkQuestion(Question[Network, NetworkRequest]):
+    keys = ("bottleneck_load", "station")
+    method_tables = {"network": network_methods.WAITS}
+    labels = LABELS | {"load": "load", "bottleneck_load": "load of the bottleneck"}
+
+    def subject(self, spec: dict[str, Any], swept: Collection[str]) -> Subject:
+        return network_subject(spec, swept)
+
+    def model(self, written: dict[str, Any], laws: LawReader) -> Network:
+        if "stations" in written:
+            return network_from(written, laws)
+        services = written.pop("then")
+        return line_from(written, services, laws)
+
+    def settled(self, request: NetworkRequest, subject: Subject, loads: Numbers) -> NetworkRequest:
+        if subject.needs_load and not loads:
+            raise InputError(
+                "this line needs a load or an arrival rate. Give one, as in --load 0.8 or "
+                "--arrival-rate 0.8."
+            )
+        return request
+
+    def answer(self, point: Point[Network, NetworkRequest], spread: Mapper) -> Reply:
+        network = point.model.at_load(point.loads[0]) if point.loads else point.model
+        network.check_stable()
+        reply = _reply(network, point.request, Plan(stream=point.stream, spread=spread))
+        if point.loads:
+            reply.add(bottleneck_load=point.loads * len(reply.rows))
+        return reply
+
+    def understood(self, points: list[Point[Network, NetworkRequest]], is_only: bool) -> list[str]:
+        first = points[0]
+        if is_only and first.loads:
+            return in_words(first.model.at_load(first.loads[0]), is_stretched=False)
+        lines = in_words(first.model, is_stretched=bool(first.loads))
+        label = replace(first, loads=()).label
+        return [f"At {label}:", *lines] if label else lines
+
+    def details(self, rows: Sequence[Row], request: NetworkRequest) -> Collection[str]:
+        totals = {name for row in rows for name in row if name.startswith("sojourn_")}
+        return {"servers", "throughput", "visits", "mean_queue", "mean_system", *totals}
+
+    def chart(self, result: Result[Network, NetworkRequest]) -> list[Panel]:
+        return [panel_of(result.table, FigureSpec("station", ("mean_wait",)))]
+
+
+def _reply(network: Network, request: NetworkRequest, plan: Plan) -> Reply:
+    return best_reply(
+        network_methods.WAITS,
+        network,
+        request.method,
+        lambda solve: rows.reply_of(network, request, solve()),
+    )
+
+
+QUESTION = NetworkQuestion()

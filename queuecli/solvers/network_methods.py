@@ -1,0 +1,15 @@
+"""Which method gives the waits of which network. `methods` explains the lines.
+
+Simulation answers when none applies, or when all that do raise ConvergenceError.
+"""
+
+from queuecli.models.network import Network
+from queuecli.solvers.choice import Method, method
+from queuecli.solvers.networks import jackson
+from queuecli.solvers.networks.answers import NetworkWaits
+
+PRODUCT_FORM = "Poisson arrivals, exponential service and unlimited room"
+
+WAITS: list[Method[[], NetworkWaits]] = [
+    method("jackson", PRODUCT_FORM, Network, jackson.waits, jackson.applies),
+]

@@ -1,0 +1,1 @@
+"""Networks of stations: the product form, and model reduction of departure processes."""
