@@ -4,11 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from queuecli.errors import Caution, InputError, located
+from queuecli.errors import InputError, located
 from queuecli.laws.base import Law
 from queuecli.laws.catalogue import DataColumn
 from queuecli.laws.law_units import Measured
-from queuecli.laws.mixtures import Mixture
 from queuecli.laws.modulated import MarkovArrivals
 from queuecli.laws.text_form import Reading, as_arrivals, as_law
 from queuecli.notation.places import path_from, place_of
@@ -17,21 +16,6 @@ from queuecli.notation.units import Units
 REMEMBERED_LAWS = 8  # a law can be large, so a sweep must not keep all that it has made
 
 Made = TypeVar("Made", bound=Law | MarkovArrivals)
-
-
-def _doubts_about(law: Law | MarkovArrivals) -> list[str]:
-    if not isinstance(law, Mixture):
-        return []
-    if law.point_masses:
-        return [
-            Caution(
-                "A law mixes fixed times with a density. `atom` leaves the fixed times out, and "
-                "`error` may be too small. Compare with --check."
-            )
-        ]
-    if law.narrowest_sd < 0.1 * law.mean and not law.edges.size:
-        return [Caution("A mixture has a narrow peak, so `error` may be too small.")]
-    return []
 
 
 class LawReader:
@@ -67,7 +51,7 @@ class LawReader:
                 return law
             key = (make, written, place_of(written))
             law = self._recent.pop(key, None) or make(written, reading)
-        self.note(*reading.notes, *_doubts_about(law))
+        self.note(*reading.notes)
         self._recent[key] = law
         if len(self._recent) > REMEMBERED_LAWS:
             del self._recent[next(iter(self._recent))]

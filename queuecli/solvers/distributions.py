@@ -11,6 +11,7 @@ import numpy as np
 from queuecli.arrays import FloatArray
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law, Phases
+from queuecli.laws.discrete import Discrete
 from queuecli.numerics.estimates import ROUNDING, Estimate, Estimates
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, SMOOTH, Kinks, Transform, invert
 from queuecli.numerics.lattice_points import tidy
@@ -51,7 +52,11 @@ def mixed_density(laws: WeightedLaws, x: FloatArray) -> FloatArray:
 
 
 def mixed_atom(laws: WeightedLaws, x: FloatArray) -> FloatArray:
-    discrete = [(weight, law) for weight, law in laws if law.atoms]
+    discrete = [
+        (weight * masses.weights.sum(), law if law.atoms else Discrete.of(*masses))
+        for weight, law in laws
+        if (masses := law.point_masses)
+    ]
     return mixed_tail(discrete, x * (1 - 1e-11) - 1e-300) - mixed_tail(discrete, x)
 
 
@@ -114,7 +119,9 @@ class Formula(Distribution):
 
     def quantile(self, level: float) -> Estimate:
         # A search creeps up on a jump, so the atoms are tried first.
-        atoms = sorted({edge for _, law in self.exact_parts if law.atoms for edge in law.edges})
+        atoms = sorted(
+            {edge for _, law in self.exact_parts if law.point_masses for edge in law.edges}
+        )
 
         def is_reached(x: float) -> bool:
             return bool(self.tail(np.array([x])).values[0] <= 1 - level)

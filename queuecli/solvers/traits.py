@@ -8,6 +8,7 @@ from queuecli import limits
 from queuecli.arrays import NumberArray
 from queuecli.laws.base import Law
 from queuecli.laws.discrete import Geometric
+from queuecli.laws.mixtures import Mixture
 from queuecli.models.single_server import (
     Backward,
     Forward,
@@ -61,7 +62,9 @@ def _kinks(queue: Independent, laws: list[Law], term: Transform) -> Kinks:
     # Sums of three atoms or more leave kinks too slight to matter.
     extent = 3 * max((law.reach(1e-10) for law in discrete), default=0)
     # A mixture of peaks can line up on a lattice much finer than any of them.
-    is_mixture = len(queue.types) > 1 or any(law.edges.size > 2 or law.order > 20 for law in laws)
+    is_mixture = len(queue.types) > 1 or any(
+        law.edges.size > 2 or law.order > 20 or isinstance(law, Mixture) for law in laws
+    )
     harmonics, longest = (32 if is_mixture else 2), float(queue.service_means.max())
     combs = cache(lambda: find_combs(term, longest, harmonics))
     # Nearer than this, the shortest series resolves every comb that could be found.
@@ -80,7 +83,7 @@ def is_discrete(queue: SingleServer) -> bool:
 
 def has_discrete_pair(queue: SingleServer) -> bool:
     """Whether some type has both laws discrete, so that its step has atoms."""
-    return any(t.arrival.atoms and t.service.atoms for t in queue.types)
+    return any(t.arrival.point_masses and t.service.point_masses for t in queue.types)
 
 
 def is_lattice(queue: SingleServer) -> bool:
@@ -170,7 +173,10 @@ def has_exponential_gaps(queue: Independent) -> bool:
 def is_smooth(queue: Forward) -> bool:
     """Whether the transforms die away along the imaginary axis without ringing."""
     return all(
-        law.has_complex_transform and not law.edges.size and law.scv > 0.01 and law.order <= 40
+        law.has_complex_transform
+        and not law.edges.size
+        and law.narrowest_sd > 0.1 * law.mean
+        and law.order <= 40
         for law in queue.laws
     )
 
@@ -192,7 +198,7 @@ def spike_powers(queue: SingleServer) -> set[float]:
     """The fractional p below 2 for which a gap and its service are both under x like x^p."""
 
     def power(law: Law) -> float:
-        return 0.0 if law.atoms and law.bounds[0] == 0 else law.edge_power
+        return 0.0 if law.point_masses and law.point_masses.values[0] == 0 else law.edge_power
 
     pairs = [(power(t.arrival), power(t.service)) for t in queue.types]
     fractional = [a + b for a, b in pairs if a % 1 != 0 or b % 1 != 0]

@@ -186,5 +186,5 @@ def _on_level(x: FloatArray, level: GridLevel) -> Estimates:
 
 def _hides_peaks(level: GridLevel) -> bool:
     """Whether a service is too narrow for this grid. Coarse grids then agree, and are wrong."""
-    spreads = [np.sqrt(t.service.variance) for t in level.queue.types if not t.service.atoms]
+    spreads = [t.service.narrowest_sd for t in level.queue.types if not t.service.atoms]
     return bool(min(spreads, default=np.inf) < level.step)

@@ -111,7 +111,7 @@ class Grid:
         few_atoms = all(law.atoms and law.edges.size < 1000 for law in queue.laws)
         self.is_blurred = few_atoms and self.unit is None
         # The first step is short against the laws' times, and divides their unit if they have one.
-        anchor = self.unit or self._unit_of([law for law in laws if law.atoms]) or self._time
+        anchor = self.unit or self._unit_of([law for law in laws if law.point_masses]) or self._time
         self._step = anchor / 2 ** max(math.ceil(math.log2(8 * anchor / self._time)), 0)
 
     def _unit_of(self, laws: list[Law]) -> float | None:
@@ -148,7 +148,11 @@ class Grid:
         reach += 8 * max(law.mean for law in self._services) + min(2 * usual_gap, longest_service)
         if traits.has_discrete_pair(queue):
             # Between two discrete laws, even the exact place of a far atom matters.
-            reach += max(law.reach(1e-9) for law in self._services if law.atoms)
+            reach += max(
+                min(law.reach(1e-9), law.point_masses.values[-1])
+                for law in self._services
+                if law.point_masses
+            )
         while window < min(reach, self._widest):
             window *= 2
 

@@ -177,7 +177,7 @@ class GridDistribution(Distribution):
         return Estimates(np.maximum(values, 0.0), errors)
 
     def atom(self, x: FloatArray) -> FloatArray:
-        if not any(t.service.atoms for t in self.grid.queue.types):
+        if not any(t.service.point_masses for t in self.grid.queue.types):
             return np.zeros_like(x)
 
         def functional(level: GridLevel) -> Estimates:

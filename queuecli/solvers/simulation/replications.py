@@ -52,7 +52,7 @@ def memory(queue: SingleServer) -> float:
 
 def tie_of(queue: SingleServer) -> float:
     """How close two times must be to count as equal. Only discrete laws make ties."""
-    return 1e-9 * queue.mean_gap if any(law.atoms for law in queue.laws) else 0.0
+    return 1e-9 * queue.mean_gap if any(law.point_masses for law in queue.laws) else 0.0
 
 
 class Run:
