@@ -21,10 +21,6 @@ from queuecli.laws.phase_type import PhaseType
 from queuecli.numerics.lattice_points import SAME_POINT
 from queuecli.numerics.matrices import block_diagonal
 
-PIECES = limits.Limit("pieces of a mixture, or values added to a law with a density", 500)
-TERMS = limits.Limit("terms in a sum of laws", 20)
-PAIRS = limits.Limit("pairs of values in a sum of discrete laws", 10_000_000)
-
 Parts = Sequence[tuple[float, Law]]  # each law with its probability
 
 
@@ -43,7 +39,7 @@ def add(first: Law, second: Law) -> Law:
     if isinstance(first, Continuous) and isinstance(second, Continuous):
         return Convolution(first, second)
     firsts, seconds = _pieces(first), _pieces(second)
-    PIECES.check(len(firsts) * len(seconds))
+    limits.PIECES.check(len(firsts) * len(seconds))
     return mix([(p * q, _add_pieces(one, other)) for p, one in firsts for q, other in seconds])
 
 
@@ -56,7 +52,7 @@ def mix(parts: Parts) -> Law:
         return _in_parallel(flat)
     discrete = [(prob, law) for prob, law in flat if law.atoms]
     continuous = [(prob, law) for prob, law in flat if not law.atoms]
-    PIECES.check(len(continuous))
+    limits.PIECES.check(len(continuous))
     if not discrete:
         return Mixture(tuple(continuous))
     values = np.concatenate([law.nodes().values for _, law in discrete])
@@ -76,7 +72,7 @@ def _pieces(law: Law) -> Parts:
     pieces: list[tuple[float, Law]] = []
     for prob, part in _parts(law):
         if part.atoms:
-            PIECES.check(part.atoms.values.size)
+            limits.PIECES.check(part.atoms.values.size)
             atoms = zip(*part.atoms, strict=True)
             pieces += [(prob * weight, Discrete.constant(value)) for value, weight in atoms]
         else:
@@ -103,7 +99,7 @@ def _shift_and_rest(piece: Law) -> tuple[float, Law]:
 
 def _discrete_sum(first: Law, second: Law) -> Discrete:
     one, other = first.nodes(), second.nodes()
-    PAIRS.check(one.values.size * other.values.size)
+    limits.PAIRS.check(one.values.size * other.values.size)
     values = np.add.outer(one.values, other.values).ravel()
     return _merged(values, np.outer(one.weights, other.weights).ravel())
 

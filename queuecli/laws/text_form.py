@@ -12,7 +12,7 @@ from queuecli import limits
 from queuecli.errors import InputError, demand, shorten, unknown
 from queuecli.laws.base import Law
 from queuecli.laws.catalogue import LAWS, Builder, DataColumn
-from queuecli.laws.combining import TERMS, add
+from queuecli.laws.combining import add
 from queuecli.laws.densities import Gamma
 from queuecli.laws.discrete import Discrete
 from queuecli.laws.domains import InOwnUnit, Measure
@@ -109,7 +109,7 @@ def _law_or_stream(
     limits.NESTING.check(depth)
     terms = terms_of(text)
     if len(terms) > 1:
-        TERMS.check(len(terms))
+        limits.TERMS.check(len(terms))
         demand(all(terms), f"'{shorten(text)}' needs a law or a time on each side of every +.")
         return reduce(add, (_term(term, reading, depth + 1) for term in terms))
     name, inside = _name_and_inside(text)

@@ -17,8 +17,6 @@ from queuecli.models.station import ClosedStation, Station
 from queuecli.solvers.events.station_memory import Sketch
 from queuecli.solvers.events.ties import is_clockwork
 
-_PRESENT = limits.Limit("customers present at once in a simulation", 2 * limits.PLACES.most)
-
 
 class Remainder:
     """What is left of a time that is under way at a random moment. Its density is the law's tail
@@ -54,7 +52,7 @@ class Starts:
     """Draws a station's starting states."""
 
     def __init__(self, station: Station, sketch: Sketch, step: float) -> None:
-        _PRESENT.check(min(sketch.busy, station.servers) + sketch.line)
+        limits.PRESENT.check(min(sketch.busy, station.servers) + sketch.line)
         self._station, self._sketch = station, sketch
         self._service_left = Remainder(station.service, step)
         if isinstance(station, ClosedStation):
