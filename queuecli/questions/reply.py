@@ -103,6 +103,7 @@ def best_reply(
             failures.append(ConvergenceError(f"the method {method.name} met a singular matrix."))
             continue
         reply.method = method.name
+        reply.approximation = reply.approximation or method.approximation
         if not reply.rough or reply.approximation or len(replies) == 2:
             break
     if not replies:

@@ -23,6 +23,7 @@ class Method(Generic[Asked, Answer]):
     solver: Callable[Concatenate[Any, Asked], Answer]
     when: Callable[[Any], bool]
     by_default: Callable[[Any], bool]
+    approximation: str | None = None  # what the user is told, if it is not exact
 
     def applies(self, model: object) -> bool:
         return isinstance(model, self.serves) and self.when(model)
@@ -50,12 +51,13 @@ def method(
     solver: Callable[Concatenate[Model, Asked], Answer],
     when: Callable[[Model], bool] = always,
     by_default: Callable[[Model], bool] = always,
+    approximation: str | None = None,
 ) -> Method[Asked, Answer]:
     """`solver` is right for models of the kind `serves` whose laws pass the test `when`.
 
     For those that fail the test `by_default`, it is used only if it is asked for by name.
     """
-    return Method(name, scope, serves, solver, when, by_default)
+    return Method(name, scope, serves, solver, when, by_default, approximation)
 
 
 def candidates(

@@ -22,6 +22,7 @@ PATIENCE = "M/M/c with any patience"
 NO_LINE = "stations with no line: M/G/c/c, endless servers"
 PHASES = "stations with phase-type laws, mmpp or map"
 SMOOTH = "stations with smooth laws and light tails; an approximation"
+FITTED = "Approximate: the laws were replaced by rational fits."
 
 # fmt: off
 WAITS: list[Method[[], StationWaits]] = [
@@ -34,7 +35,7 @@ WAITS: list[Method[[], StationWaits]] = [
     method("in-turn", "GI/D/c", RenewalStation, partial(in_turn.waits, best_waits), in_turn.applies),
     method("mapg1", "mmpp or map at one server", ModulatedStation, modulated.waits, modulated.applies),
     method("mapg1k", "mmpp or map at one server with a capacity", ModulatedStation, modulated_room.waits, modulated_room.applies),
-    method("rational", SMOOTH, Station, rational.waits, rational.applies),
+    method("rational", SMOOTH, Station, rational.waits, rational.applies, approximation=FITTED),
 ]
 
 LENGTH: list[Method[[SeenBy, int], StationLengths]] = [
@@ -47,14 +48,16 @@ LENGTH: list[Method[[SeenBy, int], StationLengths]] = [
     method("in-turn", "M/D/c", RenewalStation, partial(in_turn.lengths, best_waits), in_turn.has_lengths),
     method("mapg1", "mmpp or map at one server", ModulatedStation, modulated.lengths, modulated.applies),
     method("mapg1k", "mmpp or map at one server with a capacity", ModulatedStation, modulated_room.lengths, modulated_room.applies),
-    method("rational", SMOOTH, Station, rational.lengths, rational.applies),
+    method("rational", SMOOTH, Station, rational.lengths, rational.applies, approximation=FITTED),
 ]
 
 DEPARTURES: list[Method[[], Distribution]] = [
     method("qbd", PHASES, Station, phases.departures, phases.applies),
+    method("rational", SMOOTH, Station, rational.departures, rational.applies, approximation=FITTED),
 ]
 
 AUTOCORR: list[Method[[IntArray], Autocorrelation]] = [
     method("qbd", PHASES, Station, phases.autocorr, phases.applies),
+    method("rational", SMOOTH, Station, rational.autocorr, rational.applies, approximation=FITTED),
 ]
 # fmt: on
