@@ -4,7 +4,7 @@ FIRST_SEED ?= 0
 BIN := .venv/bin
 PUBLICATIONS := castle bhattacharja huang finch-pearce jeffcoat
 
-.PHONY: reproduce tables figures $(PUBLICATIONS) test differential lint wheel-check oldest-check bench clean
+.PHONY: reproduce tables figures $(PUBLICATIONS) test differential coverage lint wheel-check oldest-check bench clean
 
 reproduce: .venv/installed
 	$(BIN)/queuecli reproduce --check
@@ -21,6 +21,11 @@ test: .venv/dev-installed
 # Compares independent answers on random queues, for MINUTES of processor time.
 differential: .venv/dev-installed
 	PYTHONPATH=tests $(BIN)/python -m differential --minutes $(MINUTES) --first-seed $(FIRST_SEED)
+	$(BIN)/python tests/laws/test_in_queues.py $(FIRST_SEED) $$(($(FIRST_SEED) + 30))
+
+# How often the error of an approximation covers the truth, against long simulations.
+coverage: .venv/installed
+	$(BIN)/python -m benchmarks.coverage
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

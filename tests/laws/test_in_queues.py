@@ -119,5 +119,9 @@ def test_all_methods_agree_within_their_errors(seed):
 
 
 if __name__ == "__main__":
+    failed = []
     for seed in range(int(sys.argv[1]), int(sys.argv[2]) + 1):
-        print(f"seed {seed}", *disagreements(seed), sep="\n  ", flush=True)
+        found = list(disagreements(seed))
+        print(f"seed {seed}", *found, sep="\n  ", flush=True)
+        failed += found
+    sys.exit(1 if failed else 0)
