@@ -117,6 +117,10 @@ class Formula(Distribution):
     def tail(self, x: FloatArray) -> Estimates:
         return self.formula(x)
 
+    def atom(self, x: FloatArray) -> FloatArray:
+        """Above 0, the only atoms that it knows are those of its `exact_parts`."""
+        return np.where(x == 0, 1 - self.positive().value, mixed_atom(self.exact_parts, x))
+
     def quantile(self, level: float) -> Estimate:
         # A search creeps up on a jump, so the atoms are tried first.
         atoms = sorted(

@@ -23,7 +23,7 @@ from queuecli.models.station import RenewalStation
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import Distribution, SeenBy
-from queuecli.solvers.birth_death.chances import EXACTLY_ZERO, UNDERFLOW, WithAtoms, chance, chances
+from queuecli.solvers.birth_death.chances import EXACTLY_ZERO, UNDERFLOW, chance, chances
 from queuecli.solvers.birth_death.erlang import MOST_STATES
 from queuecli.solvers.birth_death.panels import Panels
 from queuecli.solvers.distributions import Formula, Moments
@@ -191,4 +191,4 @@ def _times_of_the_served(
         return Estimates(np.minimum(waiting + in_service, 1.0), errors + error * in_service)
 
     sojourn = Formula(sojourn_tail, moments.plus(mean_service, mean_service**2))
-    return WithAtoms(wait_tail, moments), sojourn
+    return Formula(wait_tail, moments), sojourn

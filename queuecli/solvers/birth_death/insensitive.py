@@ -8,6 +8,8 @@ See Kelly, Reversibility and Stochastic Networks.
 
 from dataclasses import replace
 
+import numpy as np
+
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law
 from queuecli.laws.densities import Gamma
@@ -15,8 +17,8 @@ from queuecli.models.station import ClosedStation, RenewalStation, Station
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import Distribution, SeenBy
 from queuecli.solvers.birth_death import erlang
-from queuecli.solvers.birth_death.chances import EXACTLY_ZERO, WithAtoms
-from queuecli.solvers.distributions import Moments
+from queuecli.solvers.birth_death.chances import EXACTLY_ZERO
+from queuecli.solvers.distributions import Formula, Moments
 from queuecli.solvers.station_answers import StationLengths, StationWaits
 from queuecli.solvers.traits import is_exponential
 
@@ -47,7 +49,9 @@ def waits(station: Station) -> StationWaits:
         arrival_rate, blocked = Estimate.within(station.population / cycle), EXACTLY_ZERO
     else:
         arrival_rate, blocked = Estimate.within(1 / station.mean_gap), EXACTLY_ZERO
-    wait = WithAtoms(lambda x: Estimates.within(0 * x), Moments.of(EXACTLY_ZERO, EXACTLY_ZERO))
+    wait = Formula(
+        lambda x: Estimates.within(np.zeros_like(x)), Moments.of(EXACTLY_ZERO, EXACTLY_ZERO)
+    )
     zeros = EXACTLY_ZERO, EXACTLY_ZERO, EXACTLY_ZERO
     return StationWaits(wait, _distribution(station.service), arrival_rate, blocked, *zeros)
 
@@ -69,4 +73,4 @@ def _exponential_twin(station: Station) -> Station:
 def _distribution(law: Law) -> Distribution:
     variance = Estimate(law.variance, Estimate.within(law.moment(2)).error)
     moments = Moments.of(Estimate.within(law.mean), variance)
-    return WithAtoms(lambda x: Estimates.within(law.tail(x), 1e-12), moments, [(1.0, law)])
+    return Formula(lambda x: Estimates.within(law.tail(x), 1e-12), moments, [(1.0, law)])

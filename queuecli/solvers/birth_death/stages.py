@@ -10,7 +10,7 @@ from queuecli.arrays import EPSILON, FloatArray
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import Distribution
-from queuecli.solvers.birth_death.chances import UNDERFLOW, WithAtoms, chance, chances
+from queuecli.solvers.birth_death.chances import UNDERFLOW, chance, chances
 from queuecli.solvers.distributions import Formula, Moments
 
 
@@ -76,7 +76,7 @@ class Stages:
     error: float
 
     def wait(self) -> Distribution:
-        return WithAtoms(lambda x: Estimates.of(map(self._wait_tail, x)), self._moments)
+        return Formula(lambda x: Estimates.of(map(self._wait_tail, x)), self._moments)
 
     def sojourn(self, mean_service: float) -> Distribution:
         """With an exponential service, which is no quicker than a stage."""

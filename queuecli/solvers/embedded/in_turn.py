@@ -23,8 +23,8 @@ from queuecli.models.station import RenewalStation
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import Distribution, SeenBy, Waits
-from queuecli.solvers.birth_death.chances import EXACTLY_ZERO, WithAtoms
-from queuecli.solvers.distributions import Moments
+from queuecli.solvers.birth_death.chances import EXACTLY_ZERO
+from queuecli.solvers.distributions import Formula, Moments
 from queuecli.solvers.embedded.one_server import after_constant
 from queuecli.solvers.station_answers import StationLengths, StationWaits
 from queuecli.solvers.traits import is_constant, is_exponential, unit_of
@@ -138,4 +138,4 @@ def _poisson_wait(line: Distribution, station: RenewalStation) -> Distribution:
         error = length_error + spread_error + 1e-12 * spread + 1e6 * RAREST
         return Estimate(max(spread - length, 0.0) * gap**2, error * gap**2)
 
-    return WithAtoms(lambda x: Estimates.of(map(tail, x)), Moments(mean, variance))
+    return Formula(lambda x: Estimates.of(map(tail, x)), Moments(mean, variance))

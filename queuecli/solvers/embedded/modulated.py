@@ -26,7 +26,7 @@ from queuecli.solvers.embedded import modulated_room
 from queuecli.solvers.embedded.modulated_room import MOST_PHASES, MOST_STATES, Room
 from queuecli.solvers.embedded.one_server import inverted_times
 from queuecli.solvers.markov.process import Process
-from queuecli.solvers.markov.workload import _moments
+from queuecli.solvers.markov.workload import workload_moments
 from queuecli.solvers.station_answers import StationLengths, StationWaits
 
 NEVER_FULL = 1e-18
@@ -116,7 +116,7 @@ def _memory(station: ModulatedStation) -> float:
 
 def _wait_moments(station: ModulatedStation, process: Process, error: float) -> Moments:
     """Each order of the series multiplies the error in being idle by the memory of the phases."""
-    moments, _ = _moments(process, process.empty, error)
+    moments, _ = workload_moments(process, process.empty, error)
     mean, variance, memory = moments.mean(), moments.variance(), _memory(station)
     if mean.value < np.inf:
         mean = Estimate(mean.value, mean.error + error * memory)

@@ -97,7 +97,9 @@ class Room:
         ends, stays = self._during_a_service()
         idle = np.linalg.inv(-station.arrival.d0.T).T
         left = _steady_state(self._transitions(ends, idle @ station.arrival.d1))
-        self._starts = np.r_[left[1:], 0 * left[:1]]  # row i: services that begin with i + 1
+        self._starts = np.r_[
+            left[1:], np.zeros_like(left[:1])
+        ]  # row i: services that begin with i + 1
         self._starts[0] += left[0] @ idle @ station.arrival.d1
         busy = [_row_products(self._starts[:n], stays[n - 1 :: -1]) for n in range(1, places)]
         full = _row_products(self._starts, self._or_more(stays)[::-1])

@@ -15,17 +15,12 @@ from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, Transform
 from queuecli.solvers import traits
 from queuecli.solvers.answers import Distribution
-from queuecli.solvers.birth_death.chances import WithAtoms
-from queuecli.solvers.distributions import Inverse, Inverted, Moments
+from queuecli.solvers.distributions import Formula, Inverse, Inverted, Moments
 from queuecli.solvers.embedded.counts import MOST_EVENTS, Counts, events_to_cover
 
 MOST_GROWTH = 30.0  # of rounding errors, in a recurrence that is run the unstable way
 MOST_WORK = 2e7  # terms of an inversion times atoms of the service
 NEGLIGIBLE = 1e-25
-
-
-class _InvertedWithAtoms(Inverted, WithAtoms):
-    """An inverted law that also tells its atoms."""
 
 
 def inverted_times(
@@ -46,7 +41,7 @@ def inverted_times(
         exact_parts=[(at_once, service)],
     )
     sums = moments.plus(service.mean, service.variance)
-    return _InvertedWithAtoms(wait, moments), _InvertedWithAtoms(sojourn, sums)
+    return Inverted(wait, moments), Inverted(sojourn, sums)
 
 
 def after_constant(wait: Distribution, service: Law) -> Distribution:
@@ -57,7 +52,7 @@ def after_constant(wait: Distribution, service: Law) -> Distribution:
         return Estimates(np.where(service.tail(x) > 0, 1.0, values), errors)
 
     moments = Moments(wait.mean, wait.variance).plus(service.mean, 0.0)
-    return WithAtoms(tail, moments, [(1 - wait.positive().value, service)])
+    return Formula(tail, moments, [(1 - wait.positive().value, service)])
 
 
 @dataclass
@@ -88,7 +83,7 @@ class AdmittedWait:
         """The wait and the sojourn."""
         service, moments = self.counts.law, Moments(self._mean, self._variance)
         if traits.is_constant(service):
-            wait = WithAtoms(self._tail_with_constant_service, moments)
+            wait = Formula(self._tail_with_constant_service, moments)
             return wait, after_constant(wait, service)
         noise = 1e-13 + self.error / 100
         return inverted_times(service, self._waited, self.waiting(), moments, noise)

@@ -74,7 +74,7 @@ def _from_workload(process: Process, empty: FloatArray, error: float) -> Waits:
     at_once = [(weight, t.service) for weight, t in zip(no_wait, queue.types, strict=True)]
     at_zero = positive.plus(float(mixed_tail(at_once, np.zeros(1))[0]))
     kinks, terms = traits.kinks_of(queue), FIRST_TERMS * (32 if process.size < 12 else 8)
-    wait_moments, sojourn_moments = _moments(process, empty, error)
+    wait_moments, sojourn_moments = workload_moments(process, empty, error)
     wait = Inverse(
         wait_transform,
         positive,
@@ -93,7 +93,7 @@ def _from_workload(process: Process, empty: FloatArray, error: float) -> Waits:
     )
 
 
-def _moments(process: Process, empty: FloatArray, error: float) -> tuple[Moments, Moments]:
+def workload_moments(process: Process, empty: FloatArray, error: float) -> tuple[Moments, Moments]:
     """The same equations as power series in s, solved order by order."""
     queue, exits = process.queue, process.exits
     # Entry k is the coefficient of s^k: in each service's transform, in sI + D_0, and on the right.
