@@ -16,9 +16,8 @@ from queuecli.files.tables.patterns import DAY, HOUR, is_date, is_value
 from queuecli.files.tables.stamps import DateOrder, DateOrderError
 from queuecli.files.tables.table import BadRows, Column, Table
 from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, Values, read_values
-from queuecli.limits import Limit
+from queuecli.limits import LABELS
 
-LABELS = Limit("labels to split the rows by", 200)
 NO_LABEL = "(empty)"
 
 _CONDITION = re.compile(r"\s*(.+?)\s*(<=|>=|!=|==|=|<|>)\s*(.*?)\s*")
