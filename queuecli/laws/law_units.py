@@ -47,7 +47,6 @@ def converted_data(
     if unit is None:
         if data.seconds:
             return data.times * units.factor_for_file(data.seconds, what)
-        demand(not units.stated, "say what its times are in: unit=min, or unit=s for clock times.")
         units.note_bare(what, ADD_UNIT)
         return data.times
     if data.cells_have_units:

@@ -62,7 +62,7 @@ class LawReader:
 
         column = column._replace(file=str(path_from(column.file, beside=written)))
         if column not in self._columns:
-            times, notes = read_durations(*column)
-            self._columns[column] = Measured(times)
+            times, notes, seconds, cells_have_units = read_durations(*column)
+            self._columns[column] = Measured(times, seconds, cells_have_units)
             self.note(*notes)
         return self._columns[column]

@@ -9,7 +9,7 @@ def read(tmp_path):
     def read(text, *options):
         path = tmp_path / "data.csv"
         path.write_text(text)
-        return read_durations(path, *options)
+        return read_durations(path, *options)[:2]
 
     return read
 

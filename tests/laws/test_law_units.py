@@ -117,3 +117,11 @@ def test_a_unit_against_the_name_of_the_column_is_taken_with_a_warning():
 def test_the_name_of_a_file_is_neither_a_sum_nor_a_time(tmp_path, name):
     (tmp_path / name).write_text("time\n1\n3\n")
     assert LawReader().law(f"data(file={tmp_path / name})").mean == 2
+
+
+@pytest.mark.parametrize(
+    "text", ["time\n0:01:00\n0:03:00", "Wait (h)\n0.05\n0.05\n0", "time\n2\n2"]
+)
+def test_a_file_tells_its_unit(tmp_path, text):
+    (tmp_path / "times.csv").write_text(text)
+    assert LawReader(Units("min")).law(f"data(file={tmp_path / 'times.csv'})").mean == near(2)

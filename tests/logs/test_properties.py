@@ -50,7 +50,7 @@ def path(tmp_path_factory):
 
 def assert_sound_or_refused(path, options):
     with suppress(InputError):
-        durations, _ = read_durations(path, "1")
+        durations = read_durations(path, "1").times
         assert len(durations) and np.isfinite(durations).all() and (durations >= 0).all()
     with suppress(InputError):
         log = read_log(path, options)

@@ -1,5 +1,7 @@
 """One column of a file as lengths of time, for an empirical law."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from queuecli.arrays import FloatArray
@@ -18,12 +20,19 @@ _WORDING = Wording(
 )
 
 
+class Durations(NamedTuple):
+    times: FloatArray
+    notes: tuple[str, ...]
+    seconds: float | None  # in the unit of the times, if the file tells it
+    cells_have_units: bool
+
+
 def read_durations(
     path: Source,
     column: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
-) -> tuple[FloatArray, tuple[str, ...]]:
+) -> Durations:
     """The non-negative values of a column (a name, or a position from 1), and notes on them."""
     with located(name_of_source(path)):
         table = read_table(path, filter(None, [column]), _WORDING, decimal=decimal, sheet=sheet)
@@ -51,7 +60,8 @@ def read_durations(
                 f"The values in {chosen} only rise. They are used as lengths of time; "
                 "if they are arrival times, use `queuecli log`."
             )
-        return without_noise(durations, values.decimals, largest(durations)), tuple(notes)
+        times = without_noise(durations, values.decimals, largest(durations))
+        return Durations(times, tuple(notes), values.unit, values.kind != PLAIN)
 
 
 def _only_column(table: Table) -> Column:
