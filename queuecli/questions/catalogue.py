@@ -9,6 +9,7 @@ from queuecli.questions.busy.request import BusyRequest
 from queuecli.questions.departures.request import DeparturesRequest
 from queuecli.questions.length.request import LengthRequest
 from queuecli.questions.log.request import LogRequest
+from queuecli.questions.network.request import NetworkRequest
 from queuecli.questions.options import Request
 from queuecli.questions.path.request import PathRequest
 from queuecli.questions.roots.request import RootsRequest
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 REQUESTS: dict[str, type[Request]] = {
     "waiting": WaitingRequest,
     "staff": StaffRequest,
+    "network": NetworkRequest,
     "length": LengthRequest,
     "departures": DeparturesRequest,
     "autocorr": AutocorrRequest,
