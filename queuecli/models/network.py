@@ -136,14 +136,15 @@ class Network:
         except CycleError:
             return None
 
-    @property
-    def has_population(self) -> bool:
-        return any(node.population for node in self.nodes)
+    @cached_property
+    def population(self) -> int:
+        """The members of all its finite populations."""
+        return sum(node.population or 0 for node in self.nodes)
 
-    @property
+    @cached_property
     def has_known_rates(self) -> bool:
         """Whether `rates` are the true ones: nobody is lost, and arrivals never slow down."""
-        return all(node.is_plain for node in self.nodes) and not self.has_population
+        return all(node.is_plain for node in self.nodes) and not self.population
 
     @cached_property
     def routing(self) -> FloatArray:
@@ -156,7 +157,7 @@ class Network:
     def outside_rates(self) -> FloatArray:
         return np.array([node.outside_rate for node in self.nodes])
 
-    @property
+    @cached_property
     def open_rates(self) -> FloatArray:
         """From outside, but for those of finite populations."""
         return np.array([0.0 if node.population else node.outside_rate for node in self.nodes])
@@ -179,7 +180,7 @@ class Network:
         """That of the bottleneck, by `rates`."""
         return float(self.loads_at(self.rates).max())
 
-    @property
+    @cached_property
     def is_clockwork(self) -> bool:
         """Whether nothing is left to chance in one line, which can then run at a load of 1."""
         laws = [law for node in self.nodes for law in (node.arrival, node.service) if law]

@@ -181,7 +181,7 @@ def _stretched(network: Network, model: dict[str, Any], laws: LawReader) -> Netw
     with located(place_of(model[given[-1]])):
         demand(len(given) == 1, "arrival_rate and mean_gap say the same thing. Give only one.")
         demand(
-            not network.has_population,
+            not network.population,
             f"a population has no fixed rate, so {given[0]} belongs at its station.",
         )
         if "mean_gap" in model:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from queuecli.errors import InputError
+from queuecli.errors import ConvergenceError, InputError, NoMethodError, Remark
 from queuecli.models.law_reader import LawReader
 from queuecli.models.network import Network
 from queuecli.models.network_descriptions import line_from, network_from
@@ -15,11 +15,13 @@ from queuecli.questions.network.request import NetworkRequest
 from queuecli.questions.network.words import in_words
 from queuecli.questions.question import Point, Question, Result, Subject
 from queuecli.questions.reply import Reply, best_reply
+from queuecli.questions.solved import as_fallback, compare, is_too_rough, planned, to_precision
 from queuecli.questions.values import Numbers
 from queuecli.results.charts import Panel
 from queuecli.results.plotting import FigureSpec, panel_of
 from queuecli.results.tables import Row
 from queuecli.solvers import network_methods
+from queuecli.solvers.events.network_measures import Simulation
 from queuecli.solvers.simulation.replications import Mapper, Plan
 
 
@@ -51,6 +53,9 @@ class NetworkQuestion(Question[Network, NetworkRequest]):
         reply = _reply(network, point.request, Plan(stream=point.stream, spread=spread))
         if point.loads:
             reply.add(bottleneck_load=point.loads * len(reply.rows))
+        if point.loads and not network.has_known_rates:
+            note = "--load is the bottleneck's if nobody were lost, and all of a population away."
+            reply.notes.append(Remark(note))
         return reply
 
     def understood(self, points: list[Point[Network, NetworkRequest]], is_only: bool) -> list[str]:
@@ -70,12 +75,37 @@ class NetworkQuestion(Question[Network, NetworkRequest]):
 
 
 def _reply(network: Network, request: NetworkRequest, plan: Plan) -> Reply:
-    return best_reply(
-        network_methods.WAITS,
-        network,
-        request.method,
-        lambda solve: rows.reply_of(network, request, solve()),
-    )
+    if request.is_simulated:
+        return _simulated(network, request, plan)
+    try:
+        reply = best_reply(
+            network_methods.WAITS,
+            network,
+            request.method,
+            lambda solve: rows.reply_of(network, request, solve()),
+        )
+    except (NoMethodError, ConvergenceError):
+        if request.method:
+            raise
+        return as_fallback(_simulated(network, request, plan), request)
+    if is_too_rough(reply, request):
+        return _simulated(network, request, plan)
+    if request.check:
+        compare(reply, _simulated(network, replace(request, quantiles=()), plan))
+    return reply
+
+
+def _simulated(network: Network, request: NetworkRequest, plan: Plan) -> Reply:
+    plan = planned(plan, request)
+    simulation = Simulation(network, plan)
+    if not request.customers:
+        plan = replace(plan, customers=simulation.memory.usual_customers())
+    of = request.of if request.quantiles else None
+
+    def simulate(plan: Plan) -> Reply:
+        return rows.reply_of(network, request, simulation.waits(plan, of, request.within))
+
+    return to_precision(simulate, plan, request)[0]
 
 
 QUESTION = NetworkQuestion()
