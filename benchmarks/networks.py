@@ -1,0 +1,101 @@
+"""Networks: the speed of simulation, and the accuracy of `reduced`.
+
+`python -m benchmarks.networks [COUNT] [SERVICES]` sets `reduced` against simulation on seeded
+random trees, and tells how often its error covers the difference.
+"""
+
+import sys
+import time
+
+import numpy as np
+
+import queuecli
+
+LAWS = (
+    "exp(mean={mean})",
+    "erlang(k={k}, mean={mean})",
+    "hyperexp(mean={mean}, scv={high})",
+    "gamma(mean={mean}, scv={any})",
+    "lognormal(mean={mean}, scv={any})",
+    "uniform(low=0, high={twice})",
+)
+
+
+def random_law(random, mean):
+    shapes = {"k": random.integers(2, 7), "high": random.uniform(1.5, 6)}
+    shapes["any"] = np.exp(random.uniform(np.log(0.2), np.log(3)))
+    return LAWS[random.integers(len(LAWS))].format(mean=mean, twice=2 * mean, **shapes)
+
+
+def random_arrivals(random, rate):
+    if random.random() < 0.8:
+        return random_law(random, 1 / rate)
+    swing, switch = random.uniform(0.2, 0.8), rate * 10 ** random.uniform(-1.7, 0)
+    rates = [rate * (1 - swing), rate * (1 + swing)]
+    return f"mmpp(rates={rates}, switch=[[0, {switch}], [{switch}, 0]])"
+
+
+def random_tree(seed, most=6):
+    """The stations of a line or tree, with splits and merges, at loads of 0.3 to 0.9."""
+    random = np.random.default_rng(seed)
+    count = int(random.integers(2, most + 1))
+    stations = {str(at): {"next": {}} for at in range(count)}
+    order = ["0"]
+    for name in list(stations)[1:]:
+        other = order[-1] if random.random() < 0.5 else str(random.choice(order))
+        if random.random() < 0.25:
+            stations[name]["next"][other] = 1.0
+            order.insert(0, name)
+        else:
+            stations[other]["next"][name] = 1.0
+            order.append(name)
+    rates = dict.fromkeys(stations, 0.0)
+    for name in order:
+        station = stations[name]
+        if not rates[name] or random.random() < 0.1:
+            rates[name] += (outside := float(random.uniform(0.5, 1.5)))
+            station["arrival"] = random_arrivals(random, outside)
+        station["servers"] = int(random.choice([1, 1, 1, 2, 2, 3, 5]))
+        mean = random.uniform(0.3, 0.9) * station["servers"] / rates[name]
+        station["service"] = random_law(random, mean)
+        onward = 1.0 if random.random() < 0.7 else random.uniform(0.5, 1)
+        shares = onward * random.dirichlet([4] * len(station["next"])) if station["next"] else []
+        for following, share in zip(station["next"], shares, strict=True):
+            station["next"][following] = float(share)
+            rates[following] += float(share) * rates[name]
+    return stations
+
+
+def coverage(count=100, services=30_000_000):
+    """A line for each network, and then the totals."""
+    found, seconds = [], []
+    for seed in range(count):
+        stations, start = random_tree(seed), time.process_time()
+        try:
+            ours = queuecli.network(stations=stations, method="reduced").rows
+        except queuecli.QueueError as error:
+            print(f"{seed:3} left to simulation: {error}", flush=True)
+            continue
+        seconds.append(time.process_time() - start)
+        customers = int(services / ours[-1]["visits"])
+        simulated = queuecli.network(
+            stations=stations, method="simulate", customers=customers, quantiles=(), seed=seed
+        ).rows
+        mine = [
+            (abs(one["mean_wait"] - other["mean_wait"]), one["error"], other["error"])
+            / np.float64(other["mean_wait"])
+            for one, other in zip(ours[:-1], simulated[:-1], strict=True)
+        ]
+        found += mine
+        worst = max(miss / (error + noise) for miss, error, noise in mine)
+        print(f"{seed:3} {seconds[-1]:5.1f} s, worst miss {worst:.2f} of the errors", flush=True)
+    miss, error, noise = np.array(found).T
+    print(f"reduced answered {len(seconds)} of {count} networks, with {miss.size} stations")
+    print(f"seconds: median {np.median(seconds):.1f}, longest {max(seconds):.1f}")
+    print(f"median error {np.median(error):.3%}; of the simulations {np.median(noise):.3%}")
+    print(f"within its error and the 95% interval: {np.sum(miss <= error + noise)}")
+    print(f"within its error and twice that interval: {np.sum(miss <= error + 2 * noise)}")
+
+
+if __name__ == "__main__":
+    coverage(*map(int, sys.argv[1:]))
