@@ -135,6 +135,7 @@ def path(
 def roots(
     queue: Model = None,
     *,
+    transform: Numbers | None = None,
     arrival: Law = None,
     service: Law = None,
     arrival_rate: Number | None = None,

@@ -14,7 +14,7 @@ def waiting(
     queue: Model = None,
     *,
     quantiles: Numbers = (0.5, 0.9, 0.99),
-    of: Literal["wait", "sojourn", "idle"] = "wait",
+    of: Literal["wait", "sojourn", "idle", "service-load"] = "wait",
     within: Number | None = None,
     target: str | Iterable[str] | None = None,
     then: Law = None,

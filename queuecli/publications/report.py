@@ -20,6 +20,8 @@ SIGNS = {"match": "=", "erratum": "\N{NOT EQUAL TO}", "differs": "DIFFERS from"}
 # Words of the headings that stand for symbols.
 SYMBOLS = {
     "E(W)": "$E(W)$",
+    "E_2": "$E_2$",
+    "E_3": "$E_3$",
     "E_k": "$E_k$",
     "Lq": "$L_q$",
     "Q0": "$Q_0$",
@@ -27,6 +29,7 @@ SYMBOLS = {
     "H'2": "$H'_2$",
     "H'3": "$H'_3$",
     "H(s)": "$H(s)$",
+    "beta": r"$\beta$",
     "gamma": r"$\gamma$",
     "lambda": r"$\lambda$",
     "mu": r"$\mu$",

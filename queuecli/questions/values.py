@@ -103,14 +103,17 @@ def read_levels(value: object) -> Numbers:
     return checked_range(value, lambda level: 0 < level <= 1 - 1e-12, rule)
 
 
-def _measured(read_range: Callable[[Units, object], Numbers], may_be_zero: bool) -> Kind:
+def _measured(
+    read_range: Callable[[Units, object], Numbers], may_be_zero: bool, may_be_negative: bool = False
+) -> Kind:
     """A range of times or of rates, which may carry units."""
     rule = "it must be 0, or 1e-30 to 1e30" if may_be_zero else "it must be 1e-30 to 1e30"
 
     def read(value: object, laws: "LawReader") -> Numbers:
         found = read_range(laws.units, value)
         for number in found:
-            is_usable = 1 / LARGEST <= number <= LARGEST or (may_be_zero and number == 0)
+            size = abs(number) if may_be_negative else number
+            is_usable = 1 / LARGEST <= size <= LARGEST or (may_be_zero and number == 0)
             if not is_usable:
                 raise InputError(f"{number:.15g} is not allowed: {rule}.")
         return tuple(map(InUnits, found))
@@ -150,6 +153,7 @@ LAW = Kind("LAW", lambda value, laws: laws.law(value))
 LOADS = plain("RANGE", read_loads)
 LEVELS = plain("RANGE", read_levels)
 TIMES = _measured(Units.times, may_be_zero=True)
+SIGNED_TIMES = _measured(Units.times, may_be_zero=True, may_be_negative=True)
 RATES = _measured(Units.rates, may_be_zero=True)
 POSITIVE_TIMES = _measured(Units.times, may_be_zero=False)
 POSITIVE_RATES = _measured(Units.rates, may_be_zero=False)

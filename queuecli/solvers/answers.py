@@ -44,6 +44,10 @@ class Distribution(ABC):
         """P(X = x)."""
         return np.zeros_like(x)
 
+    def transform(self, s: FloatArray) -> Estimates | None:
+        """E[exp(-sX)] for s above 0, if the method has a formula for it."""
+        return None
+
 
 @dataclass(frozen=True)
 class Waits:
@@ -69,6 +73,12 @@ class Autocorrelation(NamedTuple):
     variance: float | FloatArray
 
 
+def with_all(openers: FloatArray, by_type: Estimates) -> Estimates:
+    """The rows of the types, and a last for all. The types open periods in the ratio `openers`."""
+    shares = openers / openers.sum()
+    return Estimates(*(np.vstack([rows, shares @ rows]) for rows in by_type))
+
+
 class BusyMeans(NamedTuple):
     """One entry for each opening type, then one for all busy periods together."""
 
@@ -81,8 +91,8 @@ class BusyMeans(NamedTuple):
     def of_types(
         cls, no_wait: FloatArray, busy: Estimates, idle: FloatArray, customers: FloatArray
     ) -> "BusyMeans":
-        def with_all(values: FloatArray) -> FloatArray:
+        def and_all(values: FloatArray) -> FloatArray:
             return np.append(values, no_wait @ values / no_wait.sum())
 
-        overall = Estimates(with_all(busy.values), with_all(busy.errors))
-        return cls(np.append(no_wait, no_wait.sum()), overall, with_all(idle), with_all(customers))
+        overall = Estimates(and_all(busy.values), and_all(busy.errors))
+        return cls(np.append(no_wait, no_wait.sum()), overall, and_all(idle), and_all(customers))

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
@@ -107,6 +107,10 @@ class Formula(Distribution):
     formula: Callable[[FloatArray], Estimates]
     moments: Moments
     exact_parts: WeightedLaws = ()
+    laplace: Callable[[FloatArray], Estimates] | None = field(default=None, kw_only=True)
+
+    def transform(self, s: FloatArray) -> Estimates | None:
+        return self.laplace(s) if self.laplace else None
 
     def mean(self) -> Estimate:
         return self.moments.mean()
@@ -152,7 +156,7 @@ class PhaseDistribution(Formula):
     def __init__(
         self, alpha: FloatArray, generator: FloatArray, error: float, floor: float = 0.0
     ) -> None:
-        super().__init__(self._tail, Moments.from_pair(self._moments))
+        super().__init__(self._tail, Moments.from_pair(self._moments), laplace=self._transform)
         self.phases, self.error, self._floor = Phases(alpha, generator), error, floor
         self._exponential = MatrixExponential(alpha, generator, np.ones(alpha.size))
 
@@ -163,6 +167,11 @@ class PhaseDistribution(Formula):
 
     def positive(self) -> Estimate:
         return Estimate.within(self.phases.alpha.sum(), self.error)
+
+    def _transform(self, s: FloatArray) -> Estimates:
+        positive = self.phases.alpha.sum()
+        values = max(1 - positive, 0.0) + self.phases.resolvent(s, self.phases.exits)
+        return Estimates(values, np.full(s.size, 2 * self.error + self._floor + ROUNDING))
 
     def _tail(self, x: FloatArray) -> Estimates:
         values = np.minimum(self._exponential(x), 1.0)
@@ -190,6 +199,21 @@ class Inverse:
             self.invert(self.transform, point) if point else self.at_zero for point in x
         )
         return Estimates(np.clip(values + np.where(x > 0, known, 0.0), 0.0, 1.0), errors)
+
+    def laplace(self, s: FloatArray) -> Estimates:
+        """E[exp(-sX)]. A formula can be 0 / 0 on the real axis, so each value is taken as the mean
+        over a circle round s, as Cauchy's formula allows. A second circle shows the error."""
+        turns = np.exp(1j * np.pi * (np.arange(10) + 0.5) / 10)  # the lower half mirrors these
+
+        def mean_round(radius: float) -> FloatArray:
+            points = np.outer(s, 1 + radius * turns)
+            values = points * self.transform(points.ravel()).reshape(points.shape)
+            return np.asarray(values.real.mean(axis=1))
+
+        first, second = mean_round(0.15), mean_round(0.11)
+        known = sum(weight * law.complement(s) for weight, law in self.exact_parts)
+        errors = 4 * np.abs(first - second) + 10 * self.noise + 2 * self.at_zero.error + 1e-12
+        return Estimates(np.clip(1 - first - known, 0.0, 1.0), errors)
 
     def invert(self, transform: Transform, x: float) -> Estimate:
         along = partial(invert, transform, x, self.noise, self.most_terms, self.kinks, enough=1e-10)
@@ -221,7 +245,7 @@ class Inverted(Formula):
     """The law whose tail is an `Inverse`."""
 
     def __init__(self, inverse: Inverse, moments: Moments) -> None:
-        super().__init__(inverse, moments, inverse.exact_parts)
+        super().__init__(inverse, moments, inverse.exact_parts, laplace=inverse.laplace)
         self._inverse = inverse
 
     def _search(self, level: float, guess: float) -> Estimate:
@@ -252,6 +276,12 @@ class Preferring(Distribution):
 
     def quantile(self, level: float) -> Estimate:
         return self._better(lambda law: law.quantile(level))
+
+    def atom(self, x: FloatArray) -> FloatArray:
+        return self.first.atom(x)
+
+    def transform(self, s: FloatArray) -> Estimates | None:
+        return self.first.transform(s)
 
     def tail(self, x: FloatArray) -> Estimates:
         values, errors = (np.array(each) for each in self.first.tail(x))
@@ -295,6 +325,9 @@ class Deferred(Distribution):
 
     def atom(self, x: FloatArray) -> FloatArray:
         return self._law.atom(x)
+
+    def transform(self, s: FloatArray) -> Estimates | None:
+        return self._law.transform(s)
 
 
 class Known(Deferred):

@@ -36,6 +36,7 @@ from queuecli.solvers.closed_forms import (
 from queuecli.solvers.lattices import (
     busy_rewards,
     busy_series,
+    busy_transforms,
     factorisations,
     lattice_lengths,
     signed_measure,
@@ -144,11 +145,24 @@ BUSY_GIVEN_WORK: list[Curve] = [
     method("grid", GENERAL, Independent, busy_rewards.given_work, traits.is_off_lattice),
 ]
 
+# These have a row for each opening type, and a last for all.
 BUSY_TRANSFORM: list[Curve] = [
     method("backward-roots", EXPONENTIAL_GAPS, Independent, backward_roots.transform, traits.has_exponential_gaps),
     method("matrix", PHASE_GAPS, Independent, busy_matrix.transform, traits.is_markovian),
-    method("wiener-hopf", f"{LATTICE}, not backward", Forward, busy_rewards.transform, traits.is_lattice),
-    method("grid", f"{GENERAL}, not backward", Forward, busy_rewards.transform, traits.is_off_lattice),
+    method("wiener-hopf", f"{LATTICE}, not backward", Forward, busy_transforms.transform, traits.is_lattice),
+    method("grid", f"{GENERAL}, not backward", Forward, busy_transforms.transform, traits.is_off_lattice),
+]
+
+BUSY_TAIL_BY_TYPE: list[Curve] = [
+    method("matrix", PHASE_GAPS, Independent, busy_matrix.tail_by_type, traits.is_markovian),
+]
+
+# A row for each amount of work, and a column for each s
+BUSY_TRANSFORM_GIVEN_WORK: list[Method[[FloatArray, FloatArray], Estimates]] = [
+    method("backward-roots", EXPONENTIAL_GAPS, Independent, backward_roots.transform_given_work, traits.has_exponential_gaps),
+    method("matrix", PHASE_GAPS, Independent, busy_matrix.transform_given_work, traits.is_markovian),
+    method("wiener-hopf", f"{LATTICE}, not backward", Forward, busy_transforms.given_work, traits.is_lattice),
+    method("grid", f"{GENERAL}, not backward", Forward, busy_transforms.given_work, traits.is_off_lattice),
 ]
 
 BUSY_TAIL: list[Curve] = [

@@ -32,6 +32,11 @@ def is_constant(law: Law) -> bool:
     return law.bounds[0] == law.bounds[1]
 
 
+def may_be_cut_off(law: Law) -> bool:
+    """Whether a discrete law ends in so tiny a mass that its true support may be endless."""
+    return bool(law.atoms and law.atoms.weights[-1] < 1e-15)
+
+
 def unit_of(laws: list[Law]) -> float | None:
     """The unit of the lattice that holds every atom and edge of these laws, if there is one."""
     return common_unit(np.concatenate([law.edges for law in laws]), limits.LATTICE.most)

@@ -221,3 +221,88 @@ def test_narrow_service_after_several_phases_goes_to_the_quicker_grid():
     )
     assert grid.method == "grid"
     assert abs(grid.tail[0] - matrix.tail[0]) <= grid.error[0] + matrix.error[0] < 1e-6
+
+
+def within_errors(first, second, name):
+    assert first.rows[0]["method"] != second.rows[0]["method"]
+    for one, other in zip(first.rows, second.rows, strict=True):
+        assert abs(one[name] - other[name]) <= one["error"] + other["error"] + 1e-15 < 1e-5
+
+
+@pytest.mark.parametrize("method", ["backward-roots", "matrix", "grid"])
+def test_the_transform_given_work_in_mm1(method):
+    work, s = np.array([0, 0.5, 3]), np.array([0, 0.2, 2])
+    table = queuecli.run(
+        question="busy", queue="M/M/1", load=0.6, work=list(work), transform=list(s), method=method
+    )
+    whole = (1.6 + s - np.sqrt((1.6 + s) ** 2 - 2.4)) / 1.2
+    expected = np.exp(-np.outer(work, s + 0.6 * (1 - whole))).ravel()
+    assert np.all(
+        np.abs(column(table, "transform") - expected) <= np.add(column(table, "error"), 1e-14)
+    )
+    assert column(table, "work") == list(np.repeat(work, 3)) and max(column(table, "error")) < 1e-6
+
+
+def test_the_transform_given_work_on_a_lattice_with_a_period():
+    """Work that ends just as a customer comes, as 3 and 5 do, ends the period."""
+    queue = laws("det(value=3)", "det(value=1)")
+    table = queuecli.run(question="busy", queue=queue, work=[2.5, 3, 4, 5, 5.5, 7], transform=0.1)
+    assert column(table, "transform") == near(np.exp(-0.1 * np.array([2.5, 3, 5, 6, 7.5, 9])))
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("asked", [{"by_type": True}, {"work": [0.3, 2]}], ids=["type", "work"])
+def test_random_transforms_by_two_methods(seed, asked):
+    random = np.random.default_rng(seed)
+    types = [
+        (
+            prob,
+            f"exp(mean={random.uniform(1, 3)})",
+            f"gamma(mean={random.uniform(0.2, 1)}, shape={shape})",
+        )
+        for prob, shape in ((0.3, 2), (0.7, 3))
+    ]
+    dependence, other = [("forward", "grid"), ("backward", "backward-roots")][seed % 2]
+    spec = {"question": "busy", "queue": typed(dependence, *types)} | asked
+    spec["transform"] = list(10 ** random.uniform(-2, 0.5, 2))
+    within_errors(
+        queuecli.run(spec, method="matrix"), queuecli.run(spec, method=other), "transform"
+    )
+
+
+def test_the_laws_by_type_have_jeffcoats_means():
+    spec = {"question": "busy", "queue": BACKWARD_EXAMPLE, "by_type": True}
+    means = [2.76032322, 1.00367175, 5.21952197, 2.3800533289]
+    table = queuecli.run(spec, transform=1e-8)
+    assert column(table, "type") == ["1", "2", "3", "all"]
+    assert (1 - np.array(column(table, "transform"))) / 1e-8 == near(means, 1e-4)
+    x = np.geomspace(1e-5, 2000, 40)
+    tails = np.reshape(column(queuecli.run(spec, at=list(x)), "tail"), (4, -1))
+    assert np.trapezoid(tails * x, np.log(x)) == near(means, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [{"by_type": True, "transform": 0.3}, {"work": [1, 4], "transform": 0.3}],
+    ids=["type", "work"],
+)
+def test_transforms_on_a_lattice_against_simulation(asked):
+    queue = typed(
+        "forward",
+        (0.6, "duniform(low=1, high=4)", "duniform(low=1, high=3)"),
+        (0.4, "duniform(low=4, high=12)", "duniform(low=3, high=10)"),
+    )
+    table = queuecli.run(question="busy", queue=queue, check=True, customers=100_000, **asked)
+    assert all(column(table, "agrees")) and max(column(table, "simulated_error")) < 0.01
+
+
+def test_the_law_by_type_against_simulation():
+    table = queuecli.run(
+        question="busy",
+        queue=BACKWARD_EXAMPLE,
+        at=[0.5, 3],
+        by_type=True,
+        check=True,
+        customers=100_000,
+    )
+    assert column(table, "agrees") == [True] * 8

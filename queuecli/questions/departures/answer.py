@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,14 @@ from queuecli.models.descriptions import queue_from
 from queuecli.models.law_reader import LawReader
 from queuecli.models.queues import Queue, has_endless_departure_variance
 from queuecli.models.station import Station
-from queuecli.numerics.estimates import Estimate
+from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.questions.about_a_queue import LABELS
+from queuecli.questions.curves import (
+    simulated_transform,
+    transform_panel,
+    transform_reply,
+    with_atoms,
+)
 from queuecli.questions.departures.request import DeparturesRequest
 from queuecli.questions.question import Result
 from queuecli.questions.reply import Reply, best_reply
@@ -23,13 +30,15 @@ from queuecli.results.plotting import FigureSpec, cdf_and_tail, panel_of
 from queuecli.results.tables import Table
 from queuecli.solvers import methods, station_methods
 from queuecli.solvers.answers import Distribution
+from queuecli.solvers.atoms import atoms_of, can_tie
 from queuecli.solvers.events import station_measures
 from queuecli.solvers.simulation import measures
 from queuecli.solvers.simulation.replications import Plan
+from queuecli.solvers.transforms import values
 
 
 class Departures(SolvedQuestion[Queue, DeparturesRequest]):
-    keys = ("load", "x")
+    keys = ("load", "x", "s")
     method_tables = {"departures": [*methods.DEPARTURES, *station_methods.DEPARTURES]}
     labels = LABELS | {"pdf": "density"}
 
@@ -39,16 +48,23 @@ class Departures(SolvedQuestion[Queue, DeparturesRequest]):
     def exact(self, queue: Queue, request: DeparturesRequest) -> Reply:
         def describe(solve: Callable[[], Distribution]) -> Reply:
             gap, x = solve(), np.array(request.at)
+            if request.transform:
+                return transform_reply(request.transform, partial(_transform, queue, gap))
             if not request.at:
                 return _moments(queue, gap)
             reply = _distribution(gap, x)
             densities = reply.take("pdf", gap.density(x), 1 / queue.mean_gap)
-            return reply.add(pdf=densities, atom=gap.atom(x))
+            return with_atoms(reply.add(pdf=densities), atoms_of(queue, gap, x, can_tie(queue)))
 
         table = station_methods.DEPARTURES if isinstance(queue, Station) else methods.DEPARTURES
         return best_reply(table, queue, request.method, describe)
 
+    def falls_back(self, queue: Queue, request: DeparturesRequest) -> bool:
+        return super().falls_back(queue, request) or bool(request.transform)
+
     def simulated(self, queue: Queue, request: DeparturesRequest, plan: Plan) -> Reply:
+        if request.transform:
+            return simulated_transform(queue, plan, "departure", request.transform)
         x, width = np.array(request.at), queue.mean_gap / 50
         if isinstance(queue, Station):
             gap = station_measures.departures(queue, plan, np.r_[x, x + width])
@@ -61,6 +77,8 @@ class Departures(SolvedQuestion[Queue, DeparturesRequest]):
 
     def chart(self, result: Result[Queue, DeparturesRequest]) -> list[Panel]:
         table = result.table
+        if result.first.request.transform:
+            return [transform_panel(table, "gap")]
         style: Style = "line"
         if not result.first.request.at:
             table, style = _whole_law(result)
@@ -90,6 +108,12 @@ def _distribution(gap: Distribution, x: FloatArray) -> Reply:
     reply, tails = Reply("cdf"), gap.tail(x)
     reply.take("cdf", tails, 1.0)
     return reply.fill(x=x, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
+
+
+def _transform(queue: Queue, gap: Distribution, s: FloatArray) -> Estimates:
+    if isinstance(queue, Station):
+        return values.at_station(queue, gap, s)
+    return values.of_law(queue, gap, "departure", s)
 
 
 def _whole_law(result: Result[Queue, DeparturesRequest]) -> tuple[Table, Style]:

@@ -11,12 +11,13 @@ from queuecli.models.queues import Queue
 from queuecli.models.single_server import SingleServer
 from queuecli.models.station import Station
 from queuecli.questions.about_a_queue import LABELS
+from queuecli.questions.curves import simulated_transform
 from queuecli.questions.question import Point, Result, Subject
 from queuecli.questions.reply import Reply
 from queuecli.questions.solved import SolvedQuestion, planned
 from queuecli.questions.targets import Target, levels_of
 from queuecli.questions.values import Numbers
-from queuecli.questions.waiting import iterations, rows, station_rows
+from queuecli.questions.waiting import iterations, rows, station_rows, steps
 from queuecli.questions.waiting.chart import waiting_panels
 from queuecli.questions.waiting.highest_load import highest_load
 from queuecli.questions.waiting.request import WaitingRequest
@@ -34,9 +35,12 @@ STATION_COLUMNS = (
     "mean_time_in_queue",
 )
 
+# A spec may have its own use for these names, in a sweep or its cases, and then keeps it.
+GIVE_WAY = {"atom", "mean_residual"}
+
 
 class Waiting(SolvedQuestion[Queue, WaitingRequest]):
-    keys = ("load", "t", "x")
+    keys = ("load", "step", "t", "x", "s")
     method_tables = {"waiting": [*methods.WAITS, *station_methods.WAITS]}
     labels = LABELS | {
         "mean_queue": "mean number waiting",
@@ -46,6 +50,8 @@ class Waiting(SolvedQuestion[Queue, WaitingRequest]):
         "prob_blocked": "share who find no place",
         "prob_abandon": "share who give up",
         "t": "weight t",
+        "step": "step of the lattice",
+        "atom": "P(X = x)",
         "Q0": "true Q0",
         "Q0_conjectured": "Finch's conjecture",
         "not_a_queue_best_queue": "as we retrace the thesis (not a queue)",
@@ -72,12 +78,20 @@ class Waiting(SolvedQuestion[Queue, WaitingRequest]):
         )
         if is_station:
             point = replace(point, request=replace(point.request, as_station=True))
-        return super().answer(point, spread)
+        reply = super().answer(point, spread)
+        for name in point.values.keys() & GIVE_WAY:
+            for row in reply.rows:
+                row.pop(name, None)
+        return reply
 
     def check_answerable(self, queue: Queue, request: WaitingRequest) -> None:
         queue.check_stable()
         if isinstance(queue, Station):
             demand(request.of != "idle", "the idle time is that of a single server's queue.")
+            demand(
+                request.of != "service-load", "the service load is that of a single server's queue."
+            )
+            demand(not request.step, "--step is for a single server with unlimited room.")
             demand(
                 not (request.t or request.eps or request.best_t),
                 "the iterations are for a single server with unlimited room.",
@@ -119,21 +133,29 @@ class Waiting(SolvedQuestion[Queue, WaitingRequest]):
     def exact(self, queue: Queue, request: WaitingRequest) -> Reply:
         if isinstance(queue, Station):
             return station_rows.exact(queue, request)
+        if request.step:
+            return steps.by_step(queue, request, self.exact)
         if request.best_t:
             return iterations.with_best_weight(queue, request)
-        if request.t or request.eps:
+        if request.is_iterated:
             return iterations.by_weight(queue, request)
         return rows.exact(queue, request)
 
+    def falls_back(self, queue: Queue, request: WaitingRequest) -> bool:
+        return super().falls_back(queue, request) or bool(request.transform and not request.step)
+
     def simulated(self, queue: Queue, request: WaitingRequest, plan: Plan) -> Reply:
+        if request.transform:
+            if request.of == "service-load":
+                rows.demand_finite_spread(queue, request.transform)
+            return simulated_transform(queue, plan, request.of, request.transform)
         if isinstance(queue, Station):
             return station_rows.simulated(queue, request, plan)
         return rows.simulated(queue, request, plan)
 
     def to_compare(self, queue: Queue, request: WaitingRequest, plan: Plan, exact: Reply) -> Reply:
         sample = self.simulate(queue, request, plan)
-        if request.t:
-            sample.rows *= len(request.t)  # every weight solves the same queue
+        sample.rows *= len(exact.rows) // len(sample.rows)  # for every weight and step
         return sample
 
     def understood(self, points: list[Point[Queue, WaitingRequest]], is_only: bool) -> list[str]:

@@ -6,11 +6,24 @@ from queuecli.errors import InputError, demand, unknown
 from queuecli.files.shipped import CONFIGS
 from queuecli.files.yaml_documents import read_document
 from queuecli.notation.places import Text
+from queuecli.questions.waiting.request import ITERATIONS
 
 _TABLES = {"uniform": (1, 3), "geometric": (5,), "gamma": (7,)}
 _OF_A_CASE = ("max_t", "max_s", "q", "p", "shape", "scale")
 _SUMMARY = ["mean_wait", "mean_queue", "iterations", "best_t", "best_iterations"]
-_OTHER_TABLES = {"at", "of", "target", "then", "t", "load", "beta", "quantiles", "columns"}
+_OTHER_TABLES = {
+    "at",
+    "of",
+    "target",
+    "then",
+    "t",
+    "load",
+    "beta",
+    "quantiles",
+    "columns",
+    "transform",
+    "step",
+}
 
 
 def with_family(spec: dict[str, Any]) -> dict[str, Any]:
@@ -40,6 +53,10 @@ def with_family(spec: dict[str, Any]) -> dict[str, Any]:
         cases = [cases[0] | own_case]
     laws = {key: Text.at(law, f"--dist {family}") for key, law in tables[0]["queue"].items()}
     spec = spec | {"queue": laws, "cases": cases}
-    if spec.keys() & _OTHER_TABLES or str(spec.get("method")).lower() == "simulate":
+    method, sampled_to = str(spec.get("method")).lower(), tables[0].get("sampled_to")
+    is_iterated = "t" in spec or method in ITERATIONS
+    if sampled_to and is_iterated and not spec.keys() & {"step", "at", "transform"}:
+        return {"sampled_to": sampled_to} | spec
+    if spec.keys() & _OTHER_TABLES or method == "simulate":
         return spec
-    return spec | {"best_t": True, "columns": _SUMMARY, "sampled_to": tables[0].get("sampled_to")}
+    return spec | {"best_t": True, "columns": _SUMMARY, "sampled_to": sampled_to}

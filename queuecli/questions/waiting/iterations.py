@@ -1,7 +1,5 @@
 """Bhattacharja's experiment: how many passes each weight takes, and the answer it leaves."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from queuecli.errors import ConvergenceError, InputError
@@ -41,7 +39,8 @@ def _iterate(
             )
     elif not (isinstance(queue, Forward) and traits.is_lattice(queue)):
         raise InputError(
-            "the iterations need independent steps on one lattice, such as duniform laws."
+            "the iterations need independent steps on one lattice, such as duniform laws. "
+            "--step puts other laws on one."
         )
     assert isinstance(queue, Forward)
     results = stopped_iterations(queue, weights, request.eps or THESIS_EPS, request.sampled_to)
@@ -64,9 +63,7 @@ def by_weight(queue: SingleServer, request: WaitingRequest) -> Reply:
         )
     weights = request.t or own_weights(name)
     results = _iterate(queue, request, weights)
-    true = rows.exact(queue, replace(request, method=None, quantiles=(), only=("mean_wait",))).rows[
-        0
-    ]
+    (true,) = rows.exact(queue, WaitingRequest(quantiles=(), only=("mean_wait",))).rows
     reply = Reply("mean_wait", method=name, notes=[NOT_A_QUEUE] if request.sampled_to else [])
     for weight, (count, mean) in zip(weights or (None,), results, strict=True):
         row: Row = {"t": weight, "iterations": count}

@@ -30,6 +30,7 @@ def _read_eps(value: object) -> float:
 
 
 WEIGHTS = values.numbers(lambda t: 0 <= t <= 1, "a weight lies between 0 and 1")
+ITERATIONS = ("algorithm1", "algorithm2", "algorithm3", "weighted")
 FAMILY_NAMING = {
     "dist": Option(
         values.choice("uniform", "geometric", "gamma"), "Bhattacharja's cases of this family."
@@ -56,6 +57,8 @@ class WaitingRequest(Solving):
       queuecli waiting M/M/14 --arrival-rate 200/h --mean-service 3min
       queuecli waiting M/G/5 --service 'lognormal(mean=4, cv=1.4)' --load 0.8
       queuecli waiting E2/E3/1 --load 0.9 --at 0..20:5 --of sojourn
+      queuecli waiting D/M/1 --load 0.6 --at -2..2 --of service-load
+      queuecli waiting M/D/1 --load 0.8 --transform 0..2:0.5
       queuecli waiting M/M/1 --target 'p95<=42'
       queuecli waiting --dist geometric
     """
@@ -63,12 +66,13 @@ class WaitingRequest(Solving):
     naming: ClassVar[Mapping[str, Option]] = QUEUE_NAMING | FAMILY_NAMING
 
     quantiles: Quantiles = USUAL_QUANTILES
-    at: Annotated[Numbers, Option(values.TIMES, "The distribution at these times.")] = ()
+    at: Annotated[Numbers, Option(values.SIGNED_TIMES, "The distribution at these times.")] = ()
+    transform: Annotated[Numbers, Option(values.RATES, "The Laplace transform at these s.")] = ()
     of: Annotated[
-        Literal["wait", "sojourn", "idle"],
+        Literal["wait", "sojourn", "idle", "service-load"],
         Option(
-            values.choice("wait", "sojourn", "idle"),
-            "The time that --at and the percentiles are of.",
+            values.choice("wait", "sojourn", "idle", "service-load"),
+            "The time that --at, --transform and the percentiles are of.",
         ),
     ] = "wait"
     within: Within = None
@@ -84,6 +88,9 @@ class WaitingRequest(Solving):
         float | None,
         Option(values.plain("EPS", _read_eps), "Stop an iteration at this change [1e-6]."),
     ] = None
+    step: Annotated[
+        Numbers, Option(values.POSITIVE_TIMES, "Round all times up to a lattice with this step.")
+    ] = ()
     best_t: Annotated[
         bool, Option(values.SWITCH, "Also sweep the iteration's 101 weights.", has_flag=False)
     ] = False
@@ -100,18 +107,33 @@ class WaitingRequest(Solving):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.allow_only_one("at", "target", "then", "t", "best_t")
-        self.allow_only_one("at", "target", "then", "eps")
+        self.allow_only_one("at", "transform", "target", "then", "t", "best_t")
+        self.allow_only_one("at", "transform", "target", "then", "eps")
+        self.allow_only_one("target", "then", "step")
+        self.allow_only_one("step", "sampled_to")
+        self._check_sides()
         check_within(self.target, self.within)
         demand(
-            not (self.at or self.t or self.eps) or self.within is None,
-            "within adds a column to the usual row, so it does not go with at, t or eps.",
+            not (self.at or self.transform or self.t or self.eps) or self.within is None,
+            "within adds to the usual row, so it does not go with at, transform, t or eps.",
         )
-        self.need_exact_method("t", "eps", "best_t")
-        demand(not self.sampled_to or self.t or self.best_t, "sampled_to needs t or best_t.")
+        self.need_exact_method("t", "eps", "best_t", "step")
+        demand(
+            not self.sampled_to or self.is_iterated or self.best_t,
+            "sampled_to needs t, best_t, or an algorithm as the method.",
+        )
         if len(self.then) > 1:
             error = InputError("waiting takes one --then, for a second station.")
             raise error.advising(Retry("For a longer line", {}, "network"))
+
+    def _check_sides(self) -> None:
+        if self.of == "service-load":
+            lowest = min(self.quantiles, default=1.0)
+            demand(lowest >= 1e-9, "a level of the service load must be 1e-9 at least.")
+        elif self.at and min(self.at) < 0:
+            raise InputError(
+                f"at {min(self.at):.15g} is not allowed: only --of service-load can be below 0."
+            )
 
     @classmethod
     def spelled_out(cls, spec: dict[str, Any]) -> dict[str, Any]:
@@ -122,10 +144,17 @@ class WaitingRequest(Solving):
         return with_family(spec)
 
     @property
+    def is_iterated(self) -> bool:
+        """Whether the rows are those that an iteration leaves when it is stopped."""
+        if self.sampled_to and self.method in ITERATIONS:
+            return not (self.at or self.transform or self.target or self.then)
+        return bool(self.t or self.eps)
+
+    @property
     def points(self) -> Numbers:
         """The times at which a tail is wanted."""
         return self.at if self.within is None else (self.within,)
 
     @property
     def rows(self) -> int:
-        return len(self.at or self.t) or 1
+        return (len(self.at or self.transform or self.t) or 1) * (len(self.step) or 1)

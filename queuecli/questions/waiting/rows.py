@@ -2,19 +2,29 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from queuecli.models.single_server import Forward, SingleServer
-from queuecli.numerics.estimates import Estimate
+from queuecli.arrays import FloatArray
+from queuecli.errors import NoMethodError, demand
+from queuecli.models.queues import Queue
+from queuecli.models.single_server import Forward, Independent, SingleServer
+from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.questions.curves import transform_reply, with_atoms
 from queuecli.questions.reply import Reply, best_reply
 from queuecli.questions.targets import quantile_column
+from queuecli.questions.values import Numbers
 from queuecli.questions.waiting.request import WaitingRequest
 from queuecli.results.tables import Row
-from queuecli.solvers import methods, traits
+from queuecli.solvers import methods, service_load, traits
 from queuecli.solvers.answers import Distribution, Waits
+from queuecli.solvers.atoms import atoms_of, can_tie
+from queuecli.solvers.service_load import SampledServiceLoad, ServiceLoad
 from queuecli.solvers.simulation import measures
 from queuecli.solvers.simulation.replications import Plan
+from queuecli.solvers.simulation.samples import Sampled
+from queuecli.solvers.transforms import values
 
 
 def kingman(load: float, gap_scv: float, service_scv: float, mean_service: float) -> float:
@@ -62,8 +72,9 @@ def time_columns(
         row["prob_wait"] = reply.take("prob_wait", prob_wait(), 1e-6)
     if request.of != "wait" and not only:
         row["of"] = request.of
-        inherited = infinite if request.of == "sojourn" else None
-        row["mean"] = reply.take("mean", endless if inherited == 1 else chosen.mean())
+        inherited = None if request.of == "idle" else infinite
+        mean_floor = 1e-3 * scale if request.of == "service-load" else 0.0  # which can be 0
+        row["mean"] = reply.take("mean", endless if inherited == 1 else chosen.mean(), mean_floor)
         variance = endless if inherited else chosen.variance()
         row["variance"] = reply.take("variance", variance, 1e-3 * scale**2)
         row["prob_positive"] = reply.take("prob_positive", chosen.positive(), 1e-3)
@@ -89,6 +100,8 @@ def _summary(
         row = {"servers": 1, "offered": queue.load} | row
         row |= {"utilisation": queue.load, "throughput": 1 / queue.mean_gap}
         row |= {"prob_blocked": 0.0, "prob_abandon": 0.0, "mean_time_in_queue": row["mean_wait"]}
+    else:
+        row |= _residual_column(queue)
     if request.within is not None:
         late, error = wait.tail(np.array([request.within])).at(0)
         row["service_level"] = reply.take("service_level", Estimate(1 - late, error), 1.0)
@@ -102,18 +115,56 @@ def _summary(
     return reply
 
 
-def distribution(request: WaitingRequest, chosen: Distribution) -> Reply:
+def _residual_column(queue: SingleServer) -> Row:
+    """Poisson arrivals see the time average of the service left: E[S^2] / (2 E[gap])."""
+    gaps = [t.arrival for t in queue.types]
+    is_poisson = isinstance(queue, Independent) and all(
+        traits.is_exponential(gap) and math.isclose(gap.mean, queue.mean_gap, rel_tol=1e-12)
+        for gap in gaps
+    )
+    return {"mean_residual": queue.service_moment(2) / (2 * queue.mean_gap)} if is_poisson else {}
+
+
+def distribution(request: WaitingRequest, chosen: Distribution, atoms: FloatArray) -> Reply:
     reply, tails = Reply("tail"), chosen.tail(np.array(request.at))
     reply.take("tail", tails, 1e-9)
-    return reply.fill(x=request.at, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
+    reply.fill(x=request.at, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
+    return with_atoms(reply, atoms)
+
+
+def _chosen(queue: SingleServer, request: WaitingRequest, waits: Waits) -> Distribution:
+    if request.of == "service-load":
+        return ServiceLoad(waits.wait, waits.of("idle"), can_tie(queue))
+    return waits.of(request.of)
+
+
+def _atoms(queue: SingleServer, request: WaitingRequest, chosen: Distribution) -> FloatArray:
+    x, can_hide = np.array(request.at), can_tie(queue)
+    if isinstance(chosen, ServiceLoad):
+        return chosen.atom_from(lambda law, times: atoms_of(queue, law, times, can_hide), x)
+    is_plain = request.of != "idle" and isinstance(queue, Forward) and traits.never_waits(queue)
+    return atoms_of(queue, chosen, x, can_hide and not is_plain)
+
+
+def _transform(
+    queue: SingleServer, request: WaitingRequest, waits: Waits, s: FloatArray
+) -> Estimates:
+    if request.of != "service-load":
+        return values.of_waits(queue, waits, request.of, s)
+    if not isinstance(queue, Independent):
+        raise NoMethodError("no exact method gives the service load of this queue.")
+    return service_load.transform(queue, lambda time: values.of_waits(queue, waits, time, s), s)
 
 
 def exact(queue: SingleServer, request: WaitingRequest) -> Reply:
     def describe(waits: Waits) -> Reply:
-        if request.at:
-            reply = distribution(request, waits.of(request.of))
+        if request.transform:
+            reply = transform_reply(request.transform, partial(_transform, queue, request, waits))
+        elif request.at:
+            chosen = _chosen(queue, request, waits)
+            reply = distribution(request, chosen, _atoms(queue, request, chosen))
         else:
-            reply = _summary(queue, request, waits.wait, waits.of(request.of))
+            reply = _summary(queue, request, waits.wait, _chosen(queue, request, waits))
         for row in reply.rows:
             row |= waits.columns
         return reply
@@ -121,11 +172,30 @@ def exact(queue: SingleServer, request: WaitingRequest) -> Reply:
     return best_reply(methods.WAITS, queue, request.method, lambda solve: describe(solve()))
 
 
+def demand_finite_spread(queue: Queue, s: Numbers) -> None:
+    """The average of exp(-su) has an interval only if exp(-2su) has a mean."""
+    assert isinstance(queue, SingleServer)
+    twice = np.array([2 * max(s)])
+    demand(
+        all(np.isfinite(service_load.growth(t.arrival, twice)[0]) for t in queue.types),
+        f"at s = {max(s):g}, exp(-su) has an infinite variance, so it cannot be simulated.",
+    )
+
+
 def simulated(queue: SingleServer, request: WaitingRequest, plan: Plan) -> Reply:
-    points = np.array(request.points)
+    points = np.abs(np.array(request.points))
+    wants_quantiles = bool(request.quantiles) and not request.at
+
+    def sampled(*names: str) -> list[Sampled]:
+        return measures.times(queue, plan, tuple(dict.fromkeys(names)), points, wants_quantiles)
+
+    chosen: Distribution
+    if request.of == "service-load":  # the same random numbers give both sides the same path
+        (wait,), (idle,) = sampled("wait"), sampled("idle")
+        chosen = SampledServiceLoad(wait, idle, can_tie(queue))
+    else:
+        laws = sampled(request.of) if request.at else sampled("wait", request.of)
+        wait, chosen = laws[0], laws[-1]
     if request.at:
-        (chosen,) = measures.times(queue, plan, (request.of,), points, False)
-        return distribution(request, chosen)
-    names = tuple(dict.fromkeys(("wait", request.of)))
-    sampled = measures.times(queue, plan, names, points, bool(request.quantiles))
-    return _summary(queue, request, sampled[0], sampled[-1])
+        return distribution(request, chosen, chosen.atom(np.array(request.at)))
+    return _summary(queue, request, wait, chosen)

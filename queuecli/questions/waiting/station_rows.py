@@ -2,29 +2,45 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
+from queuecli.arrays import FloatArray
 from queuecli.laws.base import Law
 from queuecli.laws.densities import Gamma
 from queuecli.models.station import RenewalStation, Station
-from queuecli.numerics.estimates import Estimate
+from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.questions.curves import transform_reply
 from queuecli.questions.reply import Reply, best_reply
 from queuecli.questions.waiting.request import WaitingRequest
 from queuecli.questions.waiting.rows import distribution, time_columns
 from queuecli.results.tables import Row
 from queuecli.solvers import station_methods
 from queuecli.solvers.answers import Distribution
+from queuecli.solvers.atoms import atoms_of, can_tie
 from queuecli.solvers.birth_death import erlang
 from queuecli.solvers.events import station_measures
 from queuecli.solvers.simulation.replications import Plan
 from queuecli.solvers.station_answers import StationWaits
+from queuecli.solvers.transforms import values
 
 
 def exact(station: Station, request: WaitingRequest) -> Reply:
     def describe(solve: Callable[[], StationWaits]) -> Reply:
-        return _reply(station, request, solve())
+        waits = solve()
+        chosen = _chosen(request, waits)
+        if request.transform:
+            reply = transform_reply(request.transform, partial(_transform, station, request, waits))
+        elif request.at:
+            can_hide = can_tie(station) and waits.prob_wait.value > 0
+            atoms = atoms_of(station, chosen, np.array(request.at), can_hide)
+            reply = distribution(request, chosen, atoms)
+        else:
+            reply = _summary(station, request, waits, chosen)
+        reply.approximation = waits.approximation
+        return reply
 
     return best_reply(station_methods.WAITS, station, request.method, describe)
 
@@ -33,17 +49,21 @@ def simulated(station: Station, request: WaitingRequest, plan: Plan) -> Reply:
     of: Literal["wait", "sojourn"] = "wait" if request.of == "wait" else "sojourn"
     wants_quantiles = bool(request.quantiles) and not request.at
     waits = station_measures.waits(station, plan, np.array(request.points), of, wants_quantiles)
-    return _reply(station, request, waits)
-
-
-def _reply(station: Station, request: WaitingRequest, waits: StationWaits) -> Reply:
-    chosen = waits.wait if request.of == "wait" else waits.sojourn
+    chosen = _chosen(request, waits)
     if request.at:
-        reply = distribution(request, chosen)
-    else:
-        reply = _summary(station, request, waits, chosen)
-    reply.approximation = waits.approximation
-    return reply
+        return distribution(request, chosen, chosen.atom(np.array(request.at)))
+    return _summary(station, request, waits, chosen)
+
+
+def _chosen(request: WaitingRequest, waits: StationWaits) -> Distribution:
+    return waits.wait if request.of == "wait" else waits.sojourn
+
+
+def _transform(
+    station: Station, request: WaitingRequest, waits: StationWaits, s: FloatArray
+) -> Estimates:
+    waited = values.at_station(station, waits.wait, s)
+    return waited if request.of == "wait" else values.then_served(station, waited, s)
 
 
 def _summary(

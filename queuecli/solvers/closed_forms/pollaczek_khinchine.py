@@ -1,6 +1,7 @@
 """M/G/1, and M/D/1 by a series of positive terms."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +23,12 @@ def wait_moments(queue: Renewal) -> Moments:
     variance = mean**2 + queue.service.moment(3) / (3 * queue.drift)
     error = load_rounding(queue)
     return Moments.of(Estimate.within(mean, error), Estimate.within(variance, 2 * error))
+
+
+def wait_transform(queue: Renewal, s: FloatArray) -> Estimates:
+    """The formula of `mg1`."""
+    ascent = queue.service.complement(s) / (s * queue.mean_gap)
+    return Estimates.within((1 - queue.load) / (1 - ascent), 2 * load_rounding(queue))
 
 
 def mg1(queue: Renewal) -> Waits:
@@ -100,4 +107,5 @@ def md1(queue: Renewal) -> Waits:
 
     moments, idle = wait_moments(queue), poisson_idle(queue)
     sojourn = Formula(sojourn_tail, moments.plus(period, 0.0), [(1 - load, queue.service)])
-    return Waits(Formula(tail, moments), sojourn, idle, idle.phases.tail_transform)
+    wait = Formula(tail, moments, laplace=partial(wait_transform, queue))
+    return Waits(wait, sojourn, idle, idle.phases.tail_transform)

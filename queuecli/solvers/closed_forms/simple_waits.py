@@ -42,7 +42,11 @@ def no_wait(queue: Forward) -> Waits:
         zero.plus(queue.mean_service, queue.service_variance),
         services,
     )
-    wait = Formula(lambda x: Estimates.within(np.zeros_like(x)), zero)
+    wait = Formula(
+        lambda x: Estimates.within(np.zeros_like(x)),
+        zero,
+        laplace=lambda s: Estimates.within(np.ones_like(s)),
+    )
     return Waits(wait, sojourn, GeneralLaws(queue).of("idle"))
 
 

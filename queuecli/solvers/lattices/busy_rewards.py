@@ -3,15 +3,14 @@
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.models.single_server import Backward, Forward, Independent
+from queuecli.models.single_server import Backward, Independent
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
-from queuecli.numerics.ladders import Ladders
-from queuecli.numerics.roots import krylov_fixed_point, positive_root
+from queuecli.numerics.roots import krylov_fixed_point
 from queuecli.solvers.answers import BusyMeans
 from queuecli.solvers.lattices.grid import evaluate_on, lattices_of
 from queuecli.solvers.lattices.levels import Level
-from queuecli.solvers.lattices.steady_state import LatticeType, mixture, walk_of
+from queuecli.solvers.lattices.steady_state import mixture
 
 
 class Rewards:
@@ -131,45 +130,3 @@ def given_work(queue: Independent, work: FloatArray) -> Estimates:
         return Estimates.within(work + rest, 50 * level.solution.error)
 
     return evaluate_on(lattices_of(queue), functional, reach=float(work.max()), threshold=True)
-
-
-def _transform_at(types: list[LatticeType], s: float) -> tuple[float, float]:
-    """Tilt the steps, discounted by their service, until they are a law again. The transform is
-    then the generating function of that walk's descending ladder height, at the tilt."""
-
-    def tilt(rate: float) -> tuple[FloatArray, list[tuple[FloatArray, FloatArray]]]:
-        logs, laws = [], []
-        for prob, gap, service in types:
-            (down, bottom), (up, top) = series.tilted(gap, rate), series.tilted(service, -rate - s)
-            logs.append(np.log(prob * down.sum() * up.sum()) + bottom + top)
-            laws.append((down / down.sum(), up / up.sum()))
-        return np.array(logs), laws
-
-    rate = positive_root(lambda r: float(np.logaddexp.reduce(tilt(r)[0])), s)
-    logs, laws = tilt(rate)
-    ladders = Ladders(
-        walk_of([LatticeType(np.exp(w), *law) for w, law in zip(logs, laws, strict=True)])
-    )
-    depths = ladders.descent.tail
-    rate *= ladders.walk.period
-    value = 1 + np.expm1(-rate) * (depths @ np.exp(-rate * np.arange(depths.size)))
-    return max(float(value), 0.0), ladders.error
-
-
-def transform(queue: Forward, s: FloatArray) -> Estimates:
-    """E[exp(-sB)] = E[exp(-r D)], where r solves E[exp(r (gap - service) - s service)] = 1.
-
-    D is the first descent of the walk whose steps are reweighted by that exponential; for descents
-    see Feller, An Introduction to Probability Theory and its Applications, volume 2. The value is 1
-    less a sum, so its error is absolute, and a tiny transform has few digits.
-    """
-    if queue.is_clockwork:
-        return Estimates.within(np.sum([t.prob * t.service.transform(s) for t in queue.types], 0))
-
-    def functional(level: Level) -> Estimates:
-        found = [
-            _transform_at(level.types, point * level.step) if point else (1.0, 0.0) for point in s
-        ]
-        return Estimates(*np.array(found).T)
-
-    return evaluate_on(lattices_of(queue), functional, np.ones_like, threshold=True, cost=s.size)

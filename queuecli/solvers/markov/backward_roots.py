@@ -12,7 +12,7 @@ from queuecli.arrays import EPSILON, FloatArray
 from queuecli.models.single_server import Independent
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.extrapolation import extrapolate
-from queuecli.solvers.answers import BusyMeans
+from queuecli.solvers.answers import BusyMeans, with_all
 
 
 class Roots:
@@ -93,6 +93,14 @@ class Roots:
         """(4.7): a period opened by work w has the transform sum_k H_k exp(-w root_k)."""
         return self._weights(np.ones(self.rates.size))
 
+    def terms_of_transform(self) -> tuple[Estimates, Estimates]:
+        """The roots and their `transform_weights`."""
+        weights = self.transform_weights()
+        errors = np.full(weights.size, self.error * np.abs(weights).sum() / (1 - self.queue.load))
+        return Estimates.within(self.roots, self.error / (1 - self.queue.load)), Estimates(
+            weights, errors
+        )
+
     def transform_by_type(self) -> FloatArray:
         return np.asarray(self._transforms(self.roots) @ self.transform_weights())
 
@@ -169,12 +177,22 @@ def procedure_a_given_work(queue: Independent, work: FloatArray) -> Estimates:
 
 
 def transform(queue: Independent, s: FloatArray) -> Estimates:
-    """E[exp(-sB)] = sum_j gamma_j sum_k H_k(s) B_j(root_k(s)), from (4.7).
+    """E[exp(-sB)] = sum_k H_k(s) B_j(root_k(s)) if type j opens the period, from (4.7).
 
-    Here gamma_j is the chance that type j opens a period. The weights have both signs, so the error
-    is absolute.
+    There is a row for each type, and a last for all. The weights have both signs, so the error is
+    absolute.
     """
-    no_wait = Roots(queue).no_wait
     solved = [Roots(queue, point) for point in s]
-    values = np.array([no_wait @ each.transform_by_type() / no_wait.sum() for each in solved])
-    return Estimates(values, np.array([each.error for each in solved]) / (1 - queue.load))
+    values = np.array([each.transform_by_type() for each in solved]).T
+    errors = np.array([each.error for each in solved]) / (1 - queue.load)
+    return with_all(Roots(queue).no_wait, Estimates(values, np.broadcast_to(errors, values.shape)))
+
+
+def transform_given_work(queue: Independent, work: FloatArray, s: FloatArray) -> Estimates:
+    """(4.7): sum_k H_k(s) exp(-w root_k(s)), with a row for each w. The error is absolute."""
+    values, errors = np.zeros((2, work.size, s.size))
+    for column, point in enumerate(s):
+        roots, weights = Roots(queue, point).terms_of_transform()
+        values[:, column] = np.exp(-np.outer(work, roots.values)) @ weights.values
+        errors[:, column] = weights.errors.max()
+    return Estimates(np.clip(values, 0.0, 1.0), errors)

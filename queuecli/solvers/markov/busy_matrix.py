@@ -16,7 +16,7 @@ from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.numerics.inversion import FIRST_TERMS, invert, lattice_coefficients
 from queuecli.numerics.lattice_points import floor_index
 from queuecli.solvers import traits
-from queuecli.solvers.answers import BusyMeans
+from queuecli.solvers.answers import BusyMeans, with_all
 from queuecli.solvers.markov.process import Process
 
 MOST_ATOM_WORK = 200_000  # lattice points times phases squared
@@ -69,12 +69,58 @@ def _openers(process: Process) -> FloatArray:
 
 
 def transform(queue: Independent, s: FloatArray) -> Estimates:
-    """E[exp(-sB)] = sum_j gamma_j restarts_j @ B_j(Psi(s)) @ 1, where gamma_j is the chance that
-    type j opens a period. The error is absolute."""
+    """E[exp(-sB)] = restarts_j @ B_j(Psi(s)) @ 1 if type j opens the period.
+
+    There is a row for each type, and a last for all. The error is absolute.
+    """
     process = Process.of(queue)
     returns, error = process.returns(s)
-    errors = np.full(s.size, error / (1 - queue.load) + process.at_zero[1])
-    return Estimates(returns.sum(axis=2) @ _openers(process), errors)
+    values = returns.sum(axis=2).T
+    errors = np.full(values.shape, error / (1 - queue.load) + process.at_zero[1])
+    return with_all(_openers(process), Estimates(values, errors))
+
+
+def _psi(process: Process, s: FloatArray) -> tuple[FloatArray, float]:
+    """Psi at each s, and its error relative to the fastest rate of arrival."""
+    returns, error = process.returns(s)
+    return process.psi(s, returns), 4 * error / (1 - process.queue.load) + 1e-13
+
+
+def transform_given_work(queue: Independent, work: FloatArray, s: FloatArray) -> Estimates:
+    """start @ expm(-Psi(s) w) @ 1, with a row for each w. The error is absolute."""
+    from scipy.linalg import expm
+
+    process = Process.of(queue)
+    start, (psi, error) = queue.type_probs @ process.restarts, _psi(process, s)
+    # Beyond 800 / s the transform underflows.
+    spans = np.minimum(work[:, None], 800 / s)
+    values = np.array([(start @ expm(-psi * w[:, None, None])).sum(axis=1) for w in spans])
+    errors = error * (1 + values * spans * process.exits.sum(axis=1).max())
+    return Estimates(np.clip(values, 0.0, 1.0), errors)
+
+
+def terms_of_transform(queue: Independent, s: float) -> tuple[Estimates, Estimates]:
+    """`transform_given_work` as sum_k H_k exp(-w mu_k): the eigenvalues mu of Psi(s), and the
+    weights H. Where eigenvalues nearly coincide, the weights are large and have few digits."""
+    process = Process.of(queue)
+    (psi,), error = _psi(process, np.array([s]))
+    roots, vectors = np.linalg.eig(psi)
+    roots, vectors = roots[order := np.argsort(roots)], vectors[:, order]
+    start = queue.type_probs @ process.restarts
+    weights = (start @ vectors) * np.linalg.solve(vectors, np.ones(process.size))
+    moved = error * np.abs(psi).max() * np.linalg.cond(vectors)
+    apart = np.abs(roots - roots[:, None]) + np.diag(np.full(roots.size, np.inf))
+    doubt = 2 * np.abs(weights).sum() * (error + moved / np.maximum(apart.min(axis=1), moved))
+    return Estimates(roots, np.full(roots.size, moved)), Estimates(weights, doubt)
+
+
+def tail_by_type(queue: Independent, x: FloatArray) -> Estimates:
+    """The values of `tail`, with a row for each opening type and a last for all."""
+    process = Process.of(queue)
+    values, errors = zip(
+        *(_tail(process, each, x) for each in np.eye(len(queue.types))), strict=True
+    )
+    return with_all(_openers(process), Estimates(np.array(values), np.array(errors)))
 
 
 def tail(queue: Independent, x: FloatArray) -> Estimates:
@@ -84,7 +130,13 @@ def tail(queue: Independent, x: FloatArray) -> Estimates:
     services need a long series, and where it would be too long the error is 1e-3.
     """
     process = Process.of(queue)
-    openers, services = _openers(process), [t.service for t in queue.types]
+    return _tail(process, _openers(process), x)
+
+
+def _tail(process: Process, openers: FloatArray, x: FloatArray) -> Estimates:
+    """For periods that each type opens with these chances."""
+    queue = process.queue
+    services = [t.service for t in queue.types]
     only_atoms = [law.transform if law.atoms else np.zeros_like for law in services]
     discrete = [law for law in services if law.atoms]
 

@@ -12,6 +12,7 @@ from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers.answers import SeenBy
 from queuecli.solvers.simulation.arrivals import Customers
+from queuecli.solvers.simulation.discounts import averages, discounted_sums
 from queuecli.solvers.simulation.replications import (
     Plan,
     Run,
@@ -25,7 +26,13 @@ from queuecli.solvers.simulation.replications import (
 from queuecli.solvers.simulation.samples import Sampled, Tally
 from queuecli.solvers.simulation.server import Server
 
-_ARRAYS = {"wait": "waits", "sojourn": "sojourns", "idle": "idles", "departure": "departure_gaps"}
+_ARRAYS = {
+    "service-load": "service_loads",
+    "wait": "waits",
+    "sojourn": "sojourns",
+    "idle": "idles",
+    "departure": "departure_gaps",
+}
 
 
 def _tally_times(
@@ -48,6 +55,16 @@ def times(
     """The laws of the named times at `points`, and if asked for, quantiles of the last of them."""
     tallies = replicate(partial(_tally_times, names, points, quantiles), queue, plan)
     return [Sampled(each, memory(queue) / plan.customers) for each in zip(*tallies, strict=True)]
+
+
+def _discounted(time: str, s: FloatArray, run: Run) -> FloatArray:
+    return discounted_sums((getattr(block, _ARRAYS[time]) for block in run.measured()), s)
+
+
+def transform(queue: SingleServer, plan: Plan, time: str, s: FloatArray) -> Estimates:
+    """The average of exp(-sX) for the named time."""
+    sums = replicate(partial(_discounted, time, s), queue, plan)
+    return averages(sums, memory(queue) / plan.customers)
 
 
 def _second_waits(service: Law, run: Run) -> FloatArray:

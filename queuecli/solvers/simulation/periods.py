@@ -1,6 +1,6 @@
 """Simulated busy periods."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ from queuecli.errors import InputError
 from queuecli.models.single_server import SingleServer
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.answers import BusyMeans
+from queuecli.solvers.simulation.discounts import averages, discounted_sums
 from queuecli.solvers.simulation.replications import BLOCK, Plan, Run, jackknife, replicate, tie_of
 from queuecli.solvers.simulation.samples import Sampled, Tally
 from queuecli.solvers.simulation.server import Block
@@ -72,45 +73,67 @@ def means(queue: SingleServer, plan: Plan) -> BusyMeans:
     return BusyMeans(count / customers[-1], busy, idle / count, customers / count)
 
 
-def _discounted(s: FloatArray, run: Run) -> FloatArray:
-    sums = np.zeros(s.size + 1)
+def _lengths_by_type(run: Run, by_type: bool) -> Iterator[list[FloatArray]]:
+    """Block by block: the periods' lengths for each opening type if asked for, and then for all."""
     for periods in _periods(run):
-        sums += [np.exp(-rate * periods[:, 1]).sum() for rate in (0.0, *s)]
-    return sums
+        kinds = range(len(run.queue.types)) if by_type else ()
+        yield [*(periods[periods[:, 0] == kind, 1] for kind in kinds), periods[:, 1]]
 
 
-def _ratios(sums: list[FloatArray]) -> Estimates:
+def _in_rows(rows: Iterable[Estimates]) -> Estimates:
+    values, errors = zip(*rows, strict=True)
+    return Estimates(np.array(values), np.array(errors))
+
+
+def _ratios(sums: Sequence[FloatArray]) -> Estimates:
     if sum(each[0] for each in sums) < 2:
         raise _too_few()
     return jackknife(np.array(sums), lambda total: total[1:] / total[0])
 
 
-def transform(queue: SingleServer, s: FloatArray, plan: Plan) -> Estimates:
-    """The average of exp(-sB) over the simulated periods."""
-    sums = replicate(partial(_discounted, s), queue, plan)
-    values, errors = _ratios(sums)
-    # At a large s the value comes from the few shortest periods, which may not have been seen.
-    return Estimates(values, errors + 3 / sum(each[0] for each in sums))
-
-
-def _tally(x: FloatArray, run: Run) -> Tally:
-    tally = Tally(run.queue.mean_service, x, tie_of(run.queue), quantiles=False)
-    for periods in _periods(run):
-        tally.add(periods[:, 1])
-    return tally
-
-
-def tail(queue: SingleServer, x: FloatArray, plan: Plan) -> Estimates:
-    """The share of the simulated periods that are longer than x."""
-    tallies = replicate(partial(_tally, x), queue, plan)
-    if (count := sum(tally.sums[0] for tally in tallies)) < 2:
+def _average_discounts(sums: Sequence[FloatArray]) -> Estimates:
+    if sum(each[0] for each in sums) < 2:
         raise _too_few()
-    return Sampled(tallies, 1 / count).tail(x)
+    return averages(sums, clump=0.0)  # periods are independent
 
 
-def _with_work(work: FloatArray, run: Run) -> FloatArray:
+def _discounted(s: FloatArray, by_type: bool, run: Run) -> FloatArray:
+    sums = np.zeros((len(run.queue.types) + 1 if by_type else 1, s.size + 1))
+    for groups in _lengths_by_type(run, by_type):
+        sums += [discounted_sums([lengths], s) for lengths in groups]
+    return sums
+
+
+def transform(queue: SingleServer, s: FloatArray, plan: Plan, by_type: bool) -> Estimates:
+    """The average of exp(-sB): a row for each opening type if asked for, and a last for all."""
+    sums = replicate(partial(_discounted, s, by_type), queue, plan)
+    return _in_rows(map(_average_discounts, zip(*sums, strict=True)))
+
+
+def _tallies(x: FloatArray, by_type: bool, run: Run) -> list[Tally]:
+    queue = run.queue
+    count = len(queue.types) + 1 if by_type else 1
+    tallies = [Tally(queue.mean_service, x, tie_of(queue), quantiles=False) for _ in range(count)]
+    for groups in _lengths_by_type(run, by_type):
+        for tally, lengths in zip(tallies, groups, strict=True):
+            tally.add(lengths)
+    return tallies
+
+
+def tail(queue: SingleServer, x: FloatArray, plan: Plan, by_type: bool) -> Estimates:
+    """The share of the periods that are longer than x, in the rows of `transform`."""
+
+    def share(tallies: Sequence[Tally]) -> Estimates:
+        if (count := sum(tally.sums[0] for tally in tallies)) < 2:
+            raise _too_few()
+        return Sampled(tallies, 1 / count).tail(x)
+
+    replications = replicate(partial(_tallies, x, by_type), queue, plan)
+    return _in_rows(map(share, zip(*replications, strict=True)))
+
+
+def _lengths_with_work(work: FloatArray, run: Run) -> Iterator[list[FloatArray]]:
     """Give every opener of a block each amount of work instead, and find where its period ends."""
-    sums = np.zeros(work.size + 1)
     ahead = 4 * (BLOCK + int(work.max() / max(run.queue.drift, 1e-3 * run.queue.mean_gap)))
     run.warm_up()
     for _ in range(0, run.count, ahead):
@@ -128,8 +151,20 @@ def _with_work(work: FloatArray, run: Run) -> FloatArray:
             if walk.size > 2**23:
                 raise InputError("the busy periods with this much work are too long to simulate.")
         lasts = [_first_below(walk, opens + 1, start - w) - 1 for w in work]
-        lengths = [w + (served[last] - served[opens]) for w, last in zip(work, lasts, strict=True)]
-        sums += [opens.size, *(each.sum() for each in lengths)]
+        yield [w + (served[last] - served[opens]) for w, last in zip(work, lasts, strict=True)]
+
+
+def _with_work(work: FloatArray, run: Run) -> FloatArray:
+    sums = np.zeros(work.size + 1)
+    for lengths in _lengths_with_work(work, run):
+        sums += [lengths[0].size, *(each.sum() for each in lengths)]
+    return sums
+
+
+def _discounted_with_work(work: FloatArray, s: FloatArray, run: Run) -> FloatArray:
+    sums = np.zeros((work.size, s.size + 1))
+    for lengths in _lengths_with_work(work, run):
+        sums += [discounted_sums([each], s) for each in lengths]
     return sums
 
 
@@ -159,3 +194,11 @@ def given_work(queue: SingleServer, work: FloatArray, plan: Plan) -> Estimates:
     sums = replicate(partial(_with_work, work), queue, plan)
     values, errors = _ratios(sums)
     return Estimates(values, errors + _unseen_services(queue) / sum(each[0] for each in sums))
+
+
+def transform_given_work(
+    queue: SingleServer, work: FloatArray, s: FloatArray, plan: Plan
+) -> Estimates:
+    """The average of exp(-sB) over those periods, with a row for each amount of work."""
+    sums = replicate(partial(_discounted_with_work, work, s), queue, plan)
+    return _in_rows(map(_average_discounts, zip(*sums, strict=True)))

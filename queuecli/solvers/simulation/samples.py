@@ -77,6 +77,11 @@ class Sampled(Distribution):
         counts = np.array([tally.beyond[where] for tally in self.tallies])
         return frequencies(counts, self._sums[:, 0], self.clump)
 
+    def at_least(self, x: FloatArray) -> Estimates:
+        where = np.searchsorted(self.tallies[0].points, x)
+        counts = np.array([tally.beyond[where] + tally.equal[where] for tally in self.tallies])
+        return frequencies(counts, self._sums[:, 0], self.clump)
+
     def atom(self, x: FloatArray) -> FloatArray:
         where = np.searchsorted(self.tallies[0].points, x)
         return np.asarray(

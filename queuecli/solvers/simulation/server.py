@@ -29,6 +29,10 @@ class Block:
         return self.waits + self.services
 
     @property
+    def service_loads(self) -> FloatArray:
+        return self.waits - self.idles
+
+    @property
     def departure_gaps(self) -> FloatArray:
         return self.idles + self.services
 

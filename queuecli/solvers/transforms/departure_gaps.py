@@ -25,6 +25,7 @@ from queuecli.solvers.distributions import (
     mixed_tail,
 )
 from queuecli.solvers.lattices.grid_laws import GeneralLaws
+from queuecli.solvers.transforms.values import then_served
 
 
 def integral(queue: Independent) -> Distribution:
@@ -127,4 +128,10 @@ def transform(waits_of: Callable[[Forward], Waits], queue: Forward) -> Distribut
         return Estimates(np.clip(values, 0.0, 1.0), errors + 2 * busy.error)
 
     moments = Moments(lambda: Estimate.within(queue.mean_gap), lambda: _variance(queue, waits))
-    return _WithDensity(tail, moments, at_once, lambda x: after_idling(x, 0))
+    return _WithDensity(
+        tail,
+        moments,
+        at_once,
+        lambda x: after_idling(x, 0),
+        laplace=lambda s: then_served(queue, inverse.laplace(s), s),
+    )
