@@ -1,7 +1,7 @@
 # A walk-in clinic. Some patients are sent from the doctor to the lab, and then see a doctor again.
 # Try: queuecli network model-clinic.yaml --unit min --plot clinic.png
 version: 1
-title: A clinic with feedback, for `network`
+title: A network with feedback, the stations of a clinic
 stations:
   triage:
     arrival: poisson(rate=8/h)              # from outside; any station may have one

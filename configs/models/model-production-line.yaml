@@ -1,7 +1,7 @@
 # Orders come in bursts, and pass through the stations in turn. Times are in minutes.
 # Try: queuecli network model-production-line.yaml --load 0.6..0.9:0.1 --plot line.png
 version: 1
-title: A production line, for `network`
+title: A network without feedback, a production line
 stations:
   cut:
     arrival: mmpp(rates=[0.06, 0.14], switch=[[0, 0.01], [0.01, 0]])   # quiet and busy spells

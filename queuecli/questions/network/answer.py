@@ -10,6 +10,7 @@ from queuecli.models.network import Network
 from queuecli.models.network_descriptions import line_from, network_from
 from queuecli.questions.about_a_queue import LABELS
 from queuecli.questions.network import rows
+from queuecli.questions.network.chart import network_chart
 from queuecli.questions.network.naming import network_subject
 from queuecli.questions.network.request import NetworkRequest
 from queuecli.questions.network.words import in_words
@@ -17,8 +18,7 @@ from queuecli.questions.question import Point, Question, Result, Subject
 from queuecli.questions.reply import Reply, best_reply
 from queuecli.questions.solved import as_fallback, compare, is_too_rough, planned, to_precision
 from queuecli.questions.values import Numbers
-from queuecli.results.charts import Panel
-from queuecli.results.plotting import FigureSpec, panel_of
+from queuecli.results.charts import Chart, Panel
 from queuecli.results.tables import Row
 from queuecli.solvers import network_methods
 from queuecli.solvers.events.network_measures import Simulation
@@ -70,8 +70,8 @@ class NetworkQuestion(Question[Network, NetworkRequest]):
         totals = {name for row in rows for name in row if name.startswith("sojourn_")}
         return {"servers", "throughput", "visits", "mean_queue", "mean_system", *totals}
 
-    def chart(self, result: Result[Network, NetworkRequest]) -> list[Panel]:
-        return [panel_of(result.table, FigureSpec("station", ("mean_wait",)))]
+    def chart(self, result: Result[Network, NetworkRequest]) -> list[Panel] | Chart:
+        return network_chart(result)
 
 
 def _reply(network: Network, request: NetworkRequest, plan: Plan) -> Reply:

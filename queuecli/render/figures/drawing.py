@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
 
+from queuecli.render.figures.diagrams import diagram_figure
 from queuecli.render.figures.panels import fill, literal
 from queuecli.results.charts import Chart
 
@@ -70,7 +71,10 @@ def _saved(figure: Figure, kind: str, metadata: Mapping[str, str]) -> bytes:
 
 
 def _figure(chart: Chart) -> Figure:
-    figure = _stacked(chart) if chart.stacked else _side_by_side(chart)
+    if chart.diagram:
+        figure = diagram_figure(chart.diagram)
+    else:
+        figure = _stacked(chart) if chart.stacked else _side_by_side(chart)
     if chart.title:
         letters_across = int(11.5 * figure.get_figwidth())
         figure.suptitle(literal(chart.title, letters_across), fontsize=11)
