@@ -4,14 +4,19 @@ Simulation answers when none applies, or when all that do raise ConvergenceError
 """
 
 from queuecli.arrays import FloatArray, IntArray
+from queuecli.models.day import Forecast
 from queuecli.models.single_server import Renewal
+from queuecli.models.station import Station
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers import traits
 from queuecli.solvers.choice import Method, method
 from queuecli.solvers.lattices import first_customers
-from queuecli.solvers.time_answers import NthMeans, NthTime
+from queuecli.solvers.time_answers import DayColumns, NthMeans, NthTime, Presence
+from queuecli.solvers.uniformisation import days, stations
 
 ON_A_LATTICE = "GI/G/1 with both laws on a lattice"
+EXPONENTIAL = "exponential gaps, service and patience"
+PHASES = "phase-type laws, mmpp or map, with exponential patience"
 
 NTH_MEANS: list[Method[[IntArray], NthMeans]] = [
     method("lattice", ON_A_LATTICE, Renewal, first_customers.lattice_means, traits.is_lattice),
@@ -21,4 +26,13 @@ NTH_MEANS: list[Method[[IntArray], NthMeans]] = [
 NTH_TAILS: list[Method[[IntArray, NthTime, FloatArray], Estimates]] = [
     method("lattice", ON_A_LATTICE, Renewal, first_customers.lattice_tails, traits.is_lattice),
     method("grid", "any GI/G/1", Renewal, first_customers.grid_tails),
+]
+
+PRESENCE: list[Method[[int, FloatArray], Presence]] = [
+    method("birth-death", EXPONENTIAL, Station, stations.birth_death, stations.is_birth_death),
+    method("phases", PHASES, Station, stations.phases, stations.has_phases),
+]
+
+DAY: list[Method[[float | None], DayColumns]] = [
+    method("birth-death", "exponential service and patience", Forecast, days.solve, days.applies),
 ]
