@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 
@@ -30,6 +32,9 @@ def test_correlated_gaps_are_simulated(cli, rows):
         ("M/M/1 --load 0.5 --nth 0", "numbered 1, 2, 3"),
         ("M/M/1 --load 0.5 --nth 3 --of departure", "goes with --at"),
         ("M/M/2 --load 0.5 --nth 3", "for one server"),
+        ("M/M/2/4 --load 0.5 --time 1 --initial 5", "allows only 4"),
+        ("M/M/1 --load 0.5 --time 1 --nth 2", "only one"),
+        ("M/M/1 --load 0.5 --nth 2 --initial 1", "goes with --time"),
     ],
 )
 def test_bad_input(refusal, line, cause):
@@ -40,3 +45,30 @@ def test_bad_input(refusal, line, cause):
 def test_figures(cli, tmp_path, asked):
     assert cli(f"transient M/M/1 --load 1 {asked} --plot first.svg").status == 0
     assert "wait" in (tmp_path / "first.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    "queue",
+    [
+        "E2/E3/2 --load 1.3 --initial 4",
+        "M/E2/2/5/7 --load 1.5 --initial 3 --patience 'exp(mean=1)'",
+        "--arrival 'mmpp(rates=[0.2, 6], switch=[[0, 0.3], [0.9, 0]])' --mean-service 1",
+    ],
+)
+def test_the_check_agrees_over_time(rows, queue):
+    found = rows(f"transient {queue} --time 0,0.5,6 --check --customers 200000")
+    assert all(row["agrees"] and row["simulated_error"] < 0.4 for row in found)
+
+
+def test_clockwork_over_time(rows):
+    """Arrivals at 0.1, 0.2, ..., and from the two at the start, departures at 0.3, 0.6, ..."""
+    line = "D/D/1 --mean-gap 0.1 --mean-service 0.3 --initial 2 --time 0,0.3,0.85 --customers 4000"
+    found = [(row["mean_system"], row["mean_queue"]) for row in rows(f"transient {line}")]
+    assert found == [(2, 1), (4, 3), (8, 7)]
+
+
+def test_correlated_gaps_over_time(rows):
+    """With services that outlast the time, it is empty until the first gap, of two parts, ends."""
+    laws = "--arrival 'exp(mean=1)' --beta 1 --service 'det(value=9)'"
+    (row,) = rows(f"transient {laws} --time 1 --customers 400000")
+    assert row["prob_empty"] == pytest.approx(2 / math.e, abs=0.03)

@@ -73,7 +73,7 @@ def chart(result: Result[Queue, TransientRequest]) -> list[Panel]:
     if len(request.nth) == 1:
         # One customer makes no curve, so show the way there.
         way = np.unique(np.linspace(1, max(request.nth[0], 2), 100).round().astype(int))
-        table = result.again(result.loads, replace(request, nth=tuple(way.tolist())))
+        table = result.again(result.loads, replace(request, nth=tuple(way.tolist()), check=False))
     first: tuple[str, ...] = ("tail",) if request.at else ("mean_wait",)
     if "simulated" in table.columns:
         first += ("simulated",)
