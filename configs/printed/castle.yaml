@@ -2,6 +2,7 @@ publication: Castle (1972)
 citation: P. T. Castle, The output of a queue. MSc thesis, Wollongong University College, 1972.
 remarks:
   - The minimum for D/M/1 at lag 1 is a limit, at load 0.
+  - The curves for several servers go beyond the thesis, which has one.
 garbled:
   - >-
     In (3-3), the second term should read
@@ -27,6 +28,8 @@ wording:
   castle-curves: {"E_k/M/1, k = ∞": D/M/1, "k = ∞": D/M/1, E_k: Eₖ}
   castle-mg1-curves: {"k = ∞": M/D/1, E_k: Eₖ}
   castle-service-load: {E_3: E₃}
+  castle-empty-start: {E_2: E₂}
+  castle-servers: {E_2: E₂}
 digits:
   # A search finds the load of a minimum, where the curve is flat, to about seven digits.
   castle-minima: {load: 5, covariance: 5}

@@ -136,7 +136,9 @@ def _typeset(text: str) -> str:
 
 
 def _grid(table: Table) -> Grid:
-    columns = [name for name in table.columns if name not in ("error", "agrees")]
+    # The error of an exact method is noise, but that of a step is the result.
+    hidden = ("agrees",) if "step" in table.keys else ("error", "agrees")
+    columns = [name for name in table.columns if name not in hidden]
     rows = [[Entry(shown(name, row.get(name))) for name in columns] for row in table.rows]
     return Grid([_typeset(name) for name in columns], rows)
 

@@ -1,0 +1,10 @@
+title: "Backward example: the busy period's transform by opening type"
+question: busy
+queue:
+  dependence: backward
+  types:
+    - {prob: 1/4, arrival: exp(rate=1), service: exp(rate=2)}
+    - {prob: 1/2, arrival: exp(rate=2), service: exp(rate=6)}
+    - {prob: 1/4, arrival: exp(rate=3), service: exp(rate=1)}
+by_type: true
+transform: 0.1, 1, 5
