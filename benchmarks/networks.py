@@ -1,16 +1,25 @@
-"""Networks: the speed of simulation, and the accuracy of `reduced`.
+"""Networks. Each comparison yields (work, beside, ours, theirs, goal).
 
 `python -m benchmarks.networks [COUNT] [SERVICES]` sets `reduced` against simulation on seeded
 random trees, and tells how often its error covers the difference.
 """
 
+import contextlib
+import io
 import sys
 import time
+from functools import partial
 
 import numpy as np
 
 import queuecli
+from benchmarks.timing import close, timed
+from queuecli.models.law_reader import LawReader
+from queuecli.models.network_descriptions import line_from
+from queuecli.solvers.networks import reduced
 
+NINE_MEANS = [0.6] * 8 + [0.9]
+NINE_GAPS = {"H2": "hyperexp(mean=1, scv=8)", "E10": "erlang(k=10, mean=1)"}
 LAWS = (
     "exp(mean={mean})",
     "erlang(k={k}, mean={mean})",
@@ -19,6 +28,70 @@ LAWS = (
     "lognormal(mean={mean}, scv={any})",
     "uniform(low=0, high={twice})",
 )
+
+
+def _line(gaps, means, **options):
+    first, *then = (f"exp(mean={mean})" for mean in means)
+    return queuecli.network(arrival=gaps, service=first, then=then, **options).rows
+
+
+def _last_wait_at_higher_order(gaps):
+    first, *then = (f"exp(mean={mean})" for mean in NINE_MEANS)
+    network = line_from({"arrival": gaps, "service": first}, then, LawReader())
+    rivals = [reduced.Rival(1.7, 0.7), reduced.Rival(1.5, 1.5)]
+    return reduced.waits(network, rivals).stations[-1].wait.mean()
+
+
+def _last_wait_by_line(gaps, method):
+    import line_solver as line
+
+    laws = {"H2": line.HyperExp.fitMeanAndSCVBalanced(1, 8), "E10": line.Erlang(10.0, 10)}
+    model = line.Network("line")
+    source, sink = line.Source(model, "source"), line.Sink(model, "sink")
+    stations = [line.Queue(model, f"at {at}", line.SchedStrategy.FCFS) for at in range(9)]
+    customers = line.OpenClass(model, "customers")
+    source.setArrival(customers, laws[gaps])
+    for station, mean in zip(stations, NINE_MEANS, strict=True):
+        station.setService(customers, line.Exp(1 / mean))
+    model.link(line.Network.serialRouting(source, *stations, sink))
+    with contextlib.redirect_stdout(io.StringIO()):
+        return np.ravel(line.SolverMVA(model, method=method).getAvgRespT())[-1] - NINE_MEANS[-1]
+
+
+def nine_stations():
+    """The truth is a reduction of far higher order, checked by simulation. Its error counts as
+    ours."""
+    for name, gaps in NINE_GAPS.items():
+        ours, rows = timed(partial(_line, gaps, NINE_MEANS, method="reduced"))
+        yield f"nine stations, {name} gaps", "three seconds", ours, 3.0, 1
+        truth = _last_wait_at_higher_order(gaps)
+        simulated = _line(gaps, NINE_MEANS, method="simulate", customers=10**7, quantiles=())[8]
+        close(truth.value, simulated["mean_wait"], 2 * simulated["error"] / truth.value)
+        our_error = abs(rows[8]["mean_wait"] - truth.value) + truth.error
+        for method in ("qna", "rqna"):
+            their_error = abs(_last_wait_by_line(name, method) - truth.value)
+            work = f"nine stations, {name} gaps, error of the last wait"
+            yield work, f"LINE {method.upper()}", our_error, their_error, 50
+
+
+def long_line():
+    ask = partial(_line, NINE_GAPS["E10"], method="reduced")
+    (short, _), (long, _) = (timed(partial(ask, [0.6] * count)) for count in (20, 200))
+    yield "200 stations in a line", "20 stations, ten times", long, 10 * short, 0.7
+
+
+def network_simulation():
+    stations = {
+        "a": {"arrival": "exp(rate=1)", "service": "exp(mean=0.6)", "next": {"b": 0.7, "c": 0.3}},
+        "b": {"servers": 3, "service": "exp(mean=2.4)", "next": {"a": 0.1, "c": 0.5}},
+        "c": {"service": "exp(mean=0.9)", "next": {"b": 0.2}},
+    }
+    ask, customers = partial(queuecli.network, stations=stations), 4_000_000
+    ours, found = timed(partial(ask, method="simulate", customers=customers), 6)
+    exact = ask().rows[-1]
+    close(found.rows[-1]["mean_wait"], exact["mean_wait"], 0.03)
+    allowed = customers * exact["visits"] / 5e6
+    yield "three stations with feedback, simulated", "5 million services a second", ours, allowed, 1
 
 
 def random_law(random, mean):

@@ -45,7 +45,7 @@ def network_from(body: object, laws: LawReader) -> Network:
             tuple(_node(name, station, positions, laws) for name, station in written.items())
         )
         _check_paths(network)
-    return _stretched(network, model, laws)
+    return _stretched(_simplest(network), model, laws)
 
 
 def line_from(first: dict[str, Any], services: list[Any], laws: LawReader) -> Network:
@@ -57,7 +57,17 @@ def line_from(first: dict[str, Any], services: list[Any], laws: LawReader) -> Ne
             node = Node(name=str(number), service=laws.law(written), place=place_of(written))
             nodes.append(_checked(node))
     linked = [replace(node, routes={after: 1.0}) for after, node in enumerate(nodes[:-1], 1)]
-    return Network((*linked, nodes[-1]))
+    return _simplest(Network((*linked, nodes[-1])))
+
+
+def _simplest(network: Network) -> Network:
+    """Without any capacity that has room for every customer there is."""
+    most = math.inf if network.open_rates.any() else network.population
+    nodes = (
+        replace(node, capacity=None) if node.capacity and node.capacity >= most else node
+        for node in network.nodes
+    )
+    return Network(tuple(nodes))
 
 
 def _positions(stations: dict[Any, Any]) -> dict[str, int]:

@@ -48,7 +48,7 @@ class NetworkQuestion(Question[Network, NetworkRequest]):
         return request
 
     def answer(self, point: Point[Network, NetworkRequest], spread: Mapper) -> Reply:
-        network = point.model.at_load(point.loads[0]) if point.loads else point.model
+        network = _at_its_load(point)
         network.check_stable()
         reply = _reply(network, point.request, Plan(stream=point.stream, spread=spread))
         if point.loads:
@@ -60,8 +60,8 @@ class NetworkQuestion(Question[Network, NetworkRequest]):
 
     def understood(self, points: list[Point[Network, NetworkRequest]], is_only: bool) -> list[str]:
         first = points[0]
-        if is_only and first.loads:
-            return in_words(first.model.at_load(first.loads[0]), is_stretched=False)
+        if is_only:
+            return in_words(_at_its_load(first), is_stretched=False)
         lines = in_words(first.model, is_stretched=bool(first.loads))
         label = replace(first, loads=()).label
         return [f"At {label}:", *lines] if label else lines
@@ -72,6 +72,10 @@ class NetworkQuestion(Question[Network, NetworkRequest]):
 
     def chart(self, result: Result[Network, NetworkRequest]) -> list[Panel] | Chart:
         return network_chart(result)
+
+
+def _at_its_load(point: Point[Network, NetworkRequest]) -> Network:
+    return point.model.at_load(point.loads[0]) if point.loads else point.model
 
 
 def _reply(network: Network, request: NetworkRequest, plan: Plan) -> Reply:

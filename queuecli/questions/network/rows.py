@@ -19,12 +19,11 @@ LOSSES = ("prob_blocked", "prob_abandon")
 
 def reply_of(network: Network, request: NetworkRequest, found: NetworkWaits) -> Reply:
     reply = Reply("mean_wait", notes=list(found.doubts), approximation=found.approximation)
-    entering = found.whole.arrival_rate.value if found.whole else network.outside_rates.sum()
     rows = [
-        _visit(reply, request, node, waits, entering)
+        _visit(reply, request, node, waits, found.entering)
         for node, waits in zip(network.nodes, found.stations, strict=True)
     ]
-    whole = _totals(rows, entering)
+    whole = _totals(rows, found.entering)
     if found.whole:
         whole |= _whole_journey(reply, request, found.whole)
     reply.rows = [*rows, whole]

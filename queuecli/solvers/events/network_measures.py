@@ -102,7 +102,7 @@ class Simulation:
             is_unsure = bool(unsure) if is_whole else at in unsure
             found.append(sample.waits(rates[at], bins, can, math.inf if is_unsure else drifts[at]))
         doubts = _doubts(self.network, forgetting, plan, any(drifts), unsure)
-        return NetworkWaits(found[:-1], found[-1], doubts=tuple(doubts))
+        return NetworkWaits(found[:-1], rates[-1].value, found[-1], doubts=tuple(doubts))
 
     def _replicate(self, plan: Plan, within: float = math.inf, of: str | None = None) -> _Totals:
         from queuecli.solvers.events.network_run import Setup, replication

@@ -10,10 +10,11 @@ class NetworkWaits:
     """What becomes of the visits to each station.
 
     `whole` takes the network as one station, whose times are a customer's totals. Without it,
-    nobody is lost and the rates are those of the traffic equations, so the means follow.
+    nobody is lost, so the means are sums over the visits.
     """
 
     stations: list[StationWaits]
+    entering: float  # the rate of arrivals from outside
     whole: StationWaits | None = None
     approximation: str | None = None  # a sentence for the user, if the method is not exact
     doubts: tuple[str, ...] = ()  # reasons not to trust the errors

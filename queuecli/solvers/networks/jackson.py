@@ -32,9 +32,10 @@ def keeps_poisson(node: Node) -> bool:
 
 def waits(network: Network) -> NetworkWaits:
     # The traffic equations lose a digit for each tenfold of the visits that a customer makes.
-    rounding = 4 * EPSILON * float(network.rates.sum() / network.outside_rates.sum())
+    entering = float(network.outside_rates.sum())
+    rounding = 4 * EPSILON * float(network.rates.sum()) / entering
     pairs = zip(network.nodes, network.rates.tolist(), strict=True)
-    return NetworkWaits([at_poisson_rate(node, rate, rounding) for node, rate in pairs])
+    return NetworkWaits([at_poisson_rate(node, rate, rounding) for node, rate in pairs], entering)
 
 
 def at_poisson_rate(node: Node, rate: float, rounding: float) -> StationWaits:

@@ -10,6 +10,7 @@ long tail. Where it is too large the method gives up, and simulation answers.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -113,9 +114,9 @@ def _service_order(node: Node, inflow_order: int) -> int:
     return 0
 
 
-def waits(network: Network) -> NetworkWaits:
+def waits(network: Network, rivals: Sequence[Rival] = RIVALS) -> NetworkWaits:
     poisson, found = _fed_by_poisson(network), {}
-    journeys = [_Journey(network, rival) for rival in RIVALS]
+    journeys = [_Journey(network, rival) for rival in rivals]
     for at in network.downstream_order or ():
         node, rate = network.nodes[at], float(network.rates[at])
         if not node.can_wait or (at in poisson and _passes(network, at)):
@@ -124,7 +125,8 @@ def waits(network: Network) -> NetworkWaits:
                 journey.outflows[at] = _poisson(rate)
         else:
             found[at] = _agreed_waits(node, rate, [each.through(at) for each in journeys])
-    return NetworkWaits([found[at] for at in sorted(found)], approximation=APPROXIMATION)
+    stations = [found[at] for at in sorted(found)]
+    return NetworkWaits(stations, float(network.outside_rates.sum()), approximation=APPROXIMATION)
 
 
 def _poisson(rate: float) -> MarkovArrivals:
