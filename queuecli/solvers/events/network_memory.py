@@ -27,7 +27,7 @@ class Memory(NamedTuple):
     """All are counted in customers who enter the network."""
 
     of_stations: FloatArray  # how many it takes each station to forget its state
-    to_fill: float  # how many it takes to fill an empty network
+    warmup_needed: int  # to fill an empty network, and forget that it was
     visits: float  # that each customer makes
 
     @property
@@ -38,10 +38,6 @@ class Memory(NamedTuple):
         """1 to 10 million: 1,000 times the memory, where that fits."""
         wanted = 10**6 * min(math.ceil(self.longest / 1_000), 10)
         return min(wanted, max(int(USUAL_SERVICES / self.visits), 10**4))
-
-    @property
-    def warmup_needed(self) -> int:
-        return math.ceil(WARMUP_MEMORIES * self.longest + self.to_fill) + 100
 
     def warmup(self, customers: int) -> int:
         """All that is needed, unless the run is far too short for such a memory in any case."""
@@ -69,7 +65,10 @@ def memory(network: Network, rates: FloatArray, entering: float, highest_load: f
         filling += to_fill
     own = entering * np.array(times)
     shared = bursts + network.population
-    return Memory(own + shared, float(own.sum()) + entering * filling, rates.sum() / entering)
+    # Each station fills only once those before it have.
+    warmup = WARMUP_MEMORIES * (own.max() + shared) + own.sum() + entering * filling
+    between_visits = entering / np.maximum(rates, 1e-15 * entering)
+    return Memory(own + shared + between_visits, math.ceil(warmup) + 100, rates.sum() / entering)
 
 
 def _times(
@@ -86,7 +85,7 @@ def _times(
         station = replace(station, capacity=min(network.population, node.capacity or 10**12))
     rough = sketch(station)
     excess = rate - node.servers / node.service.mean
-    return rough.memory / rate, 2 * rough.line / excess if excess > 0 else 0.0
+    return (rough.memory - 1) / rate, 2 * rough.line / excess if excess > 0 else 0.0
 
 
 def _long_run_scv(node: Node) -> float:

@@ -40,6 +40,7 @@ MOST_PHASES = 12  # of a law that is kept as it is
 # The states in a level of a station's chain. One whose departures go on is the costlier.
 MOST_STATES_ON_THE_WAY, MOST_STATES_AT_THE_END = 220, 400
 POINTS = 6
+SHARED_ERROR = 1e-6  # for what all the rivals leave out, such as the far end of a long line
 ROUGHEST = 0.02  # past this error, a simulation of the usual length does better
 APPROXIMATION = "Approximate: each station's departures were reduced to a few states."
 
@@ -53,41 +54,40 @@ RIVALS = (Rival(1.0, 1.0), Rival(0.8, 1 / 3), Rival(0.65, 3.0))
 
 
 def applies(network: Network) -> bool:
-    if not network.has_known_rates or not _has_independent_streams(network):
+    if not network.has_known_rates or network.downstream_order is None:
         return False
-    poisson = _fed_by_poisson(network)
-    return all(
-        (at in poisson and jackson.keeps_poisson(node)) or _is_within_reach(node, at in poisson)
-        for at, node in enumerate(network.nodes)
+    poisson = _giving_poisson(network)
+    others = (at for at in range(len(network.nodes)) if at not in poisson)
+    return _has_independent_streams(network, poisson) and all(
+        _is_within_reach(network.nodes[at], _is_fed_by_poisson(network, at, poisson))
+        for at in others
     )
 
 
-def _fed_by_poisson(network: Network) -> set[int]:
+def _giving_poisson(network: Network) -> set[int]:
+    """The stations whose departures are a Poisson stream."""
     found: set[int] = set()
     for at in network.downstream_order or ():
-        arrival, feeders = network.nodes[at].arrival, network.predecessors[at]
-        is_poisson = arrival is None or (isinstance(arrival, Law) and is_exponential(arrival))
-        if is_poisson and all(each in found and _passes(network, each) for each in feeders):
+        if _is_fed_by_poisson(network, at, found) and jackson.keeps_poisson(network.nodes[at]):
             found.add(at)
     return found
 
 
-def _passes(network: Network, at: int) -> bool:
-    return jackson.keeps_poisson(network.nodes[at])
+def _is_fed_by_poisson(network: Network, at: int, poisson: set[int]) -> bool:
+    arrival = network.nodes[at].arrival
+    is_poisson = arrival is None or (isinstance(arrival, Law) and is_exponential(arrival))
+    return is_poisson and poisson.issuperset(network.predecessors[at])
 
 
-def _has_independent_streams(network: Network) -> bool:
+def _has_independent_streams(network: Network, poisson: set[int]) -> bool:
     """Streams that split and meet again are not independent, unless it was a Poisson stream."""
-    if network.downstream_order is None:
-        return False
-    poisson = _fed_by_poisson(network)
     origins: dict[int, set[int]] = {}
-    for at in network.downstream_order:
+    for at in network.downstream_order or ():
         each = [origins[feeder] for feeder in network.predecessors[at]]
         together = set().union(*each)
         if len(together) < sum(map(len, each)):
             return False
-        origins[at] = set() if at in poisson and _passes(network, at) else together | {at}
+        origins[at] = set() if at in poisson else together | {at}
     return True
 
 
@@ -115,11 +115,11 @@ def _service_order(node: Node, inflow_order: int) -> int:
 
 
 def waits(network: Network, rivals: Sequence[Rival] = RIVALS) -> NetworkWaits:
-    poisson, found = _fed_by_poisson(network), {}
+    poisson, found = _giving_poisson(network), {}
     journeys = [_Journey(network, rival) for rival in rivals]
     for at in network.downstream_order or ():
         node, rate = network.nodes[at], float(network.rates[at])
-        if not node.can_wait or (at in poisson and _passes(network, at)):
+        if at in poisson or not node.can_wait:  # the latter is at the end of its way
             found[at] = jackson.at_poisson_rate(node, rate, 4 * EPSILON)
             for journey in journeys:
                 journey.outflows[at] = _poisson(rate)
@@ -202,9 +202,15 @@ def _slack_downstream(network: Network) -> FloatArray:
     return slack
 
 
+class _Wait(Agreed):
+    def mean(self) -> Estimate:
+        value, error = super().mean()
+        return Estimate(value, error + SHARED_ERROR * abs(value))
+
+
 def _agreed_waits(node: Node, rate: float, rivals: list[SteadyState]) -> StationWaits:
     each = [waiting.waits(steady, node.service) for steady in rivals]
-    wait, prob_wait = Agreed([one.wait for one in each]), agreed([one.prob_wait for one in each])
+    wait, prob_wait = _Wait([one.wait for one in each]), agreed([one.prob_wait for one in each])
     mean = wait.mean()
     between_services = node.service.mean / node.servers
     is_sound = mean.value >= 0 and 0 <= prob_wait.value <= 1
