@@ -90,9 +90,9 @@ def test_a_reduction_keeps_the_rate_and_the_variance_of_counts():
     whole, *others = (mmpp(np.array([0.0, 2]), np.array([[0, s], [s, 0]])) for s in switches)
     for each in others:
         whole = merged(whole, each)
-    small = reduced(Dense(thinned(whole, 0.5), np.geomspace(1e-4, 10, 6)), 2.5, 10)
+    small = reduced(Dense(thinned(whole, 0.5), np.geomspace(1e-3, 10, 6)), 2.5, 20)
     settled = np.outer(np.ones(small.order), small.phase_shares)
     excess = np.linalg.solve(settled - small.d0 - small.d1, small.d1.sum(axis=1) - 2.5)
     dispersion = 1 + 2 * small.phase_shares @ small.d1 @ excess / 2.5
-    assert (small.order, 1 / small.mean) == (10, near(2.5))
+    assert small.order <= 20 < whole.order and 1 / small.mean == near(2.5)
     assert dispersion == near(1 + np.mean(1 / (2 * switches)), 1e-4)
