@@ -5,5 +5,5 @@ from queuecli.api.flows import autocorr, busy, departures, path, roots
 from queuecli.api.logs import log
 from queuecli.api.networks import network
 from queuecli.api.results import Autocorr, Busy, Curve, Departures, Length, Table, Waiting
-from queuecli.api.time import transient
+from queuecli.api.time import day, transient
 from queuecli.api.waits import distribution, length, staff, waiting

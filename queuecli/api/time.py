@@ -1,6 +1,7 @@
 """Queues that are not in their steady state."""
 
-from typing import Literal, Never
+from collections.abc import Iterable
+from typing import Any, Literal, Never
 
 from queuecli.api.asking import Law, Model, Number, Numbers, table_of
 from queuecli.api.results import Table
@@ -47,3 +48,51 @@ def transient(
     [0.0, 0.5, 0.875]
     """
     return table_of("transient", locals())
+
+
+def day(
+    file: Any,
+    *,
+    target: str | Iterable[str] | None = None,
+    restaff: bool = False,
+    within: Number | None = None,
+    shrinkage: Number | None = None,
+    service: Law = None,
+    mean_service: Numbers | None = None,
+    service_rate: Numbers | None = None,
+    servers: Numbers | None = None,
+    capacity: Numbers | None = None,
+    patience: Law = None,
+    initial: int = 0,
+    unit: str | None = None,
+    interval: Number | None = None,
+    start_column: str | None = None,
+    arrivals_column: str | None = None,
+    servers_column: str | None = None,
+    service_column: str | None = None,
+    date_column: str | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    time_unit: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    method: str | None = None,
+    check: bool = False,
+    customers: int | None = None,
+    precision: Number | None = None,
+    seed: int = 1,
+    **others: Never,
+) -> Table:
+    """Waits and staffing over a day of changing demand: a row for each interval, and one for all.
+
+    `file` is the path of a forecast, or a pandas or Polars frame. With a `target` and no servers,
+    they are found.
+
+    >>> import polars
+    >>> forecast = polars.DataFrame({"start": ["08:00", "08:30"], "calls": [60, 150]})
+    >>> plan = day(forecast, mean_service="3min", within="20s", target="service_level>=80%")
+    >>> plan.column("servers")[:2], plan.rows[-1]["server_hours"]
+    ([8, 18], 13.0)
+    """
+    return table_of("day", locals())

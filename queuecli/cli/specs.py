@@ -121,14 +121,15 @@ def reproduce(
 @click.argument("name", required=False)
 @click.argument("destination", required=False, type=click.Path(path_type=Path, readable=False))
 def copy(name: str | None, destination: Path | None) -> int:
-    """Copy out a shipped spec or model file, to change it.
+    """Copy out a shipped spec, model or forecast, to change it.
 
-    Without NAME it lists them. DESTINATION is NAME.yaml by default; - prints it.
+    Without NAME it lists them. DESTINATION is its own name by default; - prints it.
 
     \b
     Examples:
       queuecli copy
       queuecli copy castle-minima
+      queuecli copy forecast
       queuecli copy model-appointments clinic.yaml
     """
     from queuecli.cli.delivery import show

@@ -45,7 +45,7 @@ class Day:
     def ends(self) -> tuple[float, ...]:
         return tuple(accumulate(each.length for each in self.intervals))
 
-    @property
+    @cached_property
     def last_arrivals(self) -> int:
         """The place of the last interval that brings customers, or 0 if none does."""
         return max((place for place, each in enumerate(self.intervals) if each.arrivals), default=0)
@@ -72,7 +72,7 @@ class Forecast:
 
     days: tuple[Day, ...]
     starts: tuple[Start, ...] = ()  # of all their intervals
-    axis: str = "time"  # what `Start.on_axis` measures
+    is_on_clock: bool = False  # if so, `Start.on_axis` is in hours from the first midnight
     hour: float | None = None  # its length in the unit of the results, if they have one
     notes: tuple[str, ...] = ()  # how it was read
 

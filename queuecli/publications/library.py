@@ -1,4 +1,4 @@
-"""The specs and model files that ship with queuecli."""
+"""The specs, model files and forecast that ship with queuecli."""
 
 from pathlib import Path
 
@@ -9,16 +9,16 @@ from queuecli.results.tables import Table
 
 PUBLICATIONS = ("castle", "bhattacharja", "huang", "finch-pearce", "jeffcoat")
 CONFIGS = shipped_files.CONFIGS
+FORECAST_TITLE = "An invented day of calls by the half hour, for queuecli day"
 
 
 def shipped(folders: tuple[str, ...] = (*PUBLICATIONS, "models")) -> dict[str, Path]:
-    return {
-        path.stem: path for folder in folders for path in sorted((CONFIGS / folder).glob("*.yaml"))
-    }
+    paths = (path for folder in folders for path in sorted((CONFIGS / folder).iterdir()))
+    return {path.stem: path for path in paths if path.suffix in (".yaml", ".csv")}
 
 
 def find(name: str) -> Path:
-    if (path := shipped().get(name.removesuffix(".yaml"))) is None:
+    if (path := shipped().get(name.removesuffix(".yaml").removesuffix(".csv"))) is None:
         raise unknown("spec or model", name, shipped())
     return path
 
@@ -32,7 +32,11 @@ def select(names: tuple[str, ...]) -> list[Path]:
     return [path for path in specs.values() if not wanted or wanted & {path.stem, path.parent.name}]
 
 
+def _title(path: Path) -> str:
+    return FORECAST_TITLE if path.suffix == ".csv" else str(read_document(path)["title"])
+
+
 def listing(paths: list[Path]) -> Table:
-    rows = tuple({"name": path.stem, "title": str(read_document(path)["title"])} for path in paths)
+    rows = tuple({"name": path.stem, "title": _title(path)} for path in paths)
     footer = "To change one: queuecli copy NAME"
     return Table("", ("name", "title"), rows, ("name",), (footer,))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from queuecli.questions.autocorr.request import AutocorrRequest
 from queuecli.questions.busy.request import BusyRequest
+from queuecli.questions.day.request import DayRequest
 from queuecli.questions.departures.request import DeparturesRequest
 from queuecli.questions.length.request import LengthRequest
 from queuecli.questions.log.request import LogRequest
@@ -32,6 +33,7 @@ REQUESTS: dict[str, type[Request]] = {
     "path": PathRequest,
     "roots": RootsRequest,
     "transient": TransientRequest,
+    "day": DayRequest,
     "log": LogRequest,
 }
 

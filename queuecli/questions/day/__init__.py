@@ -1,0 +1,1 @@
+"""A day of changing demand: waits and staffing, interval by interval."""
