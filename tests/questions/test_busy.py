@@ -276,7 +276,7 @@ def test_the_laws_by_type_have_jeffcoats_means():
     table = queuecli.run(spec, transform=1e-8)
     assert column(table, "type") == ["1", "2", "3", "all"]
     assert (1 - np.array(column(table, "transform"))) / 1e-8 == near(means, 1e-4)
-    x = np.geomspace(1e-5, 2000, 40)
+    x = np.geomspace(1e-5, 2000, 28)
     tails = np.reshape(column(queuecli.run(spec, at=list(x)), "tail"), (4, -1))
     assert np.trapezoid(tails * x, np.log(x)) == near(means, 1e-4)
 
@@ -306,3 +306,18 @@ def test_the_law_by_type_against_simulation():
         customers=100_000,
     )
     assert column(table, "agrees") == [True] * 8
+
+
+@pytest.mark.parametrize(("s", "most_error"), [(10, 1e-6), (1e6, 1e-2)])
+def test_a_steep_discount_with_a_heavy_tail(s, most_error):
+    """A second customer would cost a factor exp(-22), so the period is all but one service."""
+    queue = typed(
+        "forward",
+        (0.5, "det(value=2.2)", "lomax(shape=5.14, scale=2.07)"),
+        (0.5, "det(value=4.1)", "det(value=2)"),
+    )
+    (row,) = queuecli.run(question="busy", queue=queue, transform=s).rows
+    density = stats.lomax(5.14, scale=2.07).pdf
+    lomax = integrate.quad(lambda y: np.exp(-y) * density(y / s) / s, 0, 50, epsabs=1e-13)[0]
+    expected = (lomax + np.exp(-2 * s)) / 2
+    assert abs(row["transform"] - expected) <= row["error"] + 1e-10 and row["error"] < most_error

@@ -20,7 +20,27 @@ from queuecli.numerics.ladders import Ladders
 from queuecli.numerics.roots import positive_root
 from queuecli.solvers.lattices.grid import evaluate_on, lattices_of
 from queuecli.solvers.lattices.levels import Level
+from queuecli.solvers.lattices.projection import NEGLIGIBLE
 from queuecli.solvers.lattices.steady_state import LatticeType, mixture, walk_of
+from queuecli.solvers.lattices.time_transforms import MARGIN
+
+
+def _trimmed(masses: FloatArray) -> FloatArray:
+    """A steep tilt leaves masses near underflow, and a walk with those cannot be factorised."""
+    return np.where(masses > NEGLIGIBLE, masses, 0.0)
+
+
+def _unresolved(level: Level, s: float) -> float:
+    """Where the discount falls within one step of a grid, the short services that carry the
+    transform are hidden, and coarse grids agree on a wrong limit."""
+    if s * level.step <= 1:
+        return 0.0
+    misses = (
+        on_level.service @ np.exp(-s * level.step * np.arange(on_level.service.size))
+        - kind.service.transform(np.array(s))
+        for on_level, kind in zip(level.types, level.queue.types, strict=True)
+    )
+    return float(max(map(abs, misses)))
 
 
 class _Discounted:
@@ -30,10 +50,17 @@ class _Discounted:
         self._types, self._s = level.types, s * level.step
         rate = positive_root(lambda r: float(np.logaddexp.reduce(self._tilt(r)[0])), self._s)
         logs, laws = self._tilt(rate)
-        tilted = [LatticeType(np.exp(w), *law) for w, law in zip(logs, laws, strict=True)]
+        tilted = [
+            LatticeType(prob, _trimmed(gap), _trimmed(service))
+            for prob, (gap, service) in zip(np.exp(logs), laws, strict=True)
+            if prob > NEGLIGIBLE
+        ]
         ladders = Ladders(walk_of(tilted))
         heights = -np.diff(np.r_[1.0, ladders.descent.tail, 0.0])
-        self._period, self.error = ladders.walk.period, ladders.error
+        self._period, self.error = (
+            ladders.walk.period,
+            ladders.error + _unresolved(level, s) + 1e-14,
+        )
         self._falls = heights * np.exp(-rate * self._period * np.arange(heights.size))
 
     def _tilt(self, rate: float) -> tuple[FloatArray, list[tuple[FloatArray, FloatArray]]]:
@@ -76,7 +103,7 @@ def transform(queue: Forward, s: FloatArray) -> Estimates:
     def functional(level: Level) -> Estimates:
         solved = [_Discounted(level, point) for point in s]
         values = np.array([[*each.by_type(), each.overall()] for each in solved]).T
-        errors = np.tile([4 * each.error + 1e-14 for each in solved], len(values))
+        errors = np.tile([4 * each.error for each in solved], len(values))
         return Estimates(values.ravel(), errors)
 
     found = evaluate_on(lattices_of(queue), functional, np.ones_like, threshold=True, cost=s.size)
@@ -90,7 +117,7 @@ def given_work(queue: Forward, work: FloatArray, s: FloatArray) -> Estimates:
         solved = _Discounted(level, point)
         gap = mixture([(t.prob, t.gap) for t in level.types])
         rest = level.after(lambda count: solved.after_work(gap, count)[1:], work)
-        errors = (solved.error + 1e-14) * (4 + work / queue.drift)
+        errors = solved.error * (4 + work / queue.drift) * np.exp(-point * work) + 1e-15
         return Estimates(rest * np.exp(-point * work), errors)
 
     def functional(level: Level) -> Estimates:
@@ -103,4 +130,4 @@ def given_work(queue: Forward, work: FloatArray, s: FloatArray) -> Estimates:
 
 def _in_rows(found: Estimates, s: FloatArray) -> Estimates:
     values = np.clip(found.values, 0.0, 1.0)
-    return Estimates(values.reshape(-1, s.size), found.errors.reshape(-1, s.size))
+    return Estimates(values.reshape(-1, s.size), MARGIN * found.errors.reshape(-1, s.size))

@@ -13,7 +13,8 @@ from queuecli.solvers.answers import Distribution
 from queuecli.solvers.lattices.grid import Grid, GridLevel
 from queuecli.solvers.lattices.steady_state import Tail, Time
 
-NEGLIGIBLE_LOG = 40.0
+NEGLIGIBLE_LOG = 40.0  # beyond 40 / s, exp(-sx) is lost in rounding
+MARGIN = 4  # on a peak narrower than its steps, a grid can understate its error threefold
 
 
 def _discounted(tail: Tail, rate: float, head: int) -> Estimate:
@@ -68,4 +69,4 @@ def on_grid(queue: Independent, time: Time, s: FloatArray) -> Estimates:
     # A heavy tail matters as far out as the discount lets it.
     reach = min(4 / s.min(), max(t.service.reach(1e-12) for t in queue.types))
     values, errors = Grid(queue).estimate(functional, np.ones_like, reach)
-    return Estimates(np.clip(values, 0.0, 1.0), errors)
+    return Estimates(np.clip(values, 0.0, 1.0), MARGIN * errors)
