@@ -89,6 +89,20 @@ def test_random_left_roots_against_the_polynomial(seed):
     assert_are_roots(rows_of(table, "left_pole"), [-services] * services)
 
 
+def test_zeros_that_crowd_round_a_pole_own_up_to_it():
+    """With k stages on each side, (1 + z / k) (1 - z / (k load)) is a kth root of 1."""
+    k, load = 40, 0.01
+    turns = np.exp(2j * np.pi * np.arange(k) / k)
+    exact = np.array(
+        [
+            min(np.roots([-1 / load / k**2, (1 - 1 / load) / k, 1 - turn]), key=np.real)
+            for turn in turns
+        ]
+    )
+    for row in rows_of(queuecli.roots(f"E{k}/E{k}/1", load=load), "left_zero"):
+        assert np.abs(exact - complex(row["value"], row["imaginary"])).min() <= row["error"]
+
+
 def test_left_roots_give_the_wait_by_formula_2_9_and_a_shared_law_counts_once():
     service = "erlang(k=2, mean=1)"
     queue = typed(

@@ -129,7 +129,10 @@ def _left_roots(queue: Forward) -> Reply:
         )
     assert isinstance(wait, PhaseDistribution)
     poles, zeros = left_roots.poles_and_zeros(queue, wait)
-    return Reply("value", _rows("left_pole", poles) + _rows("left_zero", zeros), method=name)
+    reply = Reply("value", _rows("left_pole", poles) + _rows("left_zero", zeros), method=name)
+    if np.any(zeros.errors > 1e-3 * np.abs(zeros.values)):
+        reply.notes.append("Some of left_zero crowd together, and have few sure digits: see error.")
+    return reply
 
 
 def of_transform(queue: Independent, points: Iterable[float]) -> Reply:

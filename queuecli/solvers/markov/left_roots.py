@@ -29,6 +29,8 @@ def poles_and_zeros(queue: Forward, wait: PhaseDistribution) -> tuple[Estimates,
         generator, exits, ascent = basis.T @ generator @ basis, exits @ basis, ascent @ basis
     feedback = np.outer(exits, ascent)
     doubt = np.outer(np.abs(exits), np.full(ascent.size, wait.error * np.abs(ascent).max()))
+    # A tiny ascent splits a repeated pole into zeros by its root, yet is lost beside any rounding.
+    doubt += EPSILON * np.abs(generator).max()
     return _eigenvalues(generator, 0.0), _eigenvalues(generator + feedback, doubt)
 
 
@@ -48,11 +50,12 @@ def _span(matrix: FloatArray, start: FloatArray) -> FloatArray:
 
 def _eigenvalues(matrix: FloatArray, doubt: FloatArray | float) -> Estimates:
     """`doubt` is the error of the matrix's entries, beyond their rounding."""
-    values: NumberArray = np.linalg.eigvals(matrix)
+    centre = matrix.diagonal().mean()  # without it, a repeated pole would swamp what splits it
+    values: NumberArray = np.linalg.eigvals(matrix - centre * np.eye(len(matrix))) + centre
     values = values[np.lexsort((values.imag, -values.real))]
     random, moved = np.random.default_rng(0), np.zeros(values.size)
     for _ in range(SHAKES):
         shake = (doubt + 8 * EPSILON * np.abs(matrix)) * random.uniform(-1, 1, matrix.shape)
         shaken = np.linalg.eigvals(matrix + shake)
         moved = np.maximum(moved, np.abs(values[:, None] - shaken).min(axis=1))
-    return Estimates(values, 10 * moved + 16 * EPSILON * np.abs(values))
+    return Estimates(values, 10 * moved + 16 * EPSILON * (np.abs(values) + abs(centre)))
