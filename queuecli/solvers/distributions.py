@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law, Phases
 from queuecli.laws.discrete import Discrete
 from queuecli.numerics.estimates import ROUNDING, Estimate, Estimates
@@ -18,10 +17,9 @@ from queuecli.numerics.lattice_points import tidy
 from queuecli.numerics.matrices import MatrixExponential
 from queuecli.numerics.roots import positive_root
 from queuecli.solvers.answers import Distribution
+from queuecli.solvers.transforms.circles import by_circles
 
 WeightedLaws = Sequence[tuple[float, Law]]
-
-GOOD_ENOUGH = 1e-7
 
 
 class Moments(NamedTuple):
@@ -201,19 +199,11 @@ class Inverse:
         return Estimates(np.clip(values + np.where(x > 0, known, 0.0), 0.0, 1.0), errors)
 
     def laplace(self, s: FloatArray) -> Estimates:
-        """E[exp(-sX)]. A formula can be 0 / 0 on the real axis, so each value is taken as the mean
-        over a circle round s, as Cauchy's formula allows. A second circle shows the error."""
-        turns = np.exp(1j * np.pi * (np.arange(10) + 0.5) / 10)  # the lower half mirrors these
-
-        def mean_round(radius: float) -> FloatArray:
-            points = np.outer(s, 1 + radius * turns)
-            values = points * self.transform(points.ravel()).reshape(points.shape)
-            return np.asarray(values.real.mean(axis=1))
-
-        first, second = mean_round(0.15), mean_round(0.11)
+        """E[exp(-sX)] = 1 - s * the transform of the tail."""
+        rest, errors = by_circles(lambda z: z * self.transform(z), s)
         known = sum(weight * law.complement(s) for weight, law in self.exact_parts)
-        errors = 4 * np.abs(first - second) + 10 * self.noise + 2 * self.at_zero.error + 1e-12
-        return Estimates(np.clip(1 - first - known, 0.0, 1.0), errors)
+        errors += 10 * self.noise + 2 * self.at_zero.error
+        return Estimates(np.clip(1 - rest - known, 0.0, 1.0), errors)
 
     def invert(self, transform: Transform, x: float) -> Estimate:
         along = partial(invert, transform, x, self.noise, self.most_terms, self.kinks, enough=1e-10)
@@ -252,49 +242,6 @@ class Inverted(Formula):
         return self._inverse.quantile(level, guess)
 
 
-@dataclass
-class Preferring(Distribution):
-    """One computation of a law, with a second for whatever the first leaves too rough."""
-
-    first: Distribution
-    second: Distribution
-
-    def _better(self, ask: Callable[[Distribution], Estimate]) -> Estimate:
-        answer = ask(self.first)
-        if answer.meets(GOOD_ENOUGH):
-            return answer
-        try:
-            return min(answer, ask(self.second), key=lambda each: each.error)
-        except ConvergenceError:
-            return answer
-
-    def mean(self) -> Estimate:
-        return self._better(lambda law: law.mean())
-
-    def variance(self) -> Estimate:
-        return self._better(lambda law: law.variance())
-
-    def quantile(self, level: float) -> Estimate:
-        return self._better(lambda law: law.quantile(level))
-
-    def atom(self, x: FloatArray) -> FloatArray:
-        return self.first.atom(x)
-
-    def transform(self, s: FloatArray) -> Estimates | None:
-        return self.first.transform(s)
-
-    def tail(self, x: FloatArray) -> Estimates:
-        values, errors = (np.array(each) for each in self.first.tail(x))
-        rough = errors > GOOD_ENOUGH * values
-        if rough.any():
-            try:
-                second = self.second.tail(x[rough])
-            except ConvergenceError:
-                return Estimates(values, errors)
-            values[rough], errors[rough] = Estimates(values[rough], errors[rough]).or_better(second)
-        return Estimates(values, errors)
-
-
 class Deferred(Distribution):
     """A law that is costly even to set up, and seldom needed."""
 
@@ -328,21 +275,3 @@ class Deferred(Distribution):
 
     def transform(self, s: FloatArray) -> Estimates | None:
         return self._law.transform(s)
-
-
-class Known(Deferred):
-    """A law whose moments and mass above 0 are known better than the rest of it."""
-
-    def __init__(self, moments: Moments, positive: Estimate, rest: Distribution) -> None:
-        super().__init__(lambda: rest)
-        self._known = Preferring(Formula(rest.tail, moments), rest)
-        self._positive = positive
-
-    def mean(self) -> Estimate:
-        return self._known.mean()
-
-    def variance(self) -> Estimate:
-        return self._known.variance()
-
-    def positive(self) -> Estimate:
-        return self._positive

@@ -49,7 +49,7 @@ from queuecli.solvers.markov import (
     rational_service,
     workload,
 )
-from queuecli.solvers.transforms import departure_gaps
+from queuecli.solvers.transforms import departure_gaps, values
 from queuecli.solvers.transforms.contour import contour
 
 
@@ -116,6 +116,11 @@ DEPARTURES: list[Method[[], Distribution]] = [
     method("transform", "a phase-type law, or densities without jumps", Forward, partial(departure_gaps.transform, _waits_with_idle_transform), traits.has_idle_transform),
     method("mgf", "moments of M/G/1 and E_k/M/1", Renewal, makino.mgf, traits.has_makino_formula, never),
     method("integral", "any laws", Independent, departure_gaps.integral),
+]
+
+DEPARTURE_TRANSFORM: list[Method[[FloatArray], Estimates]] = [
+    *(method(each.name, each.scope, SingleServer, partial(values.of_departures, each.solve), each.applies, each.by_default) for each in DEPARTURES),
+    method("finch-pearce", AVERAGE, MovingAverage, moving_average.departure_transform, traits.has_exponential_service),
 ]
 
 AUTOCORR: list[Method[[IntArray], Autocorrelation]] = [

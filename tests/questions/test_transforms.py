@@ -151,8 +151,23 @@ def test_against_simulation(queue, of, load):
     assert column(table, "agrees") == [True, True] and max(column(table, "simulated_error")) < 0.03
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("of", ["idle", "departure"])
+def test_random_moving_averages_against_simulation(seed, of):
+    random = np.random.default_rng(seed)
+    queue = laws(random_law(random, 1), "exp(mean=1)") | {"beta": random.uniform(0.3, 2)}
+    table = transforms(queue, of, [0.2, 1], load=0.5, check=True, customers=200_000)
+    assert column(table, "method") == ["finch-pearce"] * 2 and all(column(table, "agrees"))
+    assert max(column(table, "simulated_error")) < 0.006
+
+
+def test_a_moving_average_with_no_beta_is_mm1():
+    table = transforms("M/M/1", "departure", load=0.5, beta=0, method="finch-pearce")
+    assert_within_error(table, 0.5 / (0.5 + S))
+
+
 def test_what_has_no_formula_is_simulated_and_says_so(cli):
-    result = cli("departures M/M/1 --beta 0.5 --load 0.5 --transform 1 --customers 10000")
+    result = cli("departures M/D/1 --beta 0.5 --load 0.5 --transform 1 --customers 10000")
     assert result.status == 0 and "simulate" in result.out and "No other method" in result.err
 
 

@@ -12,7 +12,7 @@ from queuecli.models.descriptions import queue_from
 from queuecli.models.law_reader import LawReader
 from queuecli.models.queues import Queue, has_endless_departure_variance
 from queuecli.models.station import Station
-from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.numerics.estimates import Estimate
 from queuecli.questions.about_a_queue import LABELS
 from queuecli.questions.curves import (
     simulated_transform,
@@ -39,7 +39,10 @@ from queuecli.solvers.transforms import values
 
 class Departures(SolvedQuestion[Queue, DeparturesRequest]):
     keys = ("load", "x", "s")
-    method_tables = {"departures": [*methods.DEPARTURES, *station_methods.DEPARTURES]}
+    method_tables = {
+        "departures": [*methods.DEPARTURES, *station_methods.DEPARTURES],
+        "departures --transform": [*methods.DEPARTURE_TRANSFORM, *station_methods.DEPARTURES],
+    }
     labels = LABELS | {"pdf": "density"}
 
     def model(self, written: dict[str, Any], laws: LawReader) -> Queue:
@@ -48,14 +51,14 @@ class Departures(SolvedQuestion[Queue, DeparturesRequest]):
     def exact(self, queue: Queue, request: DeparturesRequest) -> Reply:
         def describe(solve: Callable[[], Distribution]) -> Reply:
             gap, x = solve(), np.array(request.at)
-            if request.transform:
-                return transform_reply(request.transform, partial(_transform, queue, gap))
             if not request.at:
                 return _moments(queue, gap)
             reply = _distribution(gap, x)
             densities = reply.take("pdf", gap.density(x), 1 / queue.mean_gap)
             return with_atoms(reply.add(pdf=densities), atoms_of(queue, gap, x, can_tie(queue)))
 
+        if request.transform:
+            return _transform(queue, request)
         table = station_methods.DEPARTURES if isinstance(queue, Station) else methods.DEPARTURES
         return best_reply(table, queue, request.method, describe)
 
@@ -110,10 +113,16 @@ def _distribution(gap: Distribution, x: FloatArray) -> Reply:
     return reply.fill(x=x, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
 
 
-def _transform(queue: Queue, gap: Distribution, s: FloatArray) -> Estimates:
-    if isinstance(queue, Station):
-        return values.at_station(queue, gap, s)
-    return values.of_law(queue, gap, "departure", s)
+def _transform(queue: Queue, request: DeparturesRequest) -> Reply:
+    describe = partial(transform_reply, request.transform)
+    if not isinstance(queue, Station):
+        return best_reply(methods.DEPARTURE_TRANSFORM, queue, request.method, describe)
+    return best_reply(
+        station_methods.DEPARTURES,
+        queue,
+        request.method,
+        lambda solve: describe(partial(values.at_station, queue, solve())),
+    )
 
 
 def _whole_law(result: Result[Queue, DeparturesRequest]) -> tuple[Table, Style]:

@@ -146,7 +146,7 @@ class Waiting(SolvedQuestion[Queue, WaitingRequest]):
 
     def simulated(self, queue: Queue, request: WaitingRequest, plan: Plan) -> Reply:
         if request.transform:
-            if request.of == "service-load":
+            if request.of == "service-load" and isinstance(queue, SingleServer):
                 rows.demand_finite_spread(queue, request.transform)
             return simulated_transform(queue, plan, request.of, request.transform)
         if isinstance(queue, Station):

@@ -8,8 +8,7 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import NoMethodError, demand
-from queuecli.models.queues import Queue
-from queuecli.models.single_server import Forward, Independent, SingleServer
+from queuecli.models.single_server import Forward, Independent, MovingAverage, SingleServer
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.questions.curves import transform_reply, with_atoms
 from queuecli.questions.reply import Reply, best_reply
@@ -127,7 +126,7 @@ def _residual_column(queue: SingleServer) -> Row:
 
 def distribution(request: WaitingRequest, chosen: Distribution, atoms: FloatArray) -> Reply:
     reply, tails = Reply("tail"), chosen.tail(np.array(request.at))
-    reply.take("tail", tails, 1e-9)
+    reply.take("tail", tails, 1e-9 if min(request.at) >= 0 else 1e-3)  # below 0 it is 1 less a tail
     reply.fill(x=request.at, cdf=1 - tails.values, tail=tails.values, error=tails.errors)
     return with_atoms(reply, atoms)
 
@@ -172,13 +171,13 @@ def exact(queue: SingleServer, request: WaitingRequest) -> Reply:
     return best_reply(methods.WAITS, queue, request.method, lambda solve: describe(solve()))
 
 
-def demand_finite_spread(queue: Queue, s: Numbers) -> None:
+def demand_finite_spread(queue: SingleServer, s: Numbers) -> None:
     """The average of exp(-su) has an interval only if exp(-2su) has a mean."""
-    assert isinstance(queue, SingleServer)
-    twice = np.array([2 * max(s)])
+    shared = 1 + queue.beta if isinstance(queue, MovingAverage) else 1  # a bound, for two draws
+    twice = np.array([2 * max(s) * shared])
     demand(
         all(np.isfinite(service_load.growth(t.arrival, twice)[0]) for t in queue.types),
-        f"at s = {max(s):g}, exp(-su) has an infinite variance, so it cannot be simulated.",
+        f"at s = {max(s):g}, exp(-su) may have an infinite variance, so it cannot be simulated.",
     )
 
 

@@ -16,14 +16,13 @@ from queuecli.solvers.distributions import (
     Deferred,
     Inverse,
     Inverted,
-    Known,
     Moments,
     PhaseDistribution,
-    Preferring,
     mixed_tail,
 )
 from queuecli.solvers.lattices.grid_laws import GeneralLaws
 from queuecli.solvers.lattices.steady_state import Time
+from queuecli.solvers.transforms.fallbacks import Known, Preferring
 
 
 def step_complement(queue: Independent, s: NumberArray) -> NumberArray:

@@ -1,17 +1,18 @@
 """The values E[exp(-sX)] of a queue's times, at real s above 0. Their errors are absolute."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.models.single_server import Forward, Independent, SingleServer
+from queuecli.models.single_server import Forward, Independent, MovingAverage, SingleServer
 from queuecli.models.station import Station
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.solvers import atoms
 from queuecli.solvers.answers import Distribution, Variable, Waits
+from queuecli.solvers.closed_forms import moving_average
 from queuecli.solvers.lattices import time_transforms
 from queuecli.solvers.lattices.steady_state import Time
-
-NEGLIGIBLE_LOG = 40.0  # beyond 40 / s, exp(-sx) is lost in rounding
 
 
 def then_served(queue: Forward | Station, before: Estimates, s: FloatArray) -> Estimates:
@@ -26,7 +27,15 @@ def then_served(queue: Forward | Station, before: Estimates, s: FloatArray) -> E
 def of_waits(queue: SingleServer, waits: Waits, time: Variable, s: FloatArray) -> Estimates:
     if time == "sojourn" and isinstance(queue, Forward):
         return then_served(queue, of_waits(queue, waits, "wait", s), s)
+    if time == "idle" and waits.idle is None and isinstance(queue, MovingAverage):
+        return moving_average.idle_transform(queue, s)
     return of_law(queue, waits.of(time), time, s)
+
+
+def of_departures(
+    gap_of: Callable[[SingleServer], Distribution], queue: SingleServer, s: FloatArray
+) -> Estimates:
+    return of_law(queue, gap_of(queue), "departure", s)
 
 
 def of_law(queue: SingleServer, law: Distribution, time: Time, s: FloatArray) -> Estimates:
@@ -69,7 +78,10 @@ def at_station(station: Station, law: Distribution, s: FloatArray) -> Estimates:
 
 def _cuts(station: Station, law: Distribution, s: FloatArray) -> FloatArray:
     """Panels that grow from 0, are narrow where the mass is, and end where the tail has kinks."""
-    near, far = 1e-7 * min(1 / s.max(), station.mean_service), NEGLIGIBLE_LOG / s.min()
+    near, far = (
+        1e-7 * min(1 / s.max(), station.mean_service),
+        time_transforms.NEGLIGIBLE_LOG / s.min(),
+    )
     growing = np.geomspace(near, far, int(2 * np.log(far / near)))
     bulk = law.mean().value + np.sqrt(max(law.variance().value, 0.0)) * np.arange(-8, 9)
     whole_services = np.outer(station.service.edges[:4], np.arange(1, 13)).ravel()
