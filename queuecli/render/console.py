@@ -11,7 +11,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from queuecli.render.cells import printable
-from queuecli.render.layout import Column, Page, columns_of, fitted
+from queuecli.render.layout import MOST_ROWS_TURNED, Column, Page, columns_of, fitted
 from queuecli.results.tables import Table
 
 GAP = 2
@@ -39,10 +39,11 @@ def _laid_out(table: Table, page: Page) -> tuple[list[list[Column]], list[str]]:
     columns = [each for each in columns if each not in in_words] or columns
     main = [each for each in columns if each.head not in table.details]
     details = [each for each in columns if each.head in table.details]
-    parts = fitted(main, table.keys, page) if main else []
-    if details:
+    if main and details and len(table.rows) > MOST_ROWS_TURNED:
         keys = [each for each in main if each.head in table.keys]
-        parts += fitted(keys + details, table.keys, page)
+        parts = fitted(main, table.keys, page) + fitted(keys + details, table.keys, page)
+    else:
+        parts = fitted(main + details, table.keys, page)
     pairs = ", ".join(f"{each.head}={each.body[0]}" for each in in_words)
     return parts, textwrap.wrap(f"{lead}: {pairs}", int(page.width)) if pairs else []
 
