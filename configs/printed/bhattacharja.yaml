@@ -21,7 +21,7 @@ remarks:
     queue that is meant is 68 times the printed one.
   - >-
     Kimura's differences of the distribution function round each time up, which adds about half a
-    step to the mean gap. The table of what the step costs gives the distance from the true mean wait.
+    step to the mean gap. The table of what the step costs shows the true mean wait too.
   - >-
     In Tables 6.1 to 6.6, the thesis picks the best $t$ among ties by run time, so we check only
     that it is one of the best. Run times are not compared.

@@ -136,9 +136,7 @@ def _typeset(text: str) -> str:
 
 
 def _grid(table: Table) -> Grid:
-    # The error of an exact method is noise, but that of a step is the result.
-    hidden = ("agrees",) if "step" in table.keys else ("error", "agrees")
-    columns = [name for name in table.columns if name not in hidden]
+    columns = [name for name in table.columns if name not in ("error", "agrees")]
     rows = [[Entry(shown(name, row.get(name))) for name in columns] for row in table.rows]
     return Grid([_typeset(name) for name in columns], rows)
 
