@@ -56,6 +56,7 @@ clean:
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
+	$(BIN)/python -m compileall -q queuecli
 	touch $@
 
 .venv/dev-installed: .venv/installed
@@ -65,4 +66,5 @@ clean:
 .venv-bench/installed: pyproject.toml benchmarks/requirements.txt
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install -q -e . -r benchmarks/requirements.txt
+	.venv-bench/bin/python -m compileall -q queuecli
 	touch $@

@@ -8,20 +8,47 @@ from typing import Any, NoReturn
 import click
 
 from queuecli import __version__
-from queuecli.cli import asking, listings, specs
 from queuecli.cli.messages import complain
 from queuecli.errors import InputError, QueueError, unknown
 from queuecli.files.opened import recording
+from queuecli.questions.catalogue import BY_PURPOSE, NAMES
+
+_OF_SPECS = {
+    "reproduce": "The five publications, checked against the print.",
+    "run": "Any question, from YAML specs.",
+    "copy": "Copy out a shipped spec or example, to change it.",
+}
+_LISTINGS = {"laws": "The laws, and the ways to write each.", "methods": "The methods."}
+_GROUPS = {**BY_PURPOSE, "Specs and publications": _OF_SPECS, "Lists": _LISTINGS}
 
 
 class Commands(click.Group):
+    """Each command is made only when it is wanted."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return [name for group in _GROUPS.values() for name in group]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in NAMES:
+            from queuecli.cli import asking
+
+            return asking.COMMANDS[cmd_name]
+        if cmd_name not in (*_OF_SPECS, *_LISTINGS):
+            return None
+        from queuecli.cli import listings, specs
+
+        return next(each for each in (*specs.COMMANDS, *listings.COMMANDS) if each.name == cmd_name)
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
-        if args[0] not in self.commands and not ctx.resilient_parsing:
-            raise unknown("command", args[0], self.commands)
+        if args[0] not in self.list_commands(ctx) and not ctx.resilient_parsing:
+            raise unknown("command", args[0], self.list_commands(ctx))
         return super().resolve_command(ctx, args)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.list_commands(ctx)))
+        for purpose, commands in _GROUPS.items():
+            with formatter.section(purpose):
+                formatter.write_dl([(name.ljust(width), line) for name, line in commands.items()])
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -29,22 +56,19 @@ class Commands(click.Group):
 def cli() -> None:
     """Answers about queues, with an error that can be trusted.
 
+    Each command's own --help has its options and more examples.
+
     \b
     Examples:
-      queuecli waiting E2/E3/1 --load 0.9
+      queuecli staff --arrival-rate 200/h --mean-service 3min --target 'p90<=20s'
       queuecli waiting --arrival 'exp(mean=5)' --service 'det(value=4)'
-      queuecli autocorr --k 2..7
-      queuecli log visits.csv
+      queuecli log visits.csv --servers 1,2
       queuecli reproduce
 
     \b
     Shell completion (or zsh_source, fish_source):
       eval "$(_QUEUECLI_COMPLETE=bash_source queuecli)"
     """
-
-
-for command in (*asking.COMMANDS.values(), *specs.COMMANDS, *listings.COMMANDS):
-    cli.add_command(command)
 
 
 def run(arguments: list[str]) -> int:

@@ -1,41 +1,59 @@
-"""The list of questions. Commands, specs and Python functions all find them here."""
+"""The list of questions. Commands, specs and Python functions all find them here.
 
-from collections.abc import Sequence
+A question's modules are imported only when it is asked, so that `--help` is instant.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from queuecli.questions.autocorr.request import AutocorrRequest
-from queuecli.questions.busy.request import BusyRequest
-from queuecli.questions.day.request import DayRequest
-from queuecli.questions.departures.request import DeparturesRequest
-from queuecli.questions.length.request import LengthRequest
-from queuecli.questions.log.request import LogRequest
-from queuecli.questions.network.request import NetworkRequest
-from queuecli.questions.options import Request
-from queuecli.questions.path.request import PathRequest
-from queuecli.questions.roots.request import RootsRequest
-from queuecli.questions.staff.request import StaffRequest
-from queuecli.questions.transient.request import TransientRequest
-from queuecli.questions.waiting.request import WaitingRequest
-
 if TYPE_CHECKING:
+    from queuecli.questions.options import Request
     from queuecli.questions.question import Question
     from queuecli.solvers.choice import Method
 
-REQUESTS: dict[str, type[Request]] = {
-    "waiting": WaitingRequest,
-    "staff": StaffRequest,
-    "network": NetworkRequest,
-    "length": LengthRequest,
-    "departures": DeparturesRequest,
-    "autocorr": AutocorrRequest,
-    "busy": BusyRequest,
-    "path": PathRequest,
-    "roots": RootsRequest,
-    "transient": TransientRequest,
-    "day": DayRequest,
-    "log": LogRequest,
+# By what people want, each with its line in `queuecli --help`
+BY_PURPOSE = {
+    "Waits and staffing": {
+        "waiting": "How long customers wait.",
+        "staff": "How many servers it takes to meet a target.",
+        "length": "How many customers are in the system.",
+        "day": "Waits and staffing through a day, from a forecast.",
+        "network": "Waits at stations that feed each other.",
+    },
+    "From your own data": {
+        "log": "What a log shows, and what another server would change.",
+    },
+    "A closer look": {
+        "transient": "A queue on its way from a given start.",
+        "departures": "The law of the gaps between departures.",
+        "autocorr": "The autocorrelation of those gaps.",
+        "busy": "Busy and idle periods.",
+        "path": "One sample path.",
+        "roots": "The poles, zeros and factors inside the formulas.",
+    },
 }
+NAMES = tuple(name for group in BY_PURPOSE.values() for name in group)
+
+
+class _Requests(Mapping[str, "type[Request]"]):
+    """The request of the question `busy` is the class `BusyRequest` in `busy/request.py`."""
+
+    def __getitem__(self, name: str) -> "type[Request]":
+        if name not in NAMES:
+            raise KeyError(name)
+        module = import_module(f"queuecli.questions.{name}.request")
+        request: type[Request] = getattr(module, f"{name.title()}Request")
+        return request
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(NAMES)
+
+    def __len__(self) -> int:
+        return len(NAMES)
+
+
+REQUESTS = _Requests()
 
 
 def question_named(name: str) -> "Question[Any, Any]":
@@ -44,5 +62,5 @@ def question_named(name: str) -> "Question[Any, Any]":
 
 
 def method_tables() -> "dict[str, Sequence[Method[..., Any]]]":
-    tables = (question_named(name).method_tables for name in REQUESTS)
+    tables = (question_named(name).method_tables for name in NAMES)
     return {words: table for each in tables for words, table in each.items()}

@@ -114,7 +114,7 @@ def test_output_fits_80_columns_with_nothing_cut_short(cli, line):
     assert 0 < max(map(len, shown.splitlines())) <= 80 and "\N{HORIZONTAL ELLIPSIS}" not in shown
 
 
-@pytest.mark.parametrize("name", main.cli.commands)
+@pytest.mark.parametrize("name", main.cli.list_commands(None))
 def test_each_help_has_examples(cli, name):
     shown = cli(f"{name} --help").out
     assert f"queuecli {name}" in shown.partition("Examples:")[2]
