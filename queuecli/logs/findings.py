@@ -106,8 +106,12 @@ def doubts(log: Log, servers: int = 1) -> list[str]:
         assumed = "one server" if servers == 1 else f"{servers} servers"
         found.append(
             f"Up to {shown.count} services overlap, so there was more than {assumed}, which is "
-            "what the replay and the prediction are for. Overlaps also appear if the service "
-            "column is really the whole time in the system."
+            "what the replay and the prediction are for."
+        )
+    if shown and shown.count > 1 and not shown.waited.any():
+        found.append(
+            f"Hardly anyone waited, so there may have been more servers than the {shown.count} at "
+            "work at once. A log also looks so if its services are really whole stays."
         )
     if shown and shown.by_period:
         changes = ", ".join(f"{count} from {start}" for start, count in shown.by_period.items())

@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray
+from queuecli.laws.discrete import Discrete
 from queuecli.logs.records import Fate, Log
+
+_TAIL_POINTS = 200
 
 
 class Patience(NamedTuple):
@@ -13,6 +16,7 @@ class Patience(NamedTuple):
     survival: FloatArray  # P(patience > time); the last is above 0 if the longest wait was served
     errors: FloatArray  # standard errors of the survival
     exponential_mean: float  # all the time waited, for each customer who left
+    longest_wait: float
 
     @property
     def median(self) -> float | None:
@@ -33,7 +37,7 @@ def kaplan_meier(waits: FloatArray, left: BoolArray) -> Patience:
     waiting = (len(waits) - np.searchsorted(np.sort(waits), times)).astype(float)
     survival = np.cumprod(1 - leaving / waiting)
     errors = survival * np.sqrt(np.cumsum(leaving / (waiting * np.maximum(waiting - leaving, 1))))
-    return Patience(times, survival, errors, float(waits.sum() / leaving.sum()))
+    return Patience(times, survival, errors, float(waits.sum() / leaving.sum()), float(waits.max()))
 
 
 def patience_shown(log: Log) -> Patience | None:
@@ -43,3 +47,13 @@ def patience_shown(log: Log) -> Patience | None:
     if not left.any() or min(known[left].mean(), known[fates == Fate.SERVED].mean()) < 0.9:
         return None
     return kaplan_meier(waits[known], left[known])
+
+
+def patience_law(patience: Patience) -> Discrete:
+    """Kaplan and Meier's steps. Those who would outlast the longest wait, of whom the log says no
+    more, then leave at its overall rate."""
+    chances = (np.arange(_TAIL_POINTS) + 0.5) / _TAIL_POINTS
+    beyond = patience.longest_wait - patience.exponential_mean * np.log(chances)
+    steps = -np.diff(patience.survival, prepend=1.0)
+    rest = np.full(_TAIL_POINTS, patience.survival[-1] / _TAIL_POINTS)
+    return Discrete.of(np.r_[patience.times, beyond], np.r_[steps, rest])

@@ -22,6 +22,8 @@ class Servers:
     utilisation: float  # the share of the open time for which one of `count` servers is busy
     strays: int  # services that began with `count` busy, and were put down to slips of the pen
     by_period: dict[str, int]  # such as {"9:00": 2, "13:00": 3}; empty unless the number changes
+    busy: IntArray  # for each customer, the servers at work once it has begun
+    waited: BoolArray  # for each customer, whether it did, so that those were all the servers
 
 
 def servers_shown(log: Log) -> Servers | None:
@@ -56,8 +58,8 @@ def servers_shown(log: Log) -> Servers | None:
             break
         count = level - 1
     utilisation = float(log.services.sum()) / (count * open_time)
-    by_period = _by_period(log, np.minimum(busy, count), waited)
-    return Servers(count, utilisation, int(at_level[count + 1 :].sum()), by_period)
+    strays, busy = int(at_level[count + 1 :].sum()), np.minimum(busy, count)
+    return Servers(count, utilisation, strays, _by_period(log, busy, waited), busy, waited)
 
 
 def _on_one_line(starts: FloatArray, services: FloatArray, log: Log) -> tuple[FloatArray, float]:
