@@ -1,12 +1,68 @@
 """Answers from recorded data."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from queuecli.api.asking import table_of
+from queuecli.api.asking import Law, Number, Numbers, table_of
 from queuecli.api.results import Table
 
+if TYPE_CHECKING:
+    import pandas
+    import polars
 
-def log(file: str | Path, **options: Any) -> Table:
-    """What a recorded log shows and theory predicts. The options are the command's, as keywords."""
-    return table_of("log", {"file": file, **options})
+Column = str | int | None  # a name, or a position from 1
+
+
+def log(
+    file: "str | Path | pandas.DataFrame | polars.DataFrame",
+    *,
+    servers: Numbers | None = None,
+    load: Numbers | None = None,
+    within: Number | None = None,
+    every: Number | None = None,
+    quantiles: Numbers = (0.5, 0.9, 0.99),
+    service: Law = None,
+    patience: Law = None,
+    unit: str | None = None,
+    where: str | Iterable[str] | None = None,
+    by: Column = None,
+    arrival_column: Column = None,
+    gap_column: Column = None,
+    service_column: Column = None,
+    start_column: Column = None,
+    end_column: Column = None,
+    wait_column: Column = None,
+    exit_column: Column = None,
+    date_column: Column = None,
+    group_column: Column = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    time_unit: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    strict: bool = False,
+    skip_bad: bool = False,
+    method: str | None = None,
+    check: bool = False,
+    customers: int | None = None,
+    precision: Number | None = None,
+    seed: int = 1,
+    warmup: int | None = None,
+    **others: Any,
+) -> Table:
+    """What a recorded log shows, its replay with some number of servers, and the prediction.
+
+    `file` is a path, or a pandas or Polars frame. Each keyword is the flag of the same name, and
+    `others` are further keys of a spec, such as `title` or `columns`. Read `warnings`: the
+    prediction takes the customers as independent, and they tell when the log says otherwise.
+
+    >>> import polars
+    >>> visits = polars.DataFrame({"arrival": [0, 1, 2, 12], "service": [3, 3, 3, 3]})
+    >>> table = log(visits, servers="1..2")
+    >>> [row["mean_wait"] for row in table.rows if row["source"] == "replayed"]
+    [1.5, 0.25]
+    """
+    keywords = dict(locals())
+    return table_of("log", keywords.pop("others") | keywords)

@@ -91,7 +91,7 @@ def doubtful_logs(gaps, services):
         "'dependence: forward'": {"gap": gaps, "service": (services + 0.7 * np.roll(gaps, -1)) / 2},
         "Successive services": {"gap": gaps, "service": (services + np.roll(services, 1)) / 2},
         "rate drifts": {"gap": gaps * np.linspace(0.8, 1.6, 3000), "service": services},
-        "more than one server": {
+        "more servers than the": {
             "arrival": arrivals,
             "start": arrivals,
             "end": arrivals + services,
@@ -106,7 +106,8 @@ def test_it_says_when_the_prediction_does_not_apply(cli, draws, words):
     result = cli("log log.csv --format json")
     sources = column(json.loads(result.out), "source")
     assert result.status == 0 and words in result.err
-    assert result.err.count("Warning") == 1 + (words == "rate drifts")  # drift correlates gaps
+    causes = result.err.count("Warning") - result.err.count("than sampling explains")
+    assert causes == 1 + (words == "rate drifts")  # drift correlates gaps
     assert "replayed" in sources and ("predicted" in sources) == (words != "overloaded")
 
 

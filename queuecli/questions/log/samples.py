@@ -1,82 +1,146 @@
-"""The waits that a log shows, and those that replaying its arrivals gives."""
+"""The waits that a log shows, and those that replaying its customers gives."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from queuecli.arrays import FloatArray
-from queuecli.questions.log.recorded import Recorded
-from queuecli.questions.values import Numbers
+from queuecli.arrays import BoolArray, FloatArray, IntArray
+from queuecli.laws.base import Law
+from queuecli.laws.discrete import Discrete
+from queuecli.logs.records import Fate
+from queuecli.models.station import RenewalStation
+from queuecli.questions.log.recorded import Recorded, gaps_among
+from queuecli.questions.log.serving import Crowd, serve
 from queuecli.solvers import traits
-from queuecli.solvers.simulation.arrivals import Customers
-from queuecli.solvers.simulation.replications import (
-    BLOCK,
-    REPLICATIONS,
-    Plan,
-    jackknife,
-    tie_of,
-)
-from queuecli.solvers.simulation.server import Server
+from queuecli.solvers.simulation.replications import REPLICATIONS, Plan
 
 MOST_KEPT = 4_000_000  # waits, over the repeats of a random replay
+FEWEST_REPEATS = 4
+JUST_BEFORE = 1e-6  # of a mean gap: whoever left did so before a server came free at that instant
 
 
 @dataclass(frozen=True)
 class Sample:
     source: str
-    load: float
-    waits: FloatArray
+    station: RenewalStation
+    waits: FloatArray  # of those who were served; a random replay has its repeats end to end
     services: FloatArray
+    prob_abandon: float
+    time_in_queue: float  # the mean, served or not
+    prob_wait: float  # served or not
+    group_starts: IntArray  # in `waits`, as far as the first repeat goes
+    first_run: int  # how many waits that has
     error: float = 0.0
 
-
-def samples_of(recorded: Recorded, loads: Numbers, seed: int) -> list[Sample]:
-    log, found = recorded.log, []
-    if log.starts is not None:
-        found.append(_observed(recorded, log.starts))
-    if log.paired or not recorded.has_own_services:
-        found += [_replayed(recorded, load, seed) for load in loads]
-    return found
+    @property
+    def mean_wait(self) -> float:
+        return float(self.waits.mean())
 
 
-def _observed(recorded: Recorded, starts: FloatArray) -> Sample:
-    log, queue = recorded.log, recorded.queue
-    services = np.array([queue.service.mean]) if log.services is None else log.services
+def observed(recorded: Recorded) -> Sample | None:
+    log = recorded.log
+    if log.starts is None:
+        return None
+    station, everyone = recorded.station(recorded.servers), log.everyone
+    if log.services is None:
+        services = np.array([station.mean_service])
+    else:
+        services = log.services
+        if not recorded.has_own_services and services.any():
+            station = replace(station, service=Discrete.of(services))
     # Rounding takes off the noise of a difference, which would count as a wait.
-    waits = np.round(starts - log.arrivals, 9 - int(np.log10(queue.mean_gap)))
-    load = float(services.mean()) / queue.mean_gap
-    return Sample("observed", load, np.maximum(waits, 0.0), services)
+    waits = np.round(log.starts - log.arrivals, 9 - int(np.log10(station.mean_gap))).clip(0)
+    left = everyone.time_in_queue[everyone.fates == Fate.ABANDONED]
+    time_in_queue = np.r_[waits, left[~np.isnan(left)]].mean()
+    prob_wait = (np.count_nonzero(waits) + left.size) / (waits.size + left.size)
+    return Sample(
+        "observed",
+        station,
+        waits,
+        services,
+        everyone.prob_abandon,
+        float(time_in_queue),
+        prob_wait,
+        log.group_starts,
+        waits.size,
+    )
 
 
-def _replay(recorded: Recorded, load: float, services: FloatArray) -> FloatArray:
-    """Each day or shift starts with the server free."""
-    log, queue = recorded.log, recorded.queue
-    gaps = np.nan_to_num(log.gap_before) * (queue.load / load)
-    waits, starts = np.empty(gaps.size), log.group_starts.tolist()
-    for first, last in zip(starts, [*starts[1:], gaps.size], strict=True):
-        server = Server(tie_of(queue))
-        for start in range(first, last, BLOCK):
-            part = slice(start, min(start + BLOCK, last))
-            customers = Customers(gaps[part], services[part], np.zeros(0, int))
-            waits[part] = server.serve(customers).waits
-    return waits
+def replayed(recorded: Recorded, station: RenewalStation, seed: int) -> Sample:
+    """What the log does not tell of a customer is drawn, and the replay is then repeated."""
+    fates = recorded.log.everyone.fates
+    is_impatient = station.patience is not None
+    chosen = (fates == Fate.SERVED) | ((fates == Fate.ABANDONED) & is_impatient)
+    gaps, starts = gaps_among(recorded.log.everyone, chosen)
+    gaps = np.nan_to_num(gaps) * (station.mean_gap / recorded.gaps.mean)
+    is_random = is_impatient or not (
+        recorded.has_own_services or traits.is_constant(station.service)
+    )
+    kept = min(math.ceil(MOST_KEPT / gaps.size), REPLICATIONS) if is_random else 1
+
+    runs, means = [], []
+    for index in range(max(kept, FEWEST_REPEATS) if is_random else 1):
+        random = Plan(seed=seed).random(index)
+        services = _services(recorded, station.service, chosen, random)
+        patience = None
+        if station.patience:
+            patience = _patience(recorded, station.patience, chosen, random)
+        crowd = Crowd(gaps, starts, services, patience)
+        waits, served = serve(crowd, int(station.servers), station.mean_gap)
+        means.append(float(waits[served].mean()))
+        if index < kept:
+            runs.append((waits, services, served))
+    in_queue, services, served = (np.concatenate(each) for each in zip(*runs, strict=True))
+    served_before = np.cumsum(runs[0][2])
+    return Sample(
+        "replayed",
+        station,
+        in_queue[served],
+        services[served],
+        float(np.mean(~served)),
+        float(in_queue.mean()),
+        float(np.mean((in_queue > 0) | ~served)),
+        served_before[starts] - 1,  # the first of a group is always served
+        int(served_before[-1]),
+        _half_width(means, kept),
+    )
 
 
-def _replayed(recorded: Recorded, load: float, seed: int) -> Sample:
-    law, count = recorded.queue.service, recorded.log.arrivals.size
-    if recorded.has_own_services or traits.is_constant(law):
-        services = recorded.log.services if recorded.has_own_services else np.full(count, law.mean)
-        assert services is not None
-        return Sample("replayed", load, _replay(recorded, load, services), services)
-    # Drawn services make the replay random, so it is repeated, and as many kept as fit.
-    kept, sums = [], []
-    for index in range(REPLICATIONS):
-        services = law.sample(Plan(seed=seed).random(index), count)
-        waits = _replay(recorded, load, services)
-        sums.append([count, waits.sum()])
-        if index * count < MOST_KEPT:
-            kept.append((waits, services))
-    spread = jackknife(np.array(sums), lambda total: total[1:] / total[0]).errors[0]
-    error = float(spread * np.sqrt(REPLICATIONS / len(kept)))
-    all_waits, all_services = np.concatenate(kept, axis=1)
-    return Sample("replayed", load, all_waits, all_services, error)
+def _half_width(means: list[float], averaged: int) -> float:
+    if len(means) == 1:
+        return 0.0
+    from scipy.special import stdtrit
+
+    return float(stdtrit(len(means) - 1, 0.975) * np.std(means, ddof=1) / math.sqrt(averaged))
+
+
+def _services(
+    recorded: Recorded, law: Law, chosen: BoolArray, random: np.random.Generator
+) -> FloatArray:
+    own, was_served = recorded.log.services, recorded.log.everyone.fates[chosen] == Fate.SERVED
+    if own is None or not recorded.has_own_services:
+        return law.sample(random, was_served.size)
+    services = np.empty(was_served.size)
+    services[was_served], services[~was_served] = own, law.sample(random, np.sum(~was_served))
+    return services
+
+
+def _patience(
+    recorded: Recorded, law: Law, chosen: BoolArray, random: np.random.Generator
+) -> FloatArray:
+    """Who left had just that much. Who was served had at least their wait."""
+    everyone = recorded.log.everyone
+    waited, left = everyone.time_in_queue[chosen], everyone.fates[chosen] == Fate.ABANDONED
+    if not recorded.has_own_patience:
+        return law.sample(random, waited.size)
+    known = np.nan_to_num(waited)
+    if isinstance(law, Discrete):
+        from_here = np.r_[law.probs[::-1].cumsum()[::-1], 0.0]  # P(patience >= each value)
+        chance = from_here[np.searchsorted(law.values, known)] * random.random(known.size)
+        places = np.searchsorted(-from_here, -chance) - 1
+        drawn = np.maximum(law.values[places.clip(0)], known)
+    else:
+        drawn = known + law.sample(random, known.size)  # it is exponential, so has no memory
+    just_before = (known - JUST_BEFORE * recorded.gaps.mean).clip(0)
+    return np.where(left & ~np.isnan(waited), just_before, drawn)

@@ -1,0 +1,54 @@
+"""Where the observed, the replayed and the predicted waits disagree, and why."""
+
+from queuecli.models.station import RenewalStation
+from queuecli.questions.log.samples import Sample
+from queuecli.questions.log.sampling import Lookalikes
+from queuecli.results.tables import Row
+
+SMALLEST_DIFFERENCE = 0.03  # of the prediction; a huge log shows even less, but to no purpose
+SMALLEST_MISFIT = 0.25  # of the observed wait
+NO_WAIT = 0.01  # of a mean service
+WALK_TO_THE_DESK = 0.1  # of a mean service
+
+
+def overload(stations: list[RenewalStation]) -> str:
+    worst = max(stations, key=lambda station: station.load)
+    servers = sorted({int(station.servers) for station in stations})
+    who = "one server is" if servers == [1] else f"{' or '.join(map(str, servers))} servers are"
+    return (
+        f"The load is {worst.load:.3g}, so {who} overloaded: waits grow without end, and nothing "
+        f"is predicted there. {worst.offered:.3g} erlangs need at least --servers "
+        f"{worst.fewest_stable_servers}."
+    )
+
+
+def against_prediction(replay: Sample, predicted: Row, lookalikes: Lookalikes) -> str | None:
+    """None if sampling explains the difference."""
+    found, expected = replay.mean_wait, predicted["mean_wait"]
+    slack = max(SMALLEST_DIFFERENCE * expected, NO_WAIT * replay.station.mean_service)
+    slack += replay.error + predicted["error"]
+    low, high = lookalikes.range_around(expected)
+    if low <= found <= high or abs(found - expected) <= slack:
+        return None
+    low, high = lookalikes.range_around(lookalikes.centre)
+    if low <= found <= high and found < expected:
+        cause = "The log, or each day of it, is too short for the queue to build up to its long run"
+    else:
+        cause = "The order of the customers matters, as it does with rushes or bursts"
+    return (
+        f"The replay's mean wait is {found:.3g} and the prediction's {expected:.3g}, further apart "
+        f"than sampling explains. {cause}. The prediction does not apply: go by the replay."
+    )
+
+
+def against_observed(replay: Sample, seen: Sample) -> str | None:
+    """The customers are the same, so no difference is down to sampling."""
+    found, real = replay.mean_wait, seen.mean_wait
+    slack = max(SMALLEST_MISFIT * real, WALK_TO_THE_DESK * seen.station.mean_service)
+    if abs(found - real) <= slack + replay.error:
+        return None
+    cause = "were away or slow to call" if found < real else "were more, or did not serve in turn"
+    return (
+        f"The observed mean wait is {real:.3g}, but its replay gives {found:.3g}: perhaps the "
+        f"servers {cause}. Compare one replay with another, and not with what was observed."
+    )
