@@ -23,7 +23,7 @@ from queuecli.solvers.events.from_start import customers_until
 from queuecli.solvers.simulation.replications import REPLICATIONS, Plan
 
 FEWEST_STARTS = 2000  # unless --customers says otherwise
-MOST_CUSTOMERS = 50_000_000
+MOST_CUSTOMERS = 20_000_000
 
 
 class Transient(SolvedQuestion[Queue, TransientRequest]):

@@ -83,7 +83,7 @@ def _likely_states(rates: Rates, start: Counts, duration: float, odds: float) ->
     bases = np.maximum(start.numbers, min(rates.servers, start.top + arrivals))
     farthest = float(np.max(bases + np.sqrt(2 * left * events))) + rise + odds / 2
     if rates.giving_up or rates.servers * rates.service * duration > 1.01 * arrivals:
-        farthest = min(farthest, start.top + odds * 25_000)  # the drift turns back long before
+        farthest = min(farthest, start.top + MOST_KEPT / 50)  # the drift turns it back long before
     top = min(farthest, rates.capacity, rates.population)
     if top > MOST_KEPT / 10:
         raise ConvergenceError(TOO_LARGE)
@@ -103,17 +103,18 @@ class Evolution:
     """
 
     def __init__(self, rates: Rates, start: Counts, duration: float, low: int, top: int) -> None:
-        self.low, self.numbers = low, np.arange(low, top + 1.0)
+        self.low, self.numbers, self._duration = low, np.arange(low, top + 1.0), duration
         births, deaths = rates.births(self.numbers), rates.deaths(self.numbers)
         self.rate = max(1.02 * float((births + deaths).max()), 1 / duration)
         self._up, self._down = births / self.rate, deaths / self.rate
         self._stay = 1 - self._up - self._down
         ticks = most_ticks(self.rate * duration)
         self._stride = max(min(round(1.2 * ticks ** (1 / 3)), (top - low) // 2, 100), 1)
-        self._kept, self.drift = self._every_stride(start.between(low, top), ticks)
+        self._kept, drift = self._every_stride(start.between(low, top), ticks)
         self.rounding = EPSILON * (100 + len(self._kept) * self._stride)  # a relative error
         self.time_in = self.time_until(duration)
         self.lost = float(births[-1] * self.time_in[-1] + deaths[0] * self.time_in[0])
+        self.unaccounted = self.lost + drift + 2 * NEGLIGIBLE  # a bound on the error of any chance
 
     def _band(self) -> FloatArray:
         """P^m. Row m + d holds the chances of going up by d, from each state."""
@@ -175,6 +176,9 @@ class Evolution:
     def at(self, times: FloatArray) -> FloatArray:
         """A row of chances for each of these times, which should lie close together."""
         return self._weighted(*self._chances(times), 0.0)
+
+    def final(self) -> Counts:
+        return Counts(self.low, self.at(np.array([self._duration]))[0]).trimmed()
 
     def time_until(self, end: float) -> FloatArray:
         """The mean time spent in each state before `end`."""

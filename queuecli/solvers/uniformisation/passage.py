@@ -9,7 +9,7 @@ import numpy as np
 from queuecli.arrays import FloatArray
 from queuecli.numerics import series
 from queuecli.solvers.uniformisation import impatient_line, patient_line
-from queuecli.solvers.uniformisation.birth_death import NEGLIGIBLE, Counts, Rates, evolution
+from queuecli.solvers.uniformisation.birth_death import Counts, Rates, evolution
 from queuecli.solvers.uniformisation.patient_line import Stage
 from queuecli.solvers.uniformisation.poisson import quadrature
 
@@ -26,8 +26,7 @@ class Passage:
         self.rates, self.start, self.length = rates, start, length
         found = _recent_evolution(rates, start, length)
         self._low, self._numbers, self._time_in = found.low, found.numbers, found.time_in
-        self.end = Counts(found.low, found.at(np.array([length]))[0]).trimmed()
-        self.lost = found.lost + found.drift + 2 * NEGLIGIBLE  # a chance
+        self.end, self.lost = found.final(), found.unaccounted
         self.rounding, self.top = found.rounding, int(found.numbers[-1])
         self._servers = int(rates.servers)
         self.places = max(self.top - self._servers, 0) + 2  # in line, with 0 for in service

@@ -27,6 +27,9 @@ if TYPE_CHECKING:
 
 MOST_STATES = 300_000
 MOST_WORK = 4 * 10**9  # ticks times the moves of the chain: some seconds
+FEWEST_TO_SETTLE = 50_000  # ticks: if fewer can be afforded, it is not worth hoping that it will
+ARRIVALS_IN_A_LEG = 20_000
+MOST_LEGS = 100
 TICK_COST = 8_000  # of a tick itself, in moves
 
 
@@ -43,6 +46,10 @@ def has_phases(station: Station) -> bool:
     if isinstance(station, ClosedStation) and orders[0] > 1:
         return False
     return 0 < min(orders) <= max(orders) <= limits.PHASES.most and _forgets_waiting(station)
+
+
+def _grows_for_ever(station: Station) -> bool:
+    return station.is_plain and station.load >= 1
 
 
 def _giving_up(station: Station) -> float:
@@ -73,10 +80,27 @@ def birth_death(station: Station, initial: int, times: FloatArray) -> Presence:
         station.capacity or math.inf,
         station.population if isinstance(station, ClosedStation) else math.inf,
     )
-    found = evolution(rates, Counts(initial, np.ones(1)), float(times.max()) or station.mean_gap)
-    measures = _measures(station, found.numbers)
-    values = np.array([found.at(np.array([time]))[0] @ measures for time in times])
-    return _presence(values, found.lost + found.drift, int(found.numbers[-1]), found.rounding)
+    end, legs = float(times.max()) or station.mean_gap, 1
+    if _grows_for_ever(station):
+        # In short legs, the states that the line has left behind need not be followed.
+        legs = math.ceil(end / station.mean_gap / ARRIVALS_IN_A_LEG)
+    if legs > MOST_LEGS:
+        raise ConvergenceError(TOO_LARGE)
+    leg_of = np.minimum(times // (end / legs), legs - 1)
+    counts, values, lost, rounding = (
+        Counts(initial, np.ones(1)),
+        np.empty((times.size, 3)),
+        0.0,
+        0.0,
+    )
+    for leg in range(legs):
+        found = evolution(rates, counts, end / legs)
+        measures = _measures(station, found.numbers)
+        for place in np.flatnonzero(leg_of == leg):
+            values[place] = found.at(times[[place]] - leg * end / legs)[0] @ measures
+        counts = found.final()
+        lost, rounding = lost + found.unaccounted, rounding + found.rounding
+    return _presence(values, lost, int(found.numbers[-1]), rounding)
 
 
 class _Chain:
@@ -165,7 +189,7 @@ def _after_each_tick(
     rate = 1.02 * float(-generator.diagonal().min())
     tick = sparse.csr_array((sparse.identity(generator.shape[0]) + generator / rate).T)
     ticks, affordable = most_ticks(rate * end), MOST_WORK // (tick.nnz + TICK_COST)
-    if ticks > 10 * affordable and station.is_plain and station.load >= 1:
+    if ticks > affordable and (_grows_for_ever(station) or affordable < FEWEST_TO_SETTLE):
         raise ConvergenceError(TOO_LARGE)
     measures = np.ascontiguousarray(_measures(station, chain.numbers).T)
     probs, found = np.append(chain.start(initial), 0.0), []
@@ -189,9 +213,9 @@ def phases(station: Station, initial: int, times: FloatArray) -> Presence:
     """
     end = float(times.max())
     arrivals = end / station.mean_gap
-    usual = min(arrivals, station.offered) + max(arrivals * (1 - 1 / max(station.load, 1)), 0.0)
-    if not station.is_plain:
-        usual = min(arrivals, station.offered)
+    usual = min(arrivals, station.offered)
+    if _grows_for_ever(station):
+        usual += arrivals * (1 - 1 / station.load) + 6 * math.sqrt(arrivals)
     room = usual + 8 * math.sqrt(usual) + 12
     while True:
         top = int(min(initial + room, station.most_present))

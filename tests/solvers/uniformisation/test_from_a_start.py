@@ -72,3 +72,9 @@ def test_the_two_exact_methods_agree_in_overload(queue):
     for first, second in zip(one.rows, other.rows, strict=True):
         assert abs(first["mean_system"] - second["mean_system"]) <= first["error"] + second["error"]
         assert first["error"] + second["error"] < 1e-9
+
+
+def test_a_long_overload():
+    """M/M/1 at load 2 gains a customer in each unit of time, and one more for its early idling."""
+    for row in queuecli.transient("M/M/1", load=2, time="9000, 15000").rows:
+        assert abs(row["mean_system"] - row["t"] - 1) <= row["error"] < 1e-6
