@@ -18,6 +18,7 @@ from queuecli.files.tables.values import CLOCK, DATED, PLAIN, Values, read_value
 
 _CLOCK = r"\d\d?:\d\d(?::\d\d)?(?: ?[aApP][mM])?"
 _SPAN = rf"^(.*?{_CLOCK}) ?(?:-|\u2013|\u2014|to) ?({_CLOCK})$"
+SERIAL_OF_1970 = 25_569
 SAME = 1e-6  # lengths that differ by a smaller share are equal
 
 
@@ -83,6 +84,10 @@ def _starts(columns: Mapping[str, Column], order: DateOrder, notes: list[str]) -
     times = values.since()
     if values.kind == DATED:
         return Starts(values, times, _stamps(times, values.offsets), [])
+    if values.kind == PLAIN and not values.unit and _are_serial_dates(times):
+        notes.append(f"Read {values.column} as a spreadsheet's dates: days since 1900.")
+        times = np.round((times - SERIAL_OF_1970) * DAY / MINUTE) * MINUTE
+        return Starts(values, times, _stamps(times, values.offsets), [])
     if values.kind == PLAIN and not values.unit and _are_hours_and_minutes(times):
         notes.append(f"Read {values.column} as clock times: 830 is 8:30.")
         times = times // 100 * HOUR + times % 100 * MINUTE
@@ -105,6 +110,15 @@ def _starts(columns: Mapping[str, Column], order: DateOrder, notes: list[str]) -
         return Starts(values, times, _stamps(times, np.zeros(times.size, np.int64)), [])
     days = np.cumsum(np.diff(codes[written], prepend=codes[0]) != 0)
     return Starts(values, times + days * DAY, clocks, [names[code] for code in codes[written]])
+
+
+def _are_serial_dates(numbers: FloatArray) -> bool:
+    """Whether they are days of this century as spreadsheets count them, in whole minutes."""
+    minutes = numbers * DAY / MINUTE
+    are_whole = np.abs(minutes - np.round(minutes)).max() < 0.02
+    return bool(
+        are_whole and (numbers % 1).any() and 36_526 < numbers.min() <= numbers.max() < 73_051
+    )
 
 
 def _are_hours_and_minutes(numbers: FloatArray) -> bool:

@@ -117,7 +117,7 @@ class _Reader:
     def rows(self, source: str) -> Rows:
         columns, unread = self._columns, self._options.unread
         for role in columns.keys() & unread:
-            self._notes.append(f"The option given takes the place of {columns[role]}.")
+            self._notes.append(f"Left {columns[role]} unread, as an option takes its place.")
         arrivals = self._counts(columns["arrivals"], "Write 0 if nobody is expected.")
         starts = None
         if "start" in columns:

@@ -51,7 +51,9 @@ def forecast_from(rows: "Rows", written: dict[str, Any], laws: LawReader, initia
         days.append(day)
     if len(days) > 1:
         notes.append(
-            Remark(f"Closed hours part the forecast into {len(days):,} days, each from empty.")
+            Remark(
+                f"Closed hours part the forecast into {len(days):,} days, with no backlog between."
+            )
         )
     names = timing.day_names or [""] * count
     starts = tuple(map(Start, timing.shown, timing.on_axis.tolist(), names))

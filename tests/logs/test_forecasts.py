@@ -34,6 +34,7 @@ SAVED = {
         + lines(["8:00 - 8:29", "8:30 - 8:59", "9:00 - 9:29", "9:30 - 9:59", "10:00 - 10:29"]),
         "",
     ),
+    "serial dates": (HEADER + lines(f"{46094 + half / 48:.6f}" for half in range(16, 21)), ""),
     "no colons": (HEADER + lines([800, 830, 900, 930, 1000]), ""),
     "stamps": (HEADER + lines(f"2026-03-02T{clock}:00-05:00" for clock in CLOCKS), ""),
     "dates": ("date," + HEADER + lines(f"03/02/2026,{clock}" for clock in CLOCKS), ""),
@@ -92,7 +93,7 @@ def test_a_workbook_with_a_sheet_for_each_day(rows):
 def test_closed_hours_start_a_new_day(cli, rows, header, days):
     text = "".join(lines(day + clock for clock in CLOCKS) for day in days)
     Path("days.csv").write_text(header + HEADER + text)
-    assert "2 days, each from empty" in cli("day days.csv -o plan.csv").err
+    assert "2 days, with no backlog" in cli("day days.csv -o plan.csv").err
     for file in ("days.csv", "plan.csv"):
         queues = [row["mean_queue"] for row in rows(f"day {file}")]
         assert queues[:5] == QUEUES and queues[5:10] == QUEUES
