@@ -49,9 +49,9 @@ class Simulation:
     def doubtful(self) -> list[int]:
         """The stations that only losses elsewhere can save from overload."""
         network = self.network
-        loads = network.loads_at(network.flows(network.open_rates))
         if network.has_known_rates:
             return []
+        loads = network.loads_at(network.flows(network.open_rates))
         return [at for at, node in enumerate(network.nodes) if node.is_plain and loads[at] > 0.9999]
 
     @cached_property
@@ -60,6 +60,7 @@ class Simulation:
         entering = float(network.outside_rates.sum())
         if network.has_known_rates:
             return memory(network, network.rates, entering, highest_load=1.0)
+        # A population comes no faster than the bottleneck serves it.
         slower = max(network.load, 1.0) if not network.open_rates.any() else 1.0
         guess = memory(network, network.rates / slower, entering / slower, highest_load=0.9)
         customers = min(TRIAL_CUSTOMERS, guess.usual_customers())
@@ -73,36 +74,13 @@ class Simulation:
 
     def waits(self, plan: Plan, of: str | None, within: float | None) -> NetworkWaits:
         """`of` is the time whose quantiles are wanted at the stations, if any are."""
-        nodes, forgetting = self.network.nodes, self.memory
         if plan.warmup is None:
-            plan = replace(plan, warmup=forgetting.warmup(plan.customers))
-        SERVICES.check((plan.customers + REPLICATIONS * (plan.warmup or 0)) * forgetting.visits)
+            plan = replace(plan, warmup=self.memory.warmup(plan.customers))
+        SERVICES.check((plan.customers + REPLICATIONS * (plan.warmup or 0)) * self.memory.visits)
         totals = self._replicate(plan, math.inf if within is None else within, of)
         self._check_loads(totals, is_final=True)
-        _demand_served(nodes, totals, plan)
-        rates = self._rates(totals)
-        forgetting = memory(
-            self.network, np.array([rate.value for rate in rates[:-1]]), rates[-1].value, 0.9999
-        )
-
-        clumps = np.r_[forgetting.of_stations, forgetting.longest] / plan.customers
-        scales = [node.service.mean / min(node.servers, limits.SERVERS.most) for node in nodes]
-        scales.append(max(scales))
-        samples = [
-            Sample(totals.sums[:, :, at], clump, scale)
-            for at, (clump, scale) in enumerate(zip(clumps.tolist(), scales, strict=True))
-        ]
-        drifts = [_unexplained(sample.drift, len(samples)) for sample in samples]
-        unsure = _past_endless_variance(self.network)
-        found = []
-        for at, sample in enumerate(samples):
-            is_whole = at == len(nodes)
-            bins = totals.bins[at], totals.bins[at + 1 if is_whole else at]
-            can = _possible(nodes if is_whole else nodes[at : at + 1])
-            is_unsure = bool(unsure) if is_whole else at in unsure
-            found.append(sample.waits(rates[at], bins, can, math.inf if is_unsure else drifts[at]))
-        doubts = _doubts(self.network, forgetting, plan, any(drifts), unsure)
-        return NetworkWaits(found[:-1], rates[-1].value, found[-1], doubts=tuple(doubts))
+        _demand_served(self.network.nodes, totals, plan)
+        return _summary(self.network, totals, self._rates(totals), plan)
 
     def _replicate(self, plan: Plan, within: float = math.inf, of: str | None = None) -> _Totals:
         from queuecli.solvers.events.network_run import Setup, replication
@@ -130,11 +108,10 @@ class Simulation:
     def _check_loads(self, totals: _Totals, is_final: bool) -> None:
         """Members of a population come less often as a line grows, so they overload nothing."""
         arrivals = totals.of("open_arrivals")
-        durations = arrivals[:, -1] / self.network.open_rates.sum() if self.doubtful else 0.0
         order = self.network.downstream_order or range(len(self.network.nodes))
         for at in (each for each in order if each in self.doubtful):
             node = self.network.nodes[at]
-            rate = ratio(arrivals[:, at], np.asarray(durations))
+            rate = ratio(arrivals[:, at], arrivals[:, -1] / self.network.open_rates.sum())
             load, error = map(node.load_at, rate)
             if load - SURE * error >= 1:
                 raise node.overloaded(rate.value, "even after the losses elsewhere, ")
@@ -146,6 +123,28 @@ class Simulation:
                         "cannot tell from 1. Give it a server more or a capacity, or raise "
                         "--customers."
                     )
+
+
+def _summary(network: Network, totals: _Totals, rates: list[Estimate], plan: Plan) -> NetworkWaits:
+    nodes, whole = network.nodes, len(network.nodes)
+    *at_stations, entering = (rate.value for rate in rates)
+    forgetting = memory(network, np.array(at_stations), entering, highest_load=0.9999)
+    clumps = np.append(forgetting.of_stations, forgetting.longest) / plan.customers
+    unsure = _past_endless_variance(network)
+    found, has_drift = [], False
+    for at in range(whole + 1):
+        visited = nodes if at == whole else nodes[at : at + 1]
+        scale = max(node.service.mean / min(node.servers, limits.SERVERS.most) for node in visited)
+        sample = Sample(totals.sums[:, :, at], float(clumps[at]), scale)
+        doubt = _unexplained(sample.drift, whole + 1)
+        has_drift = has_drift or doubt > 0
+        if at in unsure or (at == whole and unsure):
+            doubt = math.inf
+        # A station has one histogram, of whichever time was asked for.
+        bins = totals.bins[at], totals.bins[at + 1 if at == whole else at]
+        found.append(sample.waits(rates[at], bins, _possible(visited), doubt))
+    doubts = _doubts(network, forgetting, plan, has_drift, unsure)
+    return NetworkWaits(found[:-1], entering, found[-1], doubts=tuple(doubts))
 
 
 def _joined(bins: Records, more: Records) -> Records:

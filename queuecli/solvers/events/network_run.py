@@ -11,6 +11,7 @@ from queuecli import limits
 from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, QueueError
 from queuecli.laws.base import Law
+from queuecli.laws.modulated import MarkovArrivals
 from queuecli.models.network import Network, Node
 from queuecli.models.single_server import SingleServer
 from queuecli.numerics.lattice_points import common_unit
@@ -26,6 +27,8 @@ from queuecli.solvers.simulation.replications import REPLICATIONS, Plan
 PRESENT = limits.Limit("customers present at once in a simulated network", limits.PLACES.most)
 RUNAWAY = 20_000  # customers beyond those whom a station could have served
 FINEST_LATTICE = 10**6  # points up to the longest time
+
+_DRAWS_BY_COUNTER = ({Draw.SERVICE, Draw.PATIENCE, Draw.ROUTE}, {Draw.GAP})
 
 Blocks = Iterator[FloatArray]
 
@@ -87,12 +90,11 @@ class _Run:
         """Fill each ring's half that has been used."""
         state, block = self._state, self._block
         used = np.c_[state.stations["visits"], state.stations["gaps"]]
-        for at, of_gaps in np.argwhere(state.drawn - used <= block).tolist():
-            start = state.drawn[at, of_gaps] % (2 * block)
-            for kind, blocks in self._streams[at].items():
-                if (kind == Draw.GAP) == of_gaps:
-                    state.draws[at, kind, start : start + block] = next(blocks)
-            state.drawn[at, of_gaps] += block
+        for at, counter in np.argwhere(state.drawn - used <= block).tolist():
+            start = state.drawn[at, counter] % (2 * block)
+            for kind in _DRAWS_BY_COUNTER[counter] & self._streams[at].keys():
+                state.draws[at, kind, start : start + block] = next(self._streams[at][kind])
+            state.drawn[at, counter] += block
 
     def _book_first_arrivals(self, random: np.random.Generator) -> None:
         network, times = self._setup.network, []
@@ -233,10 +235,7 @@ def _clock(setup: Setup, measured: int) -> Records:
 
 def _tie_and_step(network: Network) -> tuple[float, float]:
     """How close two times must be to count as equal, and the lattice that they lie on, or 0."""
-    timing: list[object] = []
-    for node in network.nodes:
-        has_types = isinstance(node.arrival, SingleServer)
-        timing += node.arrival.laws if has_types else [node.service, node.arrival]  # type: ignore[union-attr]
+    timing = [law for node in network.nodes for law in _gaps_and_services(node)]
     laws = [each for each in timing if isinstance(each, Law)]
     patience = [node.patience for node in network.nodes if node.patience]
     if not any(law.atoms or law.edges.size for law in laws + patience):
@@ -245,6 +244,12 @@ def _tie_and_step(network: Network) -> tuple[float, float]:
     if network.population:  # whose arrivals slow down to the pace of the servers
         shortest_gap *= max(network.load, 1.0)
     atoms = [law.atoms.values for law in laws if law.atoms]
-    is_on_lattice = len(atoms) == len([each for each in timing if each])
+    is_on_lattice = len(atoms) == len(timing)
     step = common_unit(np.concatenate(atoms), FINEST_LATTICE) if is_on_lattice else None
     return TIE * shortest_gap, step or 0.0
+
+
+def _gaps_and_services(node: Node) -> list[Law | MarkovArrivals]:
+    if isinstance(node.arrival, SingleServer):
+        return [*node.arrival.laws]
+    return [node.service, node.arrival] if node.arrival else [node.service]

@@ -48,7 +48,9 @@ class Binned(Distribution):
 
     def variance(self) -> Estimate:
         sums = np.c_[self.count, self.total, self.squares]
-        return jackknife(sums, lambda all: all[2:] / all[0] - (all[1] / all[0]) ** 2).at(0)
+        return jackknife(sums, lambda total: total[2:] / total[0] - (total[1] / total[0]) ** 2).at(
+            0
+        )
 
     def tail(self, x: FloatArray) -> Estimates:
         return frequencies(self.late[:, None], self.count, self.clump)

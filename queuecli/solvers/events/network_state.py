@@ -15,7 +15,8 @@ def _record(floats: str, integers: str = "") -> np.dtype[np.void]:
     return np.dtype(fields)
 
 
-# `part` says in which sums a customer counts. `station` is the next that it comes to.
+# `part` says in which sums a customer counts: the first quarter of those measured are kept apart,
+# to show whether the waits still drift. `station` is the next that it comes to.
 CUSTOMER = _record("entered waited", "station entrance part")
 NOT_YET_IN, UNMEASURED, EARLY, LATER = -2, -1, 0, 1
 
