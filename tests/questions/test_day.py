@@ -186,3 +186,10 @@ def test_the_example_and_its_figure(cli):
 )
 def test_bad_options(refusal, line, cause):
     assert cause in refusal(f"day {line}")
+
+
+def test_an_interval_with_no_line_does_not_spoil_the_precision(rows):
+    Path("spare.csv").write_text("start,calls,agents\n0,20,7\n10,20,2\n")
+    line = "day spare.csv --mean-service 1 --method simulate --customers 2000 --precision 3%"
+    spare, busy, _ = rows(line)
+    assert spare["mean_queue"] < 0.01 and busy["error"] <= 0.03 * busy["mean_queue"]

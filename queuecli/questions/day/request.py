@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar
 
 from queuecli.errors import demand
 from queuecli.questions import values
+from queuecli.questions.log.request import READING as LOG_READING
 from queuecli.questions.options import QUEUE_NAMING, Option, Shrinkage, Solving, Within
 from queuecli.questions.targets import TARGETS, Target, check_within
 from queuecli.questions.transient.request import INITIAL
@@ -18,17 +19,12 @@ COLUMNS = {
     "service_column": Option(_COLUMN, "The mean service."),
     "date_column": Option(_COLUMN, "Dates or days that go with clock times."),
 }
+_AS_FOR_A_LOG = ("date_order", "decimal", "sheet", "encoding", "separator")
 # Each is a field of the reader's options, under the same name.
 READING = {
     "interval": Option(values.TIME, "The length of every interval, such as 30min."),
-    "date_order": Option(values.choice("dmy", "mdy"), "Settles dates such as 03/04/2026."),
-    "decimal": Option(values.choice("point", "comma"), "Settles numbers such as 1,234."),
-    "time_unit": Option(
-        values.text("UNIT"), "Of the file's bare times: seconds, minutes or hours."
-    ),
-    "sheet": Option(values.text("NAME"), "The sheet of a workbook."),
-    "encoding": Option(values.text("NAME"), "The text encoding, if not the usual ones."),
-    "separator": Option(values.text("MARK"), "Between columns, when the guess is wrong."),
+    "time_unit": Option(values.text("UNIT"), "Of the file's bare times, such as minutes."),
+    **{name: LOG_READING[name] for name in _AS_FOR_A_LOG},
 }
 STATION = ("service", "mean_service", "service_rate", "servers", "capacity", "patience")
 # The columns that a target can hold down. The service level is the one that it can hold up.

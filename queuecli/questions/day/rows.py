@@ -17,6 +17,17 @@ from queuecli.results.tables import Row
 from queuecli.solvers.time_answers import DayColumns
 
 MOST_NAMED = 6
+SHORT_LINE = 0.1  # of the day's mean queue
+
+
+class DayReply(Reply):
+    @property
+    def relative_error(self) -> float:
+        """An interval with hardly any line would take for ever to reach a precision of its own."""
+        least = SHORT_LINE * self.rows[-1][self.main]
+        if not least:
+            return 0.0
+        return float(max(row["error"] / max(row[self.main], least) for row in self.rows))
 
 
 def _add_time_worked(rows: list[Row], forecast: Forecast, people: str, name: str) -> float:
@@ -61,7 +72,7 @@ def _shown_columns(forecast: Forecast, request: DayRequest) -> list[str]:
 
 def solved_rows(forecast: Forecast, request: DayRequest, columns: DayColumns) -> Reply:
     """A column about customers is left empty in an interval that has none."""
-    reply = Reply("mean_queue", _facts(forecast, request.shrinkage))
+    reply = DayReply("mean_queue", _facts(forecast, request.shrinkage))
     for name in _shown_columns(forecast, request):
         values, errors = columns[name]
         known = ~np.isnan(values)
