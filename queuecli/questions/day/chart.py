@@ -76,4 +76,5 @@ def day_chart(result: Result[Forecast, DayRequest]) -> Chart:
     service = "prob_wait" if request.within is None else "service_level"
     second = next((each.column for each in request.target if each.column != service), "mean_wait")
     panels = [Panel(x_label, "servers", [*staff, demand]), panel(service), panel(second)]
-    return Chart("day", result.first.label, panels, stacked=True)
+    is_sweep = len(table.rows) > len(rows) + 1
+    return Chart("day", result.first.label if is_sweep else "", panels, stacked=True)
