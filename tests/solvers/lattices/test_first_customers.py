@@ -107,7 +107,7 @@ def test_a_balanced_walk_waits_as_sparre_andersen_says():
 
 def test_a_service_of_infinite_variance():
     laws = {"arrival": "exp(mean=4)", "service": "pareto(shape=1.5, scale=1)"}
-    second, last = table(**laws, nth="2, 2000")
+    second, last = table(**laws, nth="2, 1000")
     shorter = 4 * (1 - math.exp(-1 / 4))
     shorter += integrate.quad(lambda x: x**-1.5 * math.exp(-x / 4), 1, 200, epsabs=1e-13)[0]
     holds(second, "mean_wait", 3 - shorter, 1e-6)

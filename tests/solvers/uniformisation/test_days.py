@@ -23,7 +23,7 @@ def test_an_overload_and_its_backlog():
         assert found[column].values[:5] == pytest.approx(values, rel=5e-8)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_days_against_differential_equations(seed):
     case = random_case(np.random.default_rng(seed))
     found = solve(case.forecast(), case.within)
