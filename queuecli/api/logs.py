@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Never
 
 from queuecli.api.asking import Law, Number, Numbers, table_of
 from queuecli.api.results import Table
@@ -66,3 +66,44 @@ def log(
     """
     keywords = dict(locals())
     return table_of("log", keywords.pop("others") | keywords)
+
+
+def fit(
+    file: "str | Path | pandas.DataFrame | polars.DataFrame",
+    *,
+    column: Column = None,
+    unit: str | None = None,
+    where: str | Iterable[str] | None = None,
+    by: Column = None,
+    arrival_column: Column = None,
+    gap_column: Column = None,
+    service_column: Column = None,
+    start_column: Column = None,
+    end_column: Column = None,
+    wait_column: Column = None,
+    exit_column: Column = None,
+    date_column: Column = None,
+    group_column: Column = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    time_unit: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    strict: bool = False,
+    skip_bad: bool = False,
+    **others: Never,
+) -> Table:
+    """Laws for the gaps and the services of a log, or for one `column`, by maximum likelihood.
+
+    `file` is a path, or a pandas or Polars frame. The rows are best first, and each `law` is text
+    for `arrival=` or `service=`. Rounded times are fitted as rounded. Read `warnings`: the best of
+    the laws may still not fit, and a short record cannot tell them apart.
+
+    >>> import polars
+    >>> calls = polars.DataFrame({"talk": [0.1, 0.4, 0.9, 1.3, 2.2, 3.1, 6.0]})
+    >>> best = fit(calls, column="talk").rows[0]
+    >>> best["law"][:4], round(best["mean"], 2)
+    ('exp(', 2.0)
+    """
+    return table_of("fit", locals())

@@ -1,5 +1,7 @@
 """Whether a log fits what the prediction assumes: its servers, and steady and independent input."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from queuecli.arrays import FloatArray
@@ -11,6 +13,15 @@ SMALLEST_CORRELATION = 0.05
 SMALLEST_DRIFT = 1.25  # the busiest part's rate over the quietest's
 PARTS = 8
 MOST_RANKED = 200_000  # gaps; enough to show the smallest correlation that matters
+
+
+class Correlation(NamedTuple):
+    value: float
+    lag: int
+    of_ranks: bool
+
+    def __str__(self) -> str:
+        return f"{self.value:.3f}{' in rank' if self.of_ranks else ''} at lag {self.lag}"
 
 
 def correlation(a: FloatArray, b: FloatArray) -> tuple[float | None, int]:
@@ -33,7 +44,7 @@ def _notable(found: tuple[float | None, int]) -> float | None:
     return value if is_real else None
 
 
-def _drift(log: Log) -> float | None:
+def drift(log: Log) -> float | None:
     """The ratio of the highest arrival rate to the lowest, along the log or along its days."""
     from scipy.special import chdtri
 
@@ -62,20 +73,20 @@ def _ranks(values: FloatArray) -> FloatArray:
     return np.where(np.isnan(values), np.nan, ranks)
 
 
-def _correlated_gaps(log: Log) -> str | None:
-    """In bursts a few long gaps swamp the ordinary correlation, but not that of the ranks."""
-    gaps = log.everyone.gap_before
-    for measure, series in (("", gaps), (" in rank", _ranks(gaps[:MOST_RANKED]))):
+def serial_correlation(times: FloatArray) -> Correlation | None:
+    """The first that is more than chance, at lags 1 to 3. In bursts a few long gaps swamp the
+    ordinary correlation, but not that of the ranks."""
+    for of_ranks, series in ((False, times), (True, _ranks(times[:MOST_RANKED]))):
         for lag in (1, 2, 3):
             if value := _notable(correlation(series[:-lag], series[lag:])):
-                return f"{value:.3f}{measure} at lag {lag}"
+                return Correlation(value, lag, of_ranks)
     return None
 
 
 def doubts(log: Log, servers: int = 1) -> list[str]:
     """What the log shows against a prediction for that many servers, a sentence or two each."""
     found = []
-    if measured_gaps := _correlated_gaps(log):
+    if measured_gaps := serial_correlation(log.everyone.gap_before):
         found.append(
             f"The gaps are autocorrelated ({measured_gaps}). The prediction "
             "takes them as independent, so it does not apply; the replay keeps their order."
@@ -96,7 +107,7 @@ def doubts(log: Log, servers: int = 1) -> list[str]:
                 f"Successive services are correlated ({value:.3f}), so the prediction does not "
                 "apply."
             )
-    if ratio := _drift(log):
+    if ratio := drift(log):
         found.append(
             f"The arrival rate drifts: it is {ratio:.2g} times as high in the busiest part of the "
             "log as in the quietest. The prediction is for a steady rate, so it does not apply."

@@ -1,36 +1,9 @@
 """A log in another unit of time."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from queuecli.arrays import FloatArray
-from queuecli.files.tables.patterns import UNIT_SECONDS
-from queuecli.logs.records import Log, LogOptions
-
-if TYPE_CHECKING:
-    from queuecli.files.tables.opening import Source
-
-
-def unit_of_plain_log(source: "Source", options: LogOptions) -> float | None:
-    """The seconds in the unit of a log that is not in seconds, if its header or options tell."""
-    from queuecli.files.tables.headers import unit_of
-    from queuecli.files.tables.opening import read_table
-    from queuecli.logs.names import role_of
-    from queuecli.logs.roles import assign_roles
-
-    table = read_table(
-        source,
-        options.columns().values(),
-        is_known=lambda name: role_of(name) is not None,
-        decimal=options.decimal,
-        sheet=options.sheet,
-        encoding=options.encoding,
-        separator=options.separator,
-        join_sheets=True,
-    )
-    columns = assign_roles(table, options, [])
-    stated = (unit_of(each.name) for role, each in columns.items() if role not in ("date", "group"))
-    return next(filter(None, stated), UNIT_SECONDS.get((options.time_unit or "").lower()))
+from queuecli.logs.records import Log
 
 
 def rescaled(log: Log, factor: float) -> Log:

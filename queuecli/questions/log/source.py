@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from queuecli.errors import Caution, InputError, located, shorten
+from queuecli.logs.headers import unit_of_plain_log
 from queuecli.logs.reading import read_logs
 from queuecli.logs.records import Log, LogOptions
-from queuecli.logs.rescaling import unit_of_plain_log
 from queuecli.models.law_reader import LawReader
 from queuecli.notation.places import path_from, place_of
 from queuecli.notation.units import Units

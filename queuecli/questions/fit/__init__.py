@@ -1,0 +1,1 @@
+"""Which laws describe the gaps and the services of a log."""

@@ -1,0 +1,147 @@
+"""The times to fit: a log's gaps and services, or one column of a file."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.errors import InputError, unknown
+from queuecli.files.tables.patterns import UNIT_SECONDS
+from queuecli.logs import findings
+from queuecli.logs.headers import can_be_read_again, names_by_role
+from queuecli.logs.records import Log, LogOptions
+from queuecli.models.law_reader import LawReader
+from queuecli.notation.units import SECONDS
+from queuecli.questions.log.request import READING
+from queuecli.questions.log.source import conversion, open_logs, reading_options, source_of
+
+if TYPE_CHECKING:
+    from queuecli.files.tables.opening import Source
+
+FOR_A_COLUMN = ("decimal", "sheet", "time_unit")
+MOSTLY = 0.75
+
+
+@dataclass(frozen=True)
+class Times:
+    of: str
+    values: FloatArray  # in the order of the record, and the unit of the results
+    unit: str  # empty if there is none
+    are_differences: bool = False  # of two stamps
+    may_be_arrivals: bool = True
+    as_data: str | None = None  # the law that has these very times, if one can be written
+    drift: float | None = None  # the ratio of the highest rate to the lowest
+
+
+class Record(NamedTuple):
+    times: list[Times]
+    notes: tuple[str, ...]
+
+
+def read_records(written: Mapping[str, Any], laws: LawReader) -> dict[str, Record]:
+    """One for each label of --by, or else one under ""."""
+    if "column" in written:
+        for name in READING.keys() & written.keys() - set(FOR_A_COLUMN):
+            raise InputError(
+                f"--column reads a whole column as it is, so it does not go with "
+                f"--{name.replace('_', '-')}. Use --service-column or --gap-column in its place."
+            )
+        return {"": _of_column(written, laws)}
+    try:
+        return _of_logs(written, laws)
+    except InputError:
+        if written.keys() & (READING.keys() - set(FOR_A_COLUMN)):
+            raise
+        if record := _of_only_column(written, laws):
+            return {"": record}
+        raise
+
+
+def _of_only_column(written: Mapping[str, Any], laws: LawReader) -> Record | None:
+    """A file that is no log may be a list of lengths. Times that mostly rise are not."""
+    try:
+        record = _of_column(written, laws)
+    except InputError:
+        return None
+    rises = np.diff(record.times[0].values) >= 0
+    return record if rises.size and rises.mean() < MOSTLY else None
+
+
+def _of_column(written: Mapping[str, Any], laws: LawReader) -> Record:
+    from queuecli.files.tables.columns import read_durations
+
+    source, options = source_of(written["file"]), reading_options(written, laws)
+    column = str(written["column"]) if "column" in written else None
+    values, notes, seconds, _ = read_durations(source, column, options.decimal, options.sheet)
+    if options.time_unit and not seconds:
+        if options.time_unit.lower() not in UNIT_SECONDS:
+            raise unknown("time unit", options.time_unit, ("ms", "seconds", "minutes", "hours"))
+        seconds = UNIT_SECONDS[options.time_unit.lower()]
+    factor, on_unit = conversion(seconds, laws.units)
+    unit = laws.units.name or next(
+        (name for name, size in SECONDS.items() if float(size) == seconds), ""
+    )
+    as_data = _data_law(source, column, options, unit if factor == 1 else None)
+    times = Times(column or "values", values * factor, unit, as_data=as_data)
+    return Record([times], (*notes, *on_unit))
+
+
+def _of_logs(written: Mapping[str, Any], laws: LawReader) -> dict[str, Record]:
+    opened, source = open_logs(written, laws), source_of(written["file"])
+    options, names = opened.options, {}
+    if can_be_read_again(source) and not (options.where or options.by):
+        names = names_by_role(source, options)
+    if "arrival" in names:
+        names.pop("gap", None)
+    if names.keys() >= {"start", "end"} and not options.service_column:
+        names.pop("service", None)
+
+    def times_of(log: Log) -> Iterator[Times]:
+        unit = laws.units.name or ("s" if log.in_seconds else "")
+        bare = options.time_unit or ("s" if log.in_seconds else unit)
+        as_data = {
+            role: _data_law(source, name, options, unit and bare) for role, name in names.items()
+        }
+        if log.has_arrivals:
+            # Only a column of gaps gives the first customer one.
+            from_stamps = bool(np.isnan(log.everyone.gap_before[0]))
+            gaps, drift = log.gaps * opened.factor, findings.drift(log)
+            yield Times("gaps", gaps, unit, from_stamps, True, as_data.get("gap"), drift)
+        if log.services is not None:
+            services, from_stamps = log.services * opened.factor, "service" not in names
+            yield Times(
+                "services",
+                services,
+                unit,
+                from_stamps and log.starts is not None,
+                False,
+                as_data.get("service"),
+            )
+
+    return {
+        label: Record(list(times_of(log)), (*log.notes, *opened.notes))
+        for label, log in opened.logs.items()
+    }
+
+
+def _data_law(
+    source: "Source", column: str | None, options: LogOptions, unit: str | None
+) -> str | None:
+    """`unit` is that of the column's numbers, unless its name states one."""
+    from queuecli.files.tables.headers import unit_of
+
+    if not isinstance(source, Path) or not can_be_read_again(source):
+        return None
+    given = {"file": source, "column": column, "sheet": options.sheet, "decimal": options.decimal}
+    if not unit_of(column or ""):
+        given["unit"] = options.time_unit or unit
+    listed = ", ".join(f"{key}={_quoted(str(value))}" for key, value in given.items() if value)
+    return f"data({listed})"
+
+
+def _quoted(text: str) -> str:
+    return text if re.fullmatch(r"[\w./-]+", text) else f'"{text}"'
