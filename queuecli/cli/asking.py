@@ -51,7 +51,8 @@ def _command(name: str) -> click.Command:
     request = REQUESTS[name]
     # \b keeps click from running the lines of the examples together.
     help = str(inspect.getdoc(request)).replace("Examples:", "\b\nExamples:")
-    parameters = [*flags.parameters(request.all_options()), *flags.delivery()]
+    report = [flags.report()] if request.has_report else []
+    parameters = [*flags.parameters(request.all_options()), *report, *flags.delivery()]
     return click.Command(name, callback=partial(_ask, name), params=parameters, help=help)
 
 

@@ -19,6 +19,7 @@ from queuecli.results.charts import Chart
 from queuecli.results.tables import Table
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+PAGE_SUFFIXES = (".html", ".htm")
 
 
 def text_of(table: Table, format: str) -> str:
@@ -43,6 +44,7 @@ class Delivery:
     format: str | None = None
     output: Path | None = None
     plot: Path | None = None
+    report: Path | None = None
     jobs: int | None = None
     scheduler: str | None = None
     out: Path | None = None
@@ -56,7 +58,7 @@ class Delivery:
         all_points = [Points(experiment) for experiment in experiments]
         # Every input has been read by now, so the check knows which files must be kept.
         tables = [self.out / f"{each.name}.csv" for each in experiments] if self.out else []
-        for path in filter(None, (self.output, self.plot, *tables)):
+        for path in filter(None, (self.output, self.plot, self.report, *tables)):
             check_writable(path)
         with executor_for(self.jobs, self.scheduler) as executor:
             outcomes = [
@@ -83,6 +85,12 @@ class Delivery:
             raise InputError(
                 f"--plot {self.plot}: {unknown('suffix', self.plot.suffix, FIGURE_SUFFIXES)}"
             )
+        if self.report and self.report.suffix.lower() not in PAGE_SUFFIXES:
+            raise InputError(
+                f"--report {self.report}: {unknown('suffix', self.report.suffix, PAGE_SUFFIXES)}"
+            )
+        if self.report and self.output and self.report.resolve() == self.output.resolve():
+            raise InputError("--report and -o name the same file. Give each its own.")
         if self.plot and len(experiments) > 1:
             raise InputError("--plot draws one spec. For the figures of several, give --out DIR.")
         names = [each.name for each in experiments]
@@ -113,6 +121,8 @@ class Delivery:
             say(f"Note: {warning}" if isinstance(warning, Remark) else f"Warning: {warning}")
         if self.plot:
             write_whole(self.plot, _drawn(outcome.chart(), self.plot.suffix.lower()[1:]))
+        if self.report:
+            write_whole(self.report, _page(outcome))
         if self.out:
             write_inside(self.out, f"{experiment.name}.csv", as_csv(table))
             for chart in outcome.charts():
@@ -125,6 +135,13 @@ def _drawn(chart: Chart, kind: str) -> bytes:
     from queuecli.render.figures import figure_bytes
 
     return figure_bytes(chart, kind)
+
+
+def _page(outcome: Outcome) -> str:
+    from queuecli.render.report import as_page
+
+    summary = outcome.experiment.question.summary(outcome.table, outcome.first)
+    return as_page(summary, outcome.table, _drawn(outcome.chart(), "png"))
 
 
 def _joined(outcomes: list[Outcome]) -> Table:

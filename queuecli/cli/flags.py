@@ -83,6 +83,12 @@ def parallel() -> list[click.Parameter]:
     ]
 
 
+def report() -> click.Option:
+    return single(
+        "--report", type=A_PATH, metavar="FILE", help="Write one .html page, for others to read."
+    )
+
+
 def delivery() -> list[click.Parameter]:
     return [
         table_format(),

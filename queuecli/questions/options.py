@@ -27,6 +27,7 @@ class Request:
 
     # The options that say what the question is about. They make the model, so are not fields.
     naming: ClassVar[Mapping[str, Option]] = {}
+    has_report: ClassVar[bool] = False  # its question has a `summary`, so the command has --report
 
     @classmethod
     def options(cls) -> Mapping[str, Option]:

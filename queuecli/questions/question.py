@@ -13,6 +13,7 @@ from queuecli.questions.options import Request
 from queuecli.questions.reply import Reply
 from queuecli.questions.values import Numbers
 from queuecli.results.charts import Chart, Panel
+from queuecli.results.summaries import Summary
 from queuecli.results.tables import Row, Table
 from queuecli.solvers.choice import Method
 from queuecli.solvers.simulation.replications import Mapper
@@ -101,6 +102,10 @@ class Question(ABC, Generic[Model, Asked]):
     def details(self, rows: Sequence[Row], request: Asked) -> Collection[str]:
         """The columns that a reader is shown after those that matter most."""
         return ()
+
+    def summary(self, table: Table, first: Point[Model, Asked]) -> Summary:
+        """The result in plain words, which open the page of a request that `has_report`."""
+        return Summary(table.title, (), {})
 
     def attempt(self, point: Point[Model, Asked], spread: Mapper = map) -> Reply | QueueError:
         """The point's reply, or the error that takes its place."""

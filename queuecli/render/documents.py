@@ -1,6 +1,6 @@
 """A document of headings, text, tables and figures, as Markdown or as one HTML page.
 
-In any text, TeX between dollar signs is a formula.
+In any text, TeX between dollar signs is a formula, unless a page is told to have none.
 """
 
 import base64
@@ -41,6 +41,7 @@ class Grid(NamedTuple):
 class Picture(NamedTuple):
     caption: str
     file: str
+    is_wide: bool = False  # several panels, which need the whole width of a page
 
 
 Block = Heading | Paragraph | Bullets | Grid | Picture
@@ -101,13 +102,16 @@ def _markdown_block(block: Block) -> str:
             return f"![{markdown_text(caption)}]({file})"
 
 
-def as_html(blocks: Sequence[Block], pictures: Mapping[str, bytes]) -> str:
+def as_html(
+    blocks: Sequence[Block], pictures: Mapping[str, bytes], has_formulas: bool = True
+) -> str:
     """A page that needs no other file, no script and no network. The first block is its title."""
     title, *sections = (
         block.text for block in blocks if isinstance(block, Heading) and block.level <= 2
     )
-    links = " ".join(f'<a href="#{_anchor(text)}">{_html(text)}</a>' for text in sections)
-    top, *rest = (_html_block(block, pictures) for block in blocks)
+    written = _html if has_formulas else html.escape
+    links = " ".join(f'<a href="#{_anchor(text)}">{written(text)}</a>' for text in sections)
+    top, *rest = (_html_block(block, pictures, written) for block in blocks)
     lines = [
         "<!DOCTYPE html>",
         '<html lang="en"><head><meta charset="utf-8">',
@@ -150,26 +154,27 @@ def _html_formula(tex: str) -> str:
     return f'<img alt="{html.escape(tex)}" style="{style}" src="{_data("svg+xml", svg)}">'
 
 
-def _html_cell(entry: Entry) -> str:
+def _html_cell(entry: Entry, written: Callable[[str], str]) -> str:
     mark = f' class="{entry.mark}"' if entry.mark else ""
-    below = f"<br><small>{_html(entry.below)}</small>" if entry.below else ""
-    return f"<td{mark}>{_html(entry.text)}{below}</td>"
+    below = f"<br><small>{written(entry.below)}</small>" if entry.below else ""
+    return f"<td{mark}>{written(entry.text)}{below}</td>"
 
 
-def _html_block(block: Block, pictures: Mapping[str, bytes]) -> str:
+def _html_block(block: Block, pictures: Mapping[str, bytes], written: Callable[[str], str]) -> str:
     match block:
         case Heading(level, text):
             anchor = f' id="{_anchor(text)}"' if level == 2 else ""
-            return f"<h{level}{anchor}>{_html(text)}</h{level}>"
+            return f"<h{level}{anchor}>{written(text)}</h{level}>"
         case Paragraph(text, link):
-            return f"<p>{_html(f'{text} {link}'.strip())}</p>"
+            return f"<p>{written(f'{text} {link}'.strip())}</p>"
         case Bullets(entries):
-            return "<ul>" + "".join(f"<li>{_html(entry)}</li>" for entry in entries) + "</ul>"
+            return "<ul>" + "".join(f"<li>{written(entry)}</li>" for entry in entries) + "</ul>"
         case Grid(heads, rows):
-            lines = ["".join(f"<th>{_html(head)}</th>" for head in heads)]
-            lines += ["".join(map(_html_cell, row)) for row in rows]
+            lines = ["".join(f"<th>{written(head)}</th>" for head in heads)]
+            lines += ["".join(_html_cell(entry, written) for entry in row) for row in rows]
             body = "".join(f"<tr>{line}</tr>\n" for line in lines)
             return f'<div class="grid"><table>\n{body}</table></div>'
-        case Picture(caption, file):
+        case Picture(caption, file, is_wide):
+            look = 'style="max-width: 100%"' if is_wide else 'class="figure"'
             source = _data("png", pictures[file])
-            return f'<img class="figure" alt="{html.escape(caption)}" src="{source}">'
+            return f'<img {look} alt="{html.escape(caption)}" src="{source}">'

@@ -13,11 +13,13 @@ from queuecli.questions.log.recorded import Recorded, read_recorded
 from queuecli.questions.log.request import READING, LogRequest
 from queuecli.questions.log.source import labelled
 from queuecli.questions.log.study import Study
+from queuecli.questions.log.summary import summary_of
 from queuecli.questions.question import Point, Question, Result, Subject
 from queuecli.questions.reply import Reply
 from queuecli.questions.values import Numbers
 from queuecli.results.charts import Panel
-from queuecli.results.tables import Row
+from queuecli.results.summaries import Summary
+from queuecli.results.tables import Row, Table
 from queuecli.solvers.simulation.replications import Mapper
 
 Logs = dict[str, Recorded]  # by the label of --by, or else one under ""
@@ -79,6 +81,11 @@ class LogQuestion(Question[Logs, LogRequest]):
         return (
             DETAILS if any(row.get("prob_abandon") for row in rows) else (*DETAILS, "prob_abandon")
         )
+
+    def summary(self, table: Table, first: LogPoint) -> Summary:
+        recorded = next(iter(first.model.values()))
+        unit = table.rows[0].get("unit") or ("s" if recorded.log.in_seconds else None)
+        return summary_of(recorded.name, table.rows, unit)
 
     def chart(self, result: Result[Logs, LogRequest]) -> list[Panel]:
         return log_panels(result)

@@ -23,6 +23,7 @@ from queuecli.questions.log.source import Opened, open_logs
 
 @dataclass(frozen=True)
 class Recorded:
+    name: str  # of its file
     log: Log  # in the unit of the results
     as_read: Log  # in the file's, which goes with its clock
     factor: float  # from the one to the other
@@ -91,6 +92,7 @@ def _recorded(as_read: Log, opened: Opened, given: Mapping[str, Law]) -> Recorde
     if np.isnan(gaps).all():
         raise InputError("there is no gap between the customers who stayed: a day needs two.")
     return Recorded(
+        opened.name,
         log,
         as_read,
         opened.factor,

@@ -75,6 +75,8 @@ class LogRequest(Solving):
         **READING,
     }
 
+    has_report: ClassVar[bool] = True
+
     servers: Annotated[
         tuple[int, ...], Option(SERVERS, "What if there were so many [as the log shows].")
     ] = ()

@@ -1,6 +1,7 @@
 """The logs that a question's options name, and the unit that they are in."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from queuecli.errors import Caution, InputError, located, shorten
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 
 class Opened(NamedTuple):
+    name: str  # of the file, without its folder
     logs: dict[str, Log]  # by the label of --by, or else one under ""; in the file's unit
     options: LogOptions
     factor: float  # turns the file's times into the unit of the results
@@ -43,6 +45,8 @@ def reading_options(written: Mapping[str, Any], laws: LawReader) -> LogOptions:
 
 def open_logs(written: Mapping[str, Any], laws: LawReader) -> Opened:
     """Read every other time of the question first, since any may give the results a unit."""
+    from queuecli.files.tables.opening import name_of_source
+
     source, options = source_of(written["file"]), reading_options(written, laws)
     logs = read_logs(source, options)
     seconds: float | None = None
@@ -50,7 +54,9 @@ def open_logs(written: Mapping[str, Any], laws: LawReader) -> Opened:
         seconds = 1.0
     elif laws.units.name:
         seconds = unit_of_plain_log(source, options)
-    return Opened(logs, options, *conversion(seconds, laws.units))
+    return Opened(
+        Path(name_of_source(source)).name, logs, options, *conversion(seconds, laws.units)
+    )
 
 
 def conversion(seconds: float | None, units: Units) -> tuple[float, tuple[str, ...]]:
