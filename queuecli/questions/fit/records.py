@@ -44,19 +44,18 @@ class Record(NamedTuple):
 
 def read_records(written: Mapping[str, Any], laws: LawReader) -> dict[str, Record]:
     """One for each label of --by, or else one under ""."""
+    for_a_log = [name for name in READING if written.get(name) and name not in FOR_A_COLUMN]
     if "column" in written:
-        for name in READING.keys() & written.keys() - set(FOR_A_COLUMN):
+        if for_a_log:
             raise InputError(
-                f"--column reads a whole column as it is, so it does not go with "
-                f"--{name.replace('_', '-')}. Use --service-column or --gap-column in its place."
+                "--column reads a whole column as it is, so it does not go with "
+                f"--{for_a_log[0].replace('_', '-')}. Use --service-column or --gap-column for it."
             )
         return {"": _of_column(written, laws)}
     try:
         return _of_logs(written, laws)
     except InputError:
-        if written.keys() & (READING.keys() - set(FOR_A_COLUMN)):
-            raise
-        if record := _of_only_column(written, laws):
+        if not for_a_log and (record := _of_only_column(written, laws)):
             return {"": record}
         raise
 

@@ -1,8 +1,9 @@
 """Where the observed, the replayed and the predicted waits disagree, and why."""
 
+from queuecli.logs.records import Log
 from queuecli.models.station import RenewalStation
 from queuecli.questions.log.samples import Sample
-from queuecli.questions.log.sampling import Lookalikes
+from queuecli.questions.log.sampling import Lookalikes, shuffled
 from queuecli.results.tables import Row
 
 SMALLEST_DIFFERENCE = 0.03  # of the prediction; a huge log shows even less, but to no purpose
@@ -22,19 +23,24 @@ def overload(stations: list[RenewalStation]) -> str:
     )
 
 
-def against_prediction(replay: Sample, predicted: Row, lookalikes: Lookalikes) -> str | None:
+def against_prediction(
+    replay: Sample, predicted: Row, lookalikes: Lookalikes, log: Log, seed: int
+) -> str | None:
     """None if sampling explains the difference."""
     found, expected = replay.mean_wait, predicted["mean_wait"]
     slack = max(SMALLEST_DIFFERENCE * expected, NO_WAIT * replay.station.mean_service)
     slack += replay.error + predicted["error"]
-    low, high = lookalikes.range_around(expected)
-    if low <= found <= high or abs(found - expected) <= slack:
+    if abs(found - expected) <= slack:
         return None
-    low, high = lookalikes.range_around(lookalikes.centre)
-    if low <= found <= high and found < expected:
+    # The two share their times, so what chance can set between them is the order of those.
+    shuffles = Lookalikes.of(log, replay.station, seed, shuffled)
+    low, high = shuffles.range_around(shuffles.centre)
+    if found < min(low, expected) or found > max(high, expected):
+        cause = "The order of the customers matters, as it does with rushes or bursts"
+    elif found < lookalikes.range_around(expected)[0]:
         cause = "The log, or each day of it, is too short for the queue to build up to its long run"
     else:
-        cause = "The order of the customers matters, as it does with rushes or bursts"
+        return None
     return (
         f"The replay's mean wait is {found:.3g} and the prediction's {expected:.3g}, further apart "
         f"than sampling explains. {cause}. The prediction does not apply: go by the replay."

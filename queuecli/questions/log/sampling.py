@@ -1,11 +1,14 @@
 """How far the mean wait of one log would be from that of another like it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from queuecli.arrays import FloatArray
+from queuecli.laws.base import Law
+from queuecli.laws.discrete import Discrete
 from queuecli.logs.records import Log
 from queuecli.models.station import RenewalStation
 from queuecli.questions.log.samples import Sample
@@ -20,6 +23,22 @@ BATCHES = 10
 FEWEST_DAYS = 5  # for whole days to serve as the batches
 
 
+Draw = Callable[[Law, np.random.Generator, int], FloatArray]
+
+
+def _drawn(law: Law, random: np.random.Generator, count: int) -> FloatArray:
+    return law.sample(random, count)
+
+
+def shuffled(law: Law, random: np.random.Generator, count: int) -> FloatArray:
+    """Each of a log's own times as often as it has them, so that only their order is by chance."""
+    if not isinstance(law, Discrete):
+        return law.sample(random, count)
+    up_to = np.floor(law.probs.cumsum() * count + random.random()).astype(int).clip(0, count)
+    up_to[-1] = count
+    return random.permutation(np.repeat(law.values, np.diff(up_to, prepend=0)))
+
+
 @dataclass(frozen=True)
 class Lookalikes:
     """The mean waits of logs with the real one's size and days, whose customers are drawn
@@ -29,15 +48,15 @@ class Lookalikes:
     shrink: float  # how much less a log of the full size would vary
 
     @classmethod
-    def of(cls, log: Log, station: RenewalStation, seed: int) -> "Lookalikes":
+    def of(cls, log: Log, station: RenewalStation, seed: int, draw: Draw = _drawn) -> "Lookalikes":
         random, full = np.random.default_rng(seed), log.everyone.times.size
         size, starts = min(full, LONGEST), log.everyone.group_starts
         means = []
         for _ in range(min(max(BUDGET // size, FEWEST_LOGS), MOST_LOGS)):
             crowd = Crowd(
-                station.arrival.sample(random, size),
+                draw(station.arrival, random, size),
                 starts[starts < size],
-                station.service.sample(random, size),
+                draw(station.service, random, size),
                 station.patience.sample(random, size) if station.patience else None,
             )
             waits, served = serve(crowd, int(station.servers), station.mean_gap)
@@ -93,7 +112,7 @@ def error_of_prediction(
     if station.is_plain and station.load < 1:
         services = log.arrivals.size if log.services is None else log.services.size
         of_load = math.sqrt(station.arrival.scv / log.gaps.size + station.service.scv / services)
-        variation = max(variation, of_load / (1 - station.load))
+        variation = max(variation, of_load * station.load / (1 - station.load))
     return _half_width(mean_wait, variation) if variation else 0.0
 
 

@@ -38,7 +38,7 @@ class Study:
     replayed: list[Row] = field(default_factory=list)
     predicted: list[Row] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
-    disagreements: list[str] = field(default_factory=list)
+    disagreement: str | None = None  # the first: those of other servers or loads have its cause
     on_methods: list[str] = field(default_factory=list)
     has_failed: bool = False
 
@@ -63,7 +63,7 @@ class Study:
         if not recorded.can_be_replayed:
             cautions.append("The services are not paired with the arrivals, so there is no replay.")
         doubts = findings.doubts(recorded.as_read, max(request.servers or (recorded.servers,)))
-        warnings = [*self.failures, *self.disagreements[:1], *doubts, misfit, *cautions]
+        warnings = [*self.failures, self.disagreement, *doubts, misfit, *cautions]
         all_rows = [*observed, *self.replayed, *self.predicted]
         for row in all_rows:  # as it was asked for, without the rounding of the stretch
             row["load"] = next((each for each in loads if isclose(each, row["load"])), row["load"])
@@ -81,8 +81,10 @@ class Study:
             self.replayed.append(self._row(replay, lookalikes))
         if is_stable(station) and (predicted := self._predict(station, lookalikes)):
             self.predicted.append(predicted)
-            if replay and (why := comparing.against_prediction(replay, predicted, lookalikes)):
-                self.disagreements.append(why)
+            if replay and not self.disagreement:
+                self.disagreement = comparing.against_prediction(
+                    replay, predicted, lookalikes, recorded.log, seed
+                )
         return replay
 
     def _predict(self, station: RenewalStation, lookalikes: Lookalikes) -> Row | None:
