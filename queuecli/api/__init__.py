@@ -2,7 +2,7 @@
 
 from queuecli.api.asking import run
 from queuecli.api.flows import autocorr, busy, departures, path, roots
-from queuecli.api.logs import log
+from queuecli.api.logs import fit, log
 from queuecli.api.networks import network
 from queuecli.api.results import Autocorr, Busy, Curve, Departures, Length, Table, Waiting
 from queuecli.api.time import day, transient

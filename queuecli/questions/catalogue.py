@@ -23,6 +23,7 @@ BY_PURPOSE = {
     },
     "From your own data": {
         "log": "What a log shows, and what another server would change.",
+        "fit": "Laws for the gaps and services of a log.",
     },
     "A closer look": {
         "transient": "A queue on its way from a given start.",
