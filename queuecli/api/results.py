@@ -1,7 +1,9 @@
 """What the functions return. Each shows as a table in a notebook, and can be drawn."""
 
+import io
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self, get_origin
 
 from queuecli.errors import InputError
@@ -46,12 +48,21 @@ class Table(tables.Table):
 
         if self._outcome is None:
             raise InputError("only a table that queuecli has computed can be drawn.")
-        return figure_of(self._outcome.chart())
+        figure = figure_of(self._outcome.chart())
+        # A notebook shows a bare Figure only once pyplot has been used, unless it has this.
+        vars(figure)["_repr_png_"] = partial(_png_of, figure)
+        return figure
 
     def _repr_html_(self) -> str:
         from queuecli.render.notebook import as_html
 
         return as_html(self)
+
+
+def _png_of(figure: "Figure") -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png")
+    return picture.getvalue()
 
 
 @dataclass(frozen=True)
