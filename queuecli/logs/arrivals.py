@@ -4,7 +4,7 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import Caution
-from queuecli.files.tables.rounding import largest, without_noise
+from queuecli.files.tables.numbers import largest, without_noise
 from queuecli.files.tables.table import REFUSE, BadRows
 from queuecli.logs.timeline import Timeline
 from queuecli.logs.visits import ENDS_EARLY
@@ -22,13 +22,6 @@ def find_arrivals(timeline: Timeline, bad: BadRows, notes: list[str]) -> bool:
     if (waits := timeline.lengths.get("wait")) is not None:
         REFUSE.add(timeline.columns["wait"], np.isnan(waits), "leaves the arrival unknown.")
         times["arrival"] = times["start"] - waits
-        if (np.diff(times["start"]) >= 0).all() and (np.diff(times["arrival"]) < 0).any():
-            notes.append(
-                Caution(
-                    f"The waits were taken to end at {timeline.lead}. If they begin there, as "
-                    f"when a call starts, give --arrival-column {timeline.lead.index + 1}."
-                )
-            )
         timeline.clock = None if timeline.clock is None else timeline.clock - waits
         return True
     notes.append(

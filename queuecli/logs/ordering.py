@@ -1,6 +1,5 @@
 """The roles of columns whose names say nothing, from the order of the times within each row."""
 
-from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -9,8 +8,9 @@ from queuecli.arrays import FloatArray
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.compact import compact_dates, compact_stamps
 from queuecli.files.tables.patterns import DAY, HOUR, is_date
+from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import BadRows, Column, Table
-from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, Values, read_leniently
+from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, Values, read_values
 from queuecli.logs.names import role_of
 
 _EVENTS = ("arrival", "start", "end")
@@ -24,9 +24,6 @@ def roles_by_order(table: Table, known: dict[str, Column], notes: list[str]) -> 
         return {}
     samples = _samples(table, known)
     events = _in_order(_instants(samples))
-    places = [values.column.index for values in events]
-    if "arrival" in known and known["arrival"].index in places:  # earlier times are no part of it
-        events = events[places.index(known["arrival"].index) :]
     if len(events) != 3 or (events[0].kind == PLAIN and not _looks_like_a_queue(events)):
         return {}
     columns = (Column(table, values.column.index, table.rows) for values in events)
@@ -77,10 +74,14 @@ def _samples(table: Table, known: dict[str, Column]) -> list[Values]:
         if is_other or not column.holds_values():
             continue
         some = Column(table, column.index, table.sampled_rows)
-        with suppress(InputError):
-            values, _ = read_leniently(some)
+        for order in (DateOrder("dmy"), DateOrder("mdy")):
+            try:
+                values = read_values(some, [], order, HOUR, BadRows())
+            except InputError:
+                continue
             if not values.missing.all():
                 found.append(compact_stamps(values, BadRows()) or values)
+            break
     return found
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError
+from queuecli.files.tables.numbers import extra_decimals, largest, without_noise
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
-from queuecli.files.tables.rounding import extra_decimals, largest, without_noise
 from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import CLOCK, DATED, Values
@@ -15,7 +15,6 @@ from queuecli.logs.days import HALF_DAY, midnights_passed, read_dates, read_labe
 
 EVENTS = ("arrival", "start", "end", "exit")
 LENGTHS = ("gap", "service", "wait")
-_YEAR_9999 = 253_370_764_800  # in seconds since 1970
 
 
 class TooFewCustomersError(InputError):
@@ -121,18 +120,8 @@ def _beside(
             zeros &= ~no_start
         return event, zeros & ~_is_midnight(event, lead, zeros)
     never = (zeros | (event.since() == -1)) & (lead.since() >= 0)
-    if event.kind == lead.kind == DATED:
-        never |= _are_placeholders(event, lead)
     _check_comparable(event, lead, ~never & ~event.missing)
     return event, never
-
-
-def _are_placeholders(event: Values, lead: Values) -> BoolArray:
-    """For "never", databases write a midnight that is past, as 1900-01-01, or the year 9999."""
-    found: BoolArray = event.whole >= _YEAR_9999
-    past = np.flatnonzero(event.whole < lead.whole)
-    found[past] = (event.whole[past] % DAY == 0) & (lead.whole[past] % DAY != 0)
-    return found
 
 
 def _place_in_days(

@@ -19,7 +19,6 @@ _SUMMARY = re.compile(
     rf"(?:({_TOTAL})|sum|mean|average|avg|median|count|min(?:imum)?|max(?:imum)?|std(?:ev)?)\b",
     re.IGNORECASE,
 )
-_FAILED_SUM = re.compile(r"[-+]?(?:inf(?:inity)?|\u221e)|#[\w/]+[!?]|err:\d+|\?", re.IGNORECASE)
 _COMMENT = r"(?:#|//|%)(?:[ #]|$)|#[a-z][^,;\t]*$"
 _RULE = r"[+|: \t]*[-=_]{3}[-=+|:_ \t]*$|```\w*$"
 
@@ -49,7 +48,7 @@ def find_records(
     if names is not None:
         return names, rows
 
-    top = [grid.row(row) for row in rows[:_TOP_ROWS]]
+    top = grid.rows(rows[:_TOP_ROWS])
     header, first = _find_header(top, np.isin(rows[:_TOP_ROWS], comments).tolist(), is_known)
     names = [] if header is None else [" ".join(name.split()) for name in top[header]]
     if names and first < len(top) and all(map(is_unit, filter(None, top[first]))):
@@ -60,8 +59,8 @@ def find_records(
         notes.append(f"Skipped {describe_rows(grid, rows[:above])} above the table.")
 
     extras = {"comments": comments, "totals": totals}
-    if header is not None:
-        extras["the header again"] = grid.copies_of(rows[header])
+    if header is not None and len(line := grid.raw(rows[header])) < 10_000:
+        extras["the header again"] = grid.rows_matching(f"{pl.escape_regex(line)}$")[0]
     rows = rows[first:]
     if len(rows):
         footer = rows[len(rows) - _footer_length(grid, rows) :]
@@ -79,9 +78,7 @@ def find_records(
 
 
 def _holds_value(cells: list[str]) -> bool:
-    # A mistyped or failed number (1.2.3, 12x, #DIV/0!) must be reported, not taken for a name.
-    if cells and all(map(_FAILED_SUM.fullmatch, cells)):
-        return True
+    # A mistyped number (1.2.3, 12x) must be reported as one, not taken for a name.
     return any(
         is_value(cell) or re.fullmatch(r"[-+.,:\d]*\d[a-zA-Z]?[.,:\d]*", cell[:40])
         for cell in cells

@@ -1,5 +1,6 @@
-"""Numbers with a decimal point or comma."""
+"""Numbers with a decimal point or comma, and differences free of floating-point noise."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +8,9 @@ import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.files.tables.patterns import NUMBER, UNIT_SECONDS
-from queuecli.files.tables.rounding import extra_decimals
 from queuecli.files.tables.table import BadRows, Column
 
+_EXACT_DIGITS = 15  # that a double always holds
 _LARGEST = 1e30  # so that sums and squares stay finite
 
 
@@ -27,21 +28,24 @@ def are_numbers(cells: pl.Series, *marks: str) -> pl.Series:
 
 def read_numbers(column: Column, cells: pl.Series, notes: list[str], bad: BadRows) -> Numbers:
     """`cells` are those of `column`, and each is a number with one mark or the other."""
-    parsed = cells.cast(pl.Float64, strict=False)
-    if not parsed.has_nulls() and _is_plain(column, cells):
-        whole, rest = _whole_and_rest(column, cells, parsed, bad)
-        return Numbers(whole, rest, _decimals(cells), np.zeros(len(cells), bool))
-
     mark = column.table.decimal or _choose_mark(column, cells)
     fits = are_numbers(cells, mark)
     bad.add(column, ~fits.to_numpy(), f"is not a number with a decimal {mark}.")
     text = cells.set(~fits, None)
-    units = text.str.extract("([a-zA-Z]+)$").str.to_lowercase()
-    seconds = units.replace_strict(UNIT_SECONDS, return_dtype=pl.Float64).to_numpy()
+    seconds = np.full(len(cells), np.nan)
+    if text.str.contains("[a-zA-Z]$").any():
+        units = text.str.extract("([a-zA-Z]+)$").str.to_lowercase()
+        seconds = units.replace_strict(UNIT_SECONDS, return_dtype=pl.Float64).to_numpy()
+        text = text.str.replace("[a-zA-Z]+$", "")
     has_unit = ~np.isnan(seconds)
-    grouping = "," if mark == "point" else "."
-    text = text.str.replace_all(f"[ '{grouping}]|[a-zA-Z]+$", "").str.replace(",", ".")
-    whole, rest = _whole_and_rest(column, text, text.cast(pl.Float64), bad)
+    if text.str.contains("[ ',]" if mark == "point" else "[ ',.]").any():
+        text = text.str.replace_all("[ ',]" if mark == "point" else "[ '.]", "")
+        text = text.str.replace(",", ".", literal=True)
+
+    whole, rest = _whole_and_rest(text)
+    huge = np.abs(rest) > _LARGEST
+    bad.add(column, huge, "is too large to be a time.")
+    rest[huge] = np.nan
     decimals = _decimals(text)
     if has_unit.any():
         rest[has_unit] = ((whole + rest) * seconds)[has_unit]
@@ -53,22 +57,8 @@ def read_numbers(column: Column, cells: pl.Series, notes: list[str], bad: BadRow
     return Numbers(whole, rest, decimals, has_unit)
 
 
-def _is_plain(column: Column, cells: pl.Series) -> bool:
-    """Whether numbers that Polars can parse mean what it makes of them, as 1.234 may not."""
-    if column.table.decimal:
-        return column.table.decimal == "point"
-    if column.table.grid.delimiter == "," or not cells.str.contains(".", literal=True).any():
-        return True
-    return _votes(cells.head(1000))["point"] > 0
-
-
-def _whole_and_rest(
-    column: Column, text: pl.Series, parsed: pl.Series, bad: BadRows
-) -> tuple[IntArray, FloatArray]:
-    rest = parsed.to_numpy(writable=True)
-    huge = np.abs(rest) > _LARGEST
-    bad.add(column, huge, "is too large to be a time.")
-    rest[huge] = np.nan
+def _whole_and_rest(text: pl.Series) -> tuple[IntArray, FloatArray]:
+    rest = text.cast(pl.Float64).to_numpy(writable=True)
     whole = np.zeros(len(rest), np.int64)
     long = (np.abs(rest) >= 1e8) & (np.abs(rest) < 5e18)
     if long.any():
@@ -82,12 +72,11 @@ def _whole_and_rest(
 def _decimals(text: pl.Series) -> int:
     """The most decimals that a cell has: 2 for 1.25, and 3 for 2.5e-2."""
     exponents: pl.Series | int = 0
-    if any(text.str.contains(letter, literal=True).any() for letter in "eE"):
+    if text.str.contains("[eE]").any():
         exponents = text.str.extract("[eE](.*)").cast(pl.Int64).fill_null(0)
         text = text.str.replace("[eE].*", "")
-    lengths, points = text.str.len_bytes(), text.str.find(".", literal=True)
-    after_point = (lengths - points - 1).fill_null(0).cast(pl.Int64)
-    return int((after_point - exponents).to_numpy().max(initial=0))
+    after_point = text.str.len_bytes() - text.str.find(".", literal=True) - 1
+    return int((after_point.cast(pl.Int64).fill_null(0) - exponents).to_numpy().max(initial=0))
 
 
 def _choose_mark(column: Column, cells: pl.Series) -> str:
@@ -121,3 +110,24 @@ def _votes(cells: pl.Series) -> dict[str, int]:
     """How many cells are numbers with only the one mark."""
     point, comma = are_numbers(cells, "point"), are_numbers(cells, "comma")
     return {"point": int((point & ~comma).sum()), "comma": int((comma & ~point).sum())}
+
+
+def extra_decimals(factor: float) -> int:
+    """The decimals that a change of unit adds: 3 from milliseconds to seconds."""
+    return max(0, round(-math.log10(factor)))
+
+
+def largest(*arrays: FloatArray | None) -> float:
+    return max(float(np.fmax.reduce(np.abs(a), initial=0)) for a in arrays if a is not None)
+
+
+def without_noise(values: FloatArray, decimals: int, scale: float) -> FloatArray:
+    """Round to the file's decimals what was computed from numbers as large as `scale`."""
+    if not 1e-9 < scale < 1e15:
+        return values
+    reliable = _EXACT_DIGITS - math.ceil(math.log10(scale))
+    if decimals <= min(reliable, 22):
+        return np.round(values, decimals)
+    # The file has every digit of a double, so it may itself hold 0.30000000000000004.
+    coarse = np.round(values, max(reliable - 6, 0))
+    return coarse if largest(coarse - values) <= 1e-13 * scale else values

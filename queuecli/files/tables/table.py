@@ -50,16 +50,13 @@ class Table:
 
     @cached_property
     def sample(self) -> list[list[str]]:
-        return [self.grid.row(row) for row in self.sampled_rows.tolist()]
-
-    @cached_property
-    def _used(self) -> list[int]:
-        top = (self.names, *self.sample[:_SAMPLE_ROWS])
-        return sorted({index for cells in top for index, cell in enumerate(cells) if cell})
+        return self.grid.rows(self.sampled_rows)
 
     def columns(self) -> list["Column"]:
         """Every column that has a name, or a cell near the top."""
-        return [Column(self, index, self.rows) for index in self._used]
+        top = (self.names, *self.sample[:_SAMPLE_ROWS])
+        used = {index for cells in top for index, cell in enumerate(cells) if cell}
+        return [Column(self, index, self.rows) for index in sorted(used)]
 
     def column(self, wanted: str) -> "Column":
         """The column with this name or, failing that, at this position from 1."""

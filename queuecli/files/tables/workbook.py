@@ -15,6 +15,7 @@ from queuecli.files.tables.patterns import UNSAVED
 from queuecli.limits import WORKBOOK_BYTES
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ODS_LENGTH = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")  # as calamine leaves one of a day or more
 _NOT_IN_A_CELL = re.compile('[\x00-\x1f"]')
 
 
@@ -74,9 +75,9 @@ def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
     if markup.unsaved:
         unsaved = counted(len(markup.unsaved), "formula")
         notes.append(Caution(f"The sheet has {unsaved} with no saved value."))
-    for row, column, text in (*markup.errors, *((*place, UNSAVED) for place in markup.unsaved)):
+    for row, column in markup.unsaved:
         if row < len(rows) and column < len(rows[row]):
-            rows[row][column] = text
+            rows[row][column] = UNSAVED
     columns = [_as_texts(cells, mark) for cells in zip(*rows, strict=True)]
     WORKBOOK_BYTES.check(sum(int(cells.str.len_bytes().cast(pl.Int64).sum()) for cells in columns))
     frame = pl.DataFrame({str(place): cells for place, cells in enumerate(columns)})
@@ -86,18 +87,13 @@ def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
 
 def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
     """Polars writes the numbers and stamps, which are most of a log."""
-    kinds = set(map(type, cells))
-    texts = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
-    if datetime in kinds:
-        stamps = [cell if type(cell) is datetime and cell.year > 1904 else None for cell in cells]
-        texts = pl.Series(stamps, dtype=pl.Datetime("ms")).cast(pl.String)
-    if float in kinds:
+    stamps = [cell if type(cell) is datetime and cell.year > 1904 else None for cell in cells]
+    texts = pl.Series(stamps, dtype=pl.Datetime).dt.to_string("%F %T%.3f")
+    if float in map(type, cells):
         numbers = [cell if type(cell) is float else None for cell in cells]
         written = pl.Series(numbers, dtype=pl.Float64).cast(pl.String).str.strip_suffix(".0")
         # A fourth decimal keeps 1.234 from looking like a thousand and more.
-        written = (written + "0").zip_with(written.str.contains(r"\.[0-9]{3}$"), written)
-        if mark != ".":
-            written = written.str.replace(".", mark, literal=True)
+        written = written.str.replace(r"\.\d{3}$", "${0}0").str.replace(".", mark, literal=True)
         texts = texts.zip_with(texts.is_not_null(), written)
     others = texts.is_null().arg_true()
     rest = [_as_text(cells[place], mark) for place in others.to_list()]
@@ -106,6 +102,8 @@ def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
 
 def _as_text(cell: object, mark: str) -> str:
     if isinstance(cell, str):
+        if length := _ODS_LENGTH.fullmatch(cell):
+            return ":".join(length.groups())
         return _NOT_IN_A_CELL.sub(" ", cell)
     if isinstance(cell, date) and cell.year in (1899, 1900, 1904):  # a clock that ran past 24:00
         day_zero = datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31)
