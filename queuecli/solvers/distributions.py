@@ -1,5 +1,6 @@
 """Computed laws given by a formula, by phases or by a transform."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -165,6 +166,17 @@ class PhaseDistribution(Formula):
 
     def positive(self) -> Estimate:
         return Estimate.within(self.phases.alpha.sum(), self.error)
+
+    def _search(self, level: float, guess: float) -> Estimate:
+        """An exponential tail needs no search, which spares the commonest queues SciPy's import."""
+        if self.phases.alpha.size > 1 or self._floor:
+            return super()._search(level, guess)
+        positive, rate = float(self.phases.alpha[0]), -float(self.phases.generator[0, 0])
+        decays = math.log(max(positive, 1e-300) / (1 - level))
+        doubt = self.error + ROUNDING / (1 - level)
+        if decays <= -doubt:
+            return Estimate(0.0, 0.0)
+        return Estimate(max(decays, 0.0) / rate, (doubt + abs(decays) * 2 * self.error) / rate)
 
     def _transform(self, s: FloatArray) -> Estimates:
         positive = self.phases.alpha.sum()
