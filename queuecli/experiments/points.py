@@ -29,6 +29,13 @@ class Points:
 
     def __init__(self, experiment: Experiment, request: Request | None = None) -> None:
         self._experiment, self._request = experiment, request
+        self._declared = experiment.request.options()
+        # Options with no $name are read once, since a range can be long.
+        written = experiment.options if request is None else {}
+        self._varying = {key: each for key, each in written.items() if names_in(each)}
+        self._fixed = self._read({k: v for k, v in written.items() if k not in self._varying})
+        if request is None and not self._varying:
+            self._request = experiment.request(**self._fixed)
         self._check_rows()
         models = self._models()
         self._kept = list(islice(models, KEPT_MODELS))
@@ -51,13 +58,10 @@ class Points:
 
     def _requests(self) -> Iterator[tuple[Values, Request, Numbers]]:
         experiment = self._experiment
-        varying = {key: each for key, each in experiment.options.items() if names_in(each)}
-        if self._request is None:
-            fixed = self._read({k: v for k, v in experiment.options.items() if k not in varying})
-        request = self._request
         for values in sweeps.points(experiment.cases, experiment.sweep):
-            if request is None or (varying and self._request is None):
-                request = experiment.request(**fixed, **self._read(filled(varying, values)))
+            request = self._request or experiment.request(
+                **self._fixed, **self._read(filled(self._varying, values))
+            )
             own_loads = values.get("load")
             yield (
                 values,
@@ -66,12 +70,12 @@ class Points:
             )
 
     def _read(self, written: Mapping[str, Any]) -> dict[str, Any]:
-        options, found = self._experiment.request.options(), {}
+        found = {}
         for key, value in as_mapping(written, "the options").items():
             place = place_of(value)
             is_flag = place is None or place.startswith("--")
             with located(place if is_flag else f"{place}: {key}"):
-                found[key] = options[key].kind.read(value, self._experiment.laws)
+                found[key] = self._declared[key].kind.read(value, self._experiment.laws)
         return found
 
     def _models(self) -> Iterator[AnyPoint]:

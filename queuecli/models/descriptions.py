@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from queuecli import limits
@@ -142,7 +143,12 @@ def _shape(model: dict[str, Any], key: str, laws: LawReader) -> Law | None:
     with located(place_of(written)):
         if isinstance(written, Open):
             raise InputError(f"'{written}' does not fix a law. Give one with --{key}.")
-        return as_law(written) if isinstance(written, Shape) else None
+        return _shape_named(str(written)) if isinstance(written, Shape) else None
+
+
+@lru_cache(maxsize=16)
+def _shape_named(text: str) -> Law:
+    return as_law(text)
 
 
 def _stretch_factor(model: dict[str, Any], key: str, mean: float, laws: LawReader) -> float:
