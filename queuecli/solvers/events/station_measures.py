@@ -32,7 +32,7 @@ Result = TypeVar("Result")
 NEVER = Estimate(0.0, 0.0)
 
 
-def _replicate(
+def replicated(
     collect: Callable[["Run"], Result], station: Station, plan: Plan, levels: int = 0
 ) -> list[Result]:
     from queuecli.solvers.events.station_run import replicate
@@ -40,12 +40,12 @@ def _replicate(
     return replicate(collect, station, plan, levels)
 
 
-def _clump(station: Station, plan: Plan) -> float:
+def clump_of(station: Station, plan: Plan) -> float:
     """The share of the run that one excursion takes."""
     return memory(station) / plan.customers
 
 
-def _demand_served(counts: FloatArray, plan: Plan) -> None:
+def demand_served(counts: FloatArray, plan: Plan) -> None:
     if not counts.any():
         raise InputError(
             f"too few of the {plan.customers:,} simulated customers were served to measure "
@@ -123,11 +123,11 @@ def waits(
     can_block = station.capacity is not None and station.capacity <= most_found
     if station.is_plain and not can_wait(station):  # endless servers: nobody meets anybody
         plan = replace(plan, warmup=0)
-    results = _replicate(partial(_tally_waits, points, of, quantiles), station, plan)
+    results = replicated(partial(_tally_waits, points, of, quantiles), station, plan)
     wait_tallies, sojourn_tallies, sums = zip(*results, strict=True)
     arrivals, admitted, delayed, served, time_in_queue, duration = np.array(sums).T
-    _demand_served(served, plan)
-    clump = _clump(station, plan)
+    demand_served(served, plan)
+    clump = clump_of(station, plan)
 
     def share(counts: FloatArray, totals: FloatArray, is_possible: bool) -> Estimate:
         return frequencies(counts[:, None], totals, clump).at(0) if is_possible else NEVER
@@ -175,8 +175,8 @@ def lengths(
     station: Station, plan: Plan, seen_by: SeenBy, count: int
 ) -> tuple[Estimates, Estimates]:
     """P(N = n) and P(N > n) for n < count. Arrivals include those who are blocked."""
-    weights = np.array(_replicate(partial(_occupancy, seen_by, count), station, plan, count + 1))
-    totals, clump = weights.sum(axis=1), _clump(station, plan)
+    weights = np.array(replicated(partial(_occupancy, seen_by, count), station, plan, count + 1))
+    totals, clump = weights.sum(axis=1), clump_of(station, plan)
     probs = frequencies(weights[:, :-1], totals, clump)
     tails = frequencies(series.tail_sums(weights)[:, :-1], totals, clump)
     most = station.most_present
@@ -207,7 +207,7 @@ class _DepartureGaps:
         return np.where(gaps > self._tie, gaps, 0.0)
 
 
-def _departure_gaps(run: "Run") -> Iterator[FloatArray]:
+def departure_gaps(run: "Run") -> Iterator[FloatArray]:
     gaps = _DepartureGaps(run)
     for path, _ in run.warmup():
         gaps.settled_by(path)
@@ -221,16 +221,16 @@ def _usual_departure_gap(station: Station) -> float:
 
 def _tally_departures(points: FloatArray, run: "Run") -> Tally:
     tally = run.tally(_usual_departure_gap(run.station), points)
-    for gaps in _departure_gaps(run):
+    for gaps in departure_gaps(run):
         tally.add(gaps)
     return tally
 
 
 def departures(station: Station, plan: Plan, points: FloatArray) -> Sampled:
     """The law of the gap between departures of served customers, with its tail at `points`."""
-    tallies = _replicate(partial(_tally_departures, points), station, plan)
-    _demand_served(np.array([tally.sums[0] for tally in tallies]), plan)
-    return Sampled(tallies, _clump(station, plan))
+    tallies = replicated(partial(_tally_departures, points), station, plan)
+    demand_served(np.array([tally.sums[0] for tally in tallies]), plan)
+    return Sampled(tallies, clump_of(station, plan))
 
 
 def _products(lags: IntArray, run: "Run") -> FloatArray:
@@ -238,7 +238,7 @@ def _products(lags: IntArray, run: "Run") -> FloatArray:
     The first gaps serve only as the earlier ones of products."""
     most, sums = int(lags.max()), np.zeros(lags.size + 3)
     earlier: FloatArray = np.zeros(0)
-    for block in _departure_gaps(run):
+    for block in departure_gaps(run):
         joined = np.r_[earlier, block - _usual_departure_gap(run.station)]
         gaps, earlier = joined[most:], joined[max(joined.size - most, 0) :]
         if gaps.size:
@@ -255,8 +255,8 @@ def autocorrelation(station: Station, plan: Plan, lags: IntArray) -> tuple[Estim
         covariances = total[2:] / total[0] - (total[1] / total[0]) ** 2
         return np.asarray(np.r_[covariances[0], covariances[1:] / covariances[0]])
 
-    sums = np.array(_replicate(partial(_products, lags), station, plan))
-    _demand_served(sums[:, 0], plan)
+    sums = np.array(replicated(partial(_products, lags), station, plan))
+    demand_served(sums[:, 0], plan)
     values, errors = jackknife(sums, variance_and_correlations)
     if values[0] < 1e-13 * _usual_departure_gap(station) ** 2:  # nothing but rounding
         return Estimates(np.full(lags.size, np.nan), np.full(lags.size, np.inf)), 0.0

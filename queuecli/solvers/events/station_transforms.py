@@ -11,10 +11,10 @@ from queuecli.models.station import Station
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers.events.customers import Outcome
 from queuecli.solvers.events.station_measures import (
-    _clump,
-    _demand_served,
-    _departure_gaps,
-    _replicate,
+    clump_of,
+    demand_served,
+    departure_gaps,
+    replicated,
 )
 from queuecli.solvers.simulation.discounts import averages, discounted_sums
 from queuecli.solvers.simulation.replications import Plan
@@ -31,11 +31,11 @@ def _stays(time: str, run: "Run") -> Iterator[FloatArray]:
 
 
 def _sums(time: str, s: FloatArray, run: "Run") -> FloatArray:
-    return discounted_sums(_departure_gaps(run) if time == "departure" else _stays(time, run), s)
+    return discounted_sums(departure_gaps(run) if time == "departure" else _stays(time, run), s)
 
 
 def transform(station: Station, plan: Plan, time: str, s: FloatArray) -> Estimates:
     """The average of exp(-sX) for the wait, the sojourn or the gap between departures."""
-    sums = _replicate(partial(_sums, time, s), station, plan)
-    _demand_served(np.array(sums)[:, 0], plan)
-    return averages(sums, _clump(station, plan))
+    sums = replicated(partial(_sums, time, s), station, plan)
+    demand_served(np.array(sums)[:, 0], plan)
+    return averages(sums, clump_of(station, plan))
