@@ -26,6 +26,10 @@ def quantile_column(level: float) -> str:
     return f"p{100 * level:.12g}"
 
 
+def is_percentile(column: str) -> bool:
+    return bool(_PERCENTILE.fullmatch(column))
+
+
 class Target(NamedTuple):
     column: str
     bound: float
@@ -61,7 +65,7 @@ def _read(value: object, laws: "LawReader") -> Target:
             "'service_level>=80%', in quotes."
         )
     column, written, level = match[1].lower(), match[3], None
-    if _PERCENTILE.fullmatch(column) and float(column[1:]):
+    if is_percentile(column) and float(column[1:]):
         level = float(column[1:] + "e-2")
         column = quantile_column(level)
     elif column not in _COLUMNS:

@@ -149,7 +149,7 @@ def test_assumptions_and_approximations_are_told(cli):
     assert cli(f"waiting M/M/14 {DESK}").err == ""
     result = cli("waiting M/G/2 --service 'lognormal(mean=1, scv=2)' --load 0.8 --format json")
     (row,) = json.loads(result.out)
-    assert "approxim" in result.err and abs(row["mean_wait"] - 2.594333) < row["error"] + 1e-6
+    assert "Approximate" in result.err and abs(row["mean_wait"] - 2.594333) < row["error"] + 1e-6
 
 
 @pytest.mark.parametrize("question", ["waiting", "length", "departures", "autocorr --lags 1"])
@@ -273,3 +273,25 @@ def test_figures(cli, line):
     assert cli(f"{line} --plot figure.png").status == 0
     pixels = imread("figure.png")
     assert (pixels[..., 2] - pixels[..., 0] > 0.5).sum() > 50  # the blue of the first series
+
+
+def test_a_simulated_percentile_has_an_interval_that_covers_it():
+    true, covered = math.log(1 / 3 / 0.05), 0  # M/M/2 at load 1/2: P(W > x) = exp(-x) / 3
+    for seed in range(40):
+        found = queuecli.waiting(
+            "M/M/2", load=0.5, quantiles=0.95, method="simulate", customers=30_000, seed=seed
+        )
+        width = found.table.rows[0]["p95_error"]
+        assert width < 0.15 * true
+        covered += abs(found.quantiles[0.95] - true) <= width
+    assert covered >= 36
+
+
+def test_a_tail_too_rare_to_draw_is_told():
+    def warnings(scv):
+        service = f"lognormal(mean=1, scv={scv})"
+        return " ".join(
+            queuecli.waiting("M/G/3", service=service, load=0.3, method="simulate").warnings
+        )
+
+    assert "tail this heavy" in warnings(50) and "tail this heavy" not in warnings(2)

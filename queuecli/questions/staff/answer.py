@@ -113,10 +113,8 @@ def _close_calls(reply: Reply, request: StaffRequest) -> list[str]:
     """Where a value is within twice its error of the target, the answer could be one server off."""
     (row,), notes = reply.rows, []
     for target in request.target:
-        # A simulated percentile or mean number has no interval of its own, but errs like the mean.
-        like_the_mean = reply.relative_error * row[target.column]
-        error = reply.errors.get(target.column, like_the_mean)
-        error = max(error, like_the_mean) if target.level else error
+        # A mean number present has no interval of its own, but errs like the mean wait.
+        error = reply.errors.get(target.column, reply.relative_error * row[target.column])
         is_exact = reply.method != SIMULATE and not reply.approximation
         if abs(target.excess(row)) < 2 * error and not is_exact:
             notes.append(

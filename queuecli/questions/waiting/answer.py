@@ -15,7 +15,7 @@ from queuecli.questions.curves import simulated_transform
 from queuecli.questions.question import Point, Result, Subject
 from queuecli.questions.reply import Reply
 from queuecli.questions.solved import SolvedQuestion, planned
-from queuecli.questions.targets import Target, levels_of
+from queuecli.questions.targets import Target, is_percentile, levels_of
 from queuecli.questions.values import Numbers
 from queuecli.questions.waiting import iterations, rows, station_rows, steps
 from queuecli.questions.waiting.chart import waiting_panels
@@ -25,6 +25,7 @@ from queuecli.questions.waiting.second_station import second_station
 from queuecli.results.charts import Panel
 from queuecli.results.tables import Row
 from queuecli.solvers import methods, station_methods
+from queuecli.solvers.choice import SIMULATE
 from queuecli.solvers.simulation.replications import Mapper, Plan
 
 STATION_COLUMNS = (
@@ -108,8 +109,8 @@ class Waiting(SolvedQuestion[Queue, WaitingRequest]):
                 lambda load: self.for_search(queue.at_load(load), request, plan),
             )
             reply = super().reply(queue.at_load(load), with_target_levels(request), plan)
-            return reply.add(load=[load])
-        reply = super().reply(queue, request, plan)
+            return _with_percentile_errors(reply.add(load=[load]))
+        reply = _with_percentile_errors(super().reply(queue, request, plan))
         if request.then and isinstance(queue, SingleServer):
             columns, notes = second_station(queue, planned(plan, request), request.then[0])
             reply.rows[0] |= columns
@@ -175,6 +176,14 @@ class Waiting(SolvedQuestion[Queue, WaitingRequest]):
         return waiting_panels(result)
 
 
+def _with_percentile_errors(reply: Reply) -> Reply:
+    """`error` is the mean's. Unless the method is exact, a high percentile is far less sure."""
+    if reply.method == SIMULATE or reply.approximation:
+        for column in filter(is_percentile, reply.errors):
+            reply.rows[0][f"{column}_error"] = reply.errors[column]
+    return reply
+
+
 def waiting_details(rows: Sequence[Row], targets: Collection[Target] = ()) -> set[str]:
     details = {"var_wait", "mean_system", "kingman", "kingman_queue", "offered", "throughput"}
     details |= {"mean_time_in_queue", "mean_residual"}
@@ -184,6 +193,7 @@ def waiting_details(rows: Sequence[Row], targets: Collection[Target] = ()) -> se
         details.add("utilisation")  # it is the load
     if len(rows) > 1:
         details |= {"mean_sojourn", "mean_queue"}
+        details |= {f"{name}_error" for name in rows[0] if is_percentile(name)}
     return (details | unused) - {each.column for each in targets}
 
 

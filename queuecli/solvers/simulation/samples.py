@@ -94,10 +94,19 @@ class Sampled(Distribution):
         return counts, sum((tally.totals for tally in self.tallies), np.zeros(_BINS))
 
     def quantile(self, level: float) -> Estimate:
-        """The mean of its bin: within 0.1%, and exact for an atom that has the bin to itself."""
+        """The interval holds the quantiles at the levels that the share beyond this one could
+        well be. A bin's width, 0.1%, is added."""
+        value, index = self._in_bin(level)
+        beyond = np.array([tally.counts[index + 1 :].sum() for tally in self.tallies])
+        doubt = frequencies(beyond[:, None], self._sums[:, 0], self.clump).errors[0]
+        low, high = (self._in_bin(np.clip(level + step, 0, 1))[0] for step in (-doubt, doubt))
+        return Estimate(value, max(value - low, high - value) + 1e-3 * value)
+
+    def _in_bin(self, level: float) -> tuple[float, int]:
+        """The mean of the level's bin, which is exact for an atom that has the bin to itself."""
         counts, totals = self._histogram
         reached = np.cumsum(counts)
+        index = int(np.searchsorted(reached, max(level * reached[-1] * (1 - 1e-15), 0.5)))
         if self._sums[:, 1].sum() <= (1 - level) * reached[-1]:
-            return Estimate(0.0, 0.0)
-        index = int(np.searchsorted(reached, level * reached[-1] * (1 - 1e-15)))
-        return Estimate.within(float(f"{totals[index] / counts[index]:.8g}"), 1e-3)
+            return 0.0, index
+        return float(f"{totals[index] / counts[index]:.8g}"), index
