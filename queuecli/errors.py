@@ -44,8 +44,6 @@ class UnstableError(InputError):
 class NoMethodError(InputError):
     """No exact method answers this question for this queue; simulation does."""
 
-    retry = Retry("To simulate it", {"method": "simulate", "check": None})
-
 
 class ConvergenceError(QueueError, ArithmeticError):
     """A method could not reach an answer that can be trusted."""

@@ -8,7 +8,8 @@ from functools import partial
 from typing import TypeVar
 
 from queuecli import limits
-from queuecli.errors import ConvergenceError, NoMethodError, Remark, demand
+from queuecli.errors import ConvergenceError, NoMethodError, Remark, Retry, demand
+from queuecli.laws.base import Law
 from queuecli.models.queues import Queue
 from queuecli.models.station import Station
 from queuecli.questions.about_a_queue import (
@@ -47,7 +48,13 @@ class SolvedQuestion(QueueQuestion[Served, Asked]):
             return self.simulate(queue, request, plan)
         try:
             reply = self.exact(queue, request)
-        except (NoMethodError, ConvergenceError):
+        except NoMethodError as error:
+            if request.method and not error.retry:
+                error.retry = Retry("To simulate it", {"method": SIMULATE, "check": None})
+            if error.retry:
+                raise
+            return as_fallback(self.simulate(queue, request, plan), request)
+        except ConvergenceError:
             if request.method or not self.falls_back(queue, request):
                 raise
             return as_fallback(self.simulate(queue, request, plan), request)
@@ -58,7 +65,8 @@ class SolvedQuestion(QueueQuestion[Served, Asked]):
         return reply
 
     def falls_back(self, queue: Served, request: Asked) -> bool:
-        """Whether simulation answers, unasked, when no other method does."""
+        """Whether simulation answers when a method breaks down. At one server that takes laws so
+        extreme that a simulation would mislead."""
         return isinstance(queue, Station)
 
     def simulate(self, queue: Served, request: Asked, plan: Plan) -> Reply:
@@ -77,12 +85,26 @@ class SolvedQuestion(QueueQuestion[Served, Asked]):
                 f"At this load the queue takes about {forgetting:,.0f} customers to forget its "
                 "state, so this simulation is too short to trust. Raise --customers."
             )
-        if queue.service_moment(3) == math.inf:
+        services = (
+            [queue.service] if isinstance(queue, Station) else [t.service for t in queue.types]
+        )
+        if any(_has_unseen_tail(law, plan.customers) for law in services):
             found.append(
                 "With a service tail this heavy, simulated means converge slowly and their error "
                 "is too small."
             )
         return found
+
+
+def _has_unseen_tail(service: Law, customers: int) -> bool:
+    """Whether much of E[S^2], which drives the wait, comes from services too rare to be drawn."""
+    if service.moment(3) == math.inf:
+        return True
+    if service.scv < 2:
+        return False
+    values, weights = service.nodes()
+    is_rare = values > service.reach(min(30 / customers, 1e-3))
+    return bool(weights[is_rare] @ values[is_rare] ** 2 > 0.15 * service.moment(2))
 
 
 def memory_of(queue: Queue) -> float:

@@ -8,6 +8,7 @@ import pytest
 MODEL = "arrival: exp(mean=2)\nservice: det(value=1)\n"
 SPEC = "question: waiting\nqueue: M/M/1\nload: 0.5\n"
 AVERAGED = "--arrival 'exp(mean=2)' --service 'det(value=1)' --beta 0.5 --customers 2000"
+IDLE = "E2/M/1 --load 0.5 --beta 1 --of idle --customers 2000"
 
 
 @pytest.fixture(autouse=True)
@@ -22,10 +23,8 @@ def files(cli):
         "run 'my model.yaml'",
         'waiting "it\'s a spec.yaml"',
         'length "it\'s a spec.yaml" --up-to 3',
-        f"waiting {AVERAGED}",
-        f"waiting {AVERAGED} --check --format=csv -o 'my rows.csv'",
-        f"waiting {AVERAGED} --target 'mean_wait<=1'",
-        f"busy {AVERAGED} --at 1,2",
+        f"waiting {IDLE} --method finch-pearce",
+        f"waiting {IDLE} --method finch-pearce --check --format=csv -o 'my rows.csv'",
         f"autocorr {AVERAGED} --minima --lags 1",
         "autocorr M/D/1 --beta 1 --customers 2000",
         "waiting M/M/1 --load 0.5 --then 'exp(mean=1)' --then 'exp(mean=1.5)' --quantiles 0.9",
@@ -57,9 +56,9 @@ def test_a_suggested_spelling_runs(cli, refusal, line, wrong, advice):
 
 def test_advice_for_a_spec_names_its_keys(cli, refusal):
     spec = Path("spec.yaml")
-    spec.write_text("question: length\nqueue: M/D/1\nload: 0.5\nbeta: 1\ncustomers: 2000\n")
-    added = re.search(r"put '(.*?)' in the spec", refusal("run spec.yaml"))[1]
-    spec.write_text(spec.read_text() + added)
+    spec.write_text("question: autocorr\nqueue: M/D/1\nbeta: 1\ncustomers: 2000\n")
+    added = re.findall(r"'(\w+: .*?)'", refusal("run spec.yaml"))
+    spec.write_text(spec.read_text() + "\n".join(added))
     assert cli("run spec.yaml").status == 0
 
 

@@ -33,9 +33,9 @@ def test_without_correlation_a_moving_average_is_gim1():
     assert queuecli.waiting("D/M/1", load=0.5, beta=3).prob_wait == near(0.20318786997998)
 
 
-def test_where_no_exact_method_applies_the_message_gives_the_simulation(refusal, rows):
-    message = refusal("waiting M/D/1 --load 0.5 --beta 0.5 --check")
-    assert rows(message.split("queuecli ")[1])[0]["method"] == "simulate"
+def test_where_no_exact_method_applies_the_answer_is_simulated(cli):
+    result = cli("waiting M/D/1 --load 0.5 --beta 0.5 --check")
+    assert "this is simulated" in result.err and "--check did nothing" in result.err
 
 
 @pytest.mark.parametrize(

@@ -58,12 +58,9 @@ ONLY_SIMULATED = {
 def test_every_question_of_every_kind_of_queue(queue, question):
     spec = QUESTIONS[question] | {"queue": QUEUES[queue], "customers": 400_000}
     if question in ONLY_SIMULATED.get(queue, ()):
-        with pytest.raises(queuecli.InputError, match="no exact method"):
-            queuecli.run(spec)
-        assert all(
-            0 < error < 0.2
-            for error in column(queuecli.run(spec | {"method": "simulate"}), "error")
-        )
+        table = queuecli.run(spec)
+        assert set(column(table, "method")) == {"simulate"} and "simulated" in table.warnings[0]
+        assert all(0 < error < 0.2 for error in column(table, "error"))
     else:
         table = queuecli.run(spec | {"check": True})
         assert all(column(table, "agrees")) and not table.warnings
