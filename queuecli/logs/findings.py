@@ -86,6 +86,12 @@ def serial_correlation(times: FloatArray) -> Correlation | None:
 def doubts(log: Log, servers: int = 1) -> list[str]:
     """What the log shows against a prediction for that many servers, a sentence or two each."""
     found = []
+    if ratio := drift(log):
+        found.append(
+            f"The arrival rate drifts: it is {ratio:.2g} times as high in the busiest part of the "
+            "log as in the quietest. The prediction is for a steady rate, so it does not apply. "
+            "--every shows the pattern of a day."
+        )
     if measured_gaps := serial_correlation(log.everyone.gap_before):
         found.append(
             f"The gaps are autocorrelated ({measured_gaps}). The prediction "
@@ -107,11 +113,6 @@ def doubts(log: Log, servers: int = 1) -> list[str]:
                 f"Successive services are correlated ({value:.3f}), so the prediction does not "
                 "apply."
             )
-    if ratio := drift(log):
-        found.append(
-            f"The arrival rate drifts: it is {ratio:.2g} times as high in the busiest part of the "
-            "log as in the quietest. The prediction is for a steady rate, so it does not apply."
-        )
     shown = servers_shown(log)
     if shown and shown.count > servers:
         assumed = "one server" if servers == 1 else f"{servers} servers"

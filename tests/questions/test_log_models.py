@@ -70,7 +70,21 @@ def test_logs_in_the_shapes_that_real_ones_have(rows, line, source, right):
 def test_bursts_are_told_first_and_once(cli):
     warnings = cli(f"log {CASES}/bursts.csv --service 'det(value=0.2)' --servers 1,2").err
     assert "than sampling explains" in warnings.splitlines()[0] and "in rank" in warnings
-    assert warnings.count("than sampling explains") == 1
+    assert warnings.count("than sampling explains") == 1 and "accuracy" not in warnings
+
+
+@pytest.mark.parametrize(("seed", "pause"), [(1, 1), (2, 1), (3, 5000)])
+def test_rounding_the_times_stays_within_the_error(seed, pause):
+    random = np.random.default_rng(seed)
+    gaps, services = random.exponential([[1], [0.6]], (2, 150))
+    gaps[75] *= pause
+    table = queuecli.log(pl.DataFrame({"gap": gaps, "service": services}), quantiles=[])
+    laws = (f"pmf(values={each.tolist()})" for each in (gaps, services))
+    grid = queuecli.waiting(**dict(zip(("arrival", "service"), laws, strict=True)), quantiles=[])
+    row = table.rows[-1]
+    assert row["method"] == "wiener-hopf" and row["error"] < 1e-5 * row["sampling_error"]
+    assert abs(row["mean_wait"] - grid.mean_wait) <= row["error"] + grid.error
+    assert row["mean_queue"] == near(row["mean_wait"] / gaps.mean())
 
 
 def test_what_if_there_were_more_servers_or_fewer():
