@@ -64,7 +64,8 @@ def _named(separator: str) -> str:
 
 def _guess(sample: str, decimal: str | None) -> tuple[str, bool]:
     """The delimiter that leaves the most digits in cells that are numbers or times."""
-    trials = {mark: _try(sample, mark) for mark in ("\t", ";", "|", ",", BLANKS, UNDIVIDED)}
+    marks = [mark for mark in "\t;|" if mark in sample] + [",", BLANKS, UNDIVIDED]
+    trials = {mark: _try(sample, mark) for mark in marks}
 
     def merit(mark: str) -> float:
         trial = trials[mark]

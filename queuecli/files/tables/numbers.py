@@ -28,24 +28,21 @@ def are_numbers(cells: pl.Series, *marks: str) -> pl.Series:
 
 def read_numbers(column: Column, cells: pl.Series, notes: list[str], bad: BadRows) -> Numbers:
     """`cells` are those of `column`, and each is a number with one mark or the other."""
+    parsed = cells.cast(pl.Float64, strict=False)
+    if not parsed.has_nulls() and _is_plain(column, cells):
+        whole, rest = _whole_and_rest(column, cells, parsed, bad)
+        return Numbers(whole, rest, _decimals(cells), np.zeros(len(cells), bool))
+
     mark = column.table.decimal or _choose_mark(column, cells)
     fits = are_numbers(cells, mark)
     bad.add(column, ~fits.to_numpy(), f"is not a number with a decimal {mark}.")
     text = cells.set(~fits, None)
-    seconds = np.full(len(cells), np.nan)
-    if text.str.contains("[a-zA-Z]$").any():
-        units = text.str.extract("([a-zA-Z]+)$").str.to_lowercase()
-        seconds = units.replace_strict(UNIT_SECONDS, return_dtype=pl.Float64).to_numpy()
-        text = text.str.replace("[a-zA-Z]+$", "")
+    units = text.str.extract("([a-zA-Z]+)$").str.to_lowercase()
+    seconds = units.replace_strict(UNIT_SECONDS, return_dtype=pl.Float64).to_numpy()
     has_unit = ~np.isnan(seconds)
-    if text.str.contains("[ ',]" if mark == "point" else "[ ',.]").any():
-        text = text.str.replace_all("[ ',]" if mark == "point" else "[ '.]", "")
-        text = text.str.replace(",", ".", literal=True)
-
-    whole, rest = _whole_and_rest(text)
-    huge = np.abs(rest) > _LARGEST
-    bad.add(column, huge, "is too large to be a time.")
-    rest[huge] = np.nan
+    grouping = "," if mark == "point" else "."
+    text = text.str.replace_all(f"[ '{grouping}]|[a-zA-Z]+$", "").str.replace(",", ".")
+    whole, rest = _whole_and_rest(column, text, text.cast(pl.Float64), bad)
     decimals = _decimals(text)
     if has_unit.any():
         rest[has_unit] = ((whole + rest) * seconds)[has_unit]
@@ -57,8 +54,22 @@ def read_numbers(column: Column, cells: pl.Series, notes: list[str], bad: BadRow
     return Numbers(whole, rest, decimals, has_unit)
 
 
-def _whole_and_rest(text: pl.Series) -> tuple[IntArray, FloatArray]:
-    rest = text.cast(pl.Float64).to_numpy(writable=True)
+def _is_plain(column: Column, cells: pl.Series) -> bool:
+    """Whether numbers that Polars can parse mean what it makes of them, as 1.234 may not."""
+    if column.table.decimal:
+        return column.table.decimal == "point"
+    if column.table.grid.delimiter == "," or not cells.str.contains(".", literal=True).any():
+        return True
+    return _votes(cells.head(1000))["point"] > 0
+
+
+def _whole_and_rest(
+    column: Column, text: pl.Series, parsed: pl.Series, bad: BadRows
+) -> tuple[IntArray, FloatArray]:
+    rest = parsed.to_numpy(writable=True)
+    huge = np.abs(rest) > _LARGEST
+    bad.add(column, huge, "is too large to be a time.")
+    rest[huge] = np.nan
     whole = np.zeros(len(rest), np.int64)
     long = (np.abs(rest) >= 1e8) & (np.abs(rest) < 5e18)
     if long.any():
@@ -72,7 +83,7 @@ def _whole_and_rest(text: pl.Series) -> tuple[IntArray, FloatArray]:
 def _decimals(text: pl.Series) -> int:
     """The most decimals that a cell has: 2 for 1.25, and 3 for 2.5e-2."""
     exponents: pl.Series | int = 0
-    if text.str.contains("[eE]").any():
+    if text.str.contains_any(["e", "E"]).any():
         exponents = text.str.extract("[eE](.*)").cast(pl.Int64).fill_null(0)
         text = text.str.replace("[eE].*", "")
     after_point = text.str.len_bytes() - text.str.find(".", literal=True) - 1

@@ -1,7 +1,8 @@
 """Dates and clock times as seconds.
 
 A million stamps have a handful of shapes, such as 9999-99-99 99:99. A pattern is matched once
-against each shape, and tells Polars where each field stands in all of its cells.
+against each shape, and tells where each field stands in all of its cells. Polars parses the
+usual shape, ISO 8601, by itself.
 """
 
 import re
@@ -15,6 +16,8 @@ from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE, MONTHS
 from queuecli.files.tables.table import BadRows, Column
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:[0-5]\d")
 
 
 class DateOrderError(InputError):
@@ -60,6 +63,9 @@ def by_shape(cells: pl.Series) -> Iterator[tuple[IntArray, pl.Series]]:
             return
         shape = re.sub("[0-9]", "[0-9]", pl.escape_regex(rest["cell"][0][:100]))
         alike = rest["cell"].str.contains(f"^{shape}$")
+        if alike.all():
+            yield rest["place"].to_numpy(), rest["cell"]
+            return
         if alike.any():
             yield rest["place"].filter(alike).to_numpy(), rest["cell"].filter(alike)
             rest = rest.filter(~alike)
@@ -80,14 +86,55 @@ def read_stamps(
 
     `short_unit` is the first field of 1:30, in seconds; None if that is not known.
     """
-    written = {name: text for name, text in match.groupdict().items() if text}
+    fields = _Fields(cells, match)
+    whole, invalid = _iso_seconds(cells), np.zeros(len(cells), bool)
+    if whole is None:
+        whole, invalid = _seconds_of_clock(column, fields, short_unit)
+        bad.add(column, invalid, "is not a valid time.")
+        if "year" in fields.written:
+            days, unreal = _days_of_date(column, fields, order)
+            bad.add(column, unreal, "is not a date of the calendar.")
+            whole, invalid = whole + days * DAY, invalid | unreal
 
-    def field(name: str) -> IntArray:
-        if name not in written:
-            return np.zeros(len(cells), np.int64)
-        return cells.str.slice(match.start(name), len(written[name])).cast(pl.Int64).to_numpy()
+    offsets, zone = fields["zone_hours"], fields.written.get("zone_name", "").upper()
+    if fields.written.keys() & {"utc", "zone_sign"}:
+        offsets, zone = offsets * HOUR + fields["zone_minutes"] * MINUTE, "UTC"
+        bad.add(column, offsets > 15 * HOUR, "is not a valid time.")
+        invalid |= offsets > 15 * HOUR
+    decimals = len(fields.written.get("fraction", ""))
+    rest = np.where(invalid, np.nan, fields["fraction"] / 10**decimals)
+    return Stamps(whole, rest, decimals, -offsets if match["zone_sign"] == "-" else offsets, zone)
 
-    hours, minutes, seconds = field("hours"), field("minutes"), field("seconds")
+
+class _Fields:
+    """The fields of cells that have one shape, as numbers. One that is not written is 0."""
+
+    def __init__(self, cells: pl.Series, match: re.Match[str]) -> None:
+        self.cells, self.match = cells, match
+        self.written = {name: text for name, text in match.groupdict().items() if text}
+
+    def __getitem__(self, name: str) -> IntArray:
+        if name not in self.written:
+            return np.zeros(len(self.cells), np.int64)
+        digits = self.cells.str.slice(self.match.start(name), len(self.written[name]))
+        return digits.cast(pl.Int64).to_numpy()
+
+
+def _iso_seconds(cells: pl.Series) -> IntArray | None:
+    """The whole seconds since 1970, if every cell is a true stamp like 2026-03-13 09:05:00."""
+    if not (iso := _ISO.match(cells[0])):
+        return None
+    layout = f"%Y-%m-%d{iso[1]}%H:%M:%S"
+    stamps = cells.str.head(iso.end()).str.to_datetime(layout, strict=False, cache=False)
+    return None if stamps.has_nulls() else stamps.dt.epoch("s").to_numpy()
+
+
+def _seconds_of_clock(
+    column: Column, fields: _Fields, short_unit: float | None
+) -> tuple[IntArray, BoolArray]:
+    """The seconds since midnight, and which cells no clock could show."""
+    written = fields.written
+    hours, minutes, seconds = fields["hours"], fields["minutes"], fields["seconds"]
     invalid = (minutes > 59) | (seconds > 60)
     if "half" in written:
         invalid |= hours > 12
@@ -98,33 +145,22 @@ def read_stamps(
         elif short_unit != HOUR:
             advice = column.table.wording.short_clock
             raise column.error(0, f"could be minutes:seconds or hours:minutes. {advice}")
-    whole = hours * HOUR + minutes * MINUTE + seconds + field("days") * DAY
-    offsets = field("zone_hours") * HOUR + field("zone_minutes") * MINUTE
-    invalid |= offsets > 15 * HOUR
-    if "year" in written:
-        invalid |= whole > DAY
-    bad.add(column, invalid, "is not a valid time.")
+    whole = hours * HOUR + minutes * MINUTE + seconds + fields["days"] * DAY
+    return whole, (invalid | (whole > DAY) if "year" in written else invalid)
 
-    if "year" in written:
-        if "first" in written:
-            first, second = field("first"), field("second")
-            day, month = order.day_and_month(column, first, second, written["divider"])
-        elif "month_name" in written:
-            day = field("day")
-            month = np.full(len(day), MONTHS.index(written["month_name"].lower()) + 1)
-        else:
-            day, month = field("day"), field("month")
-        year = field("year")
-        never = year + month + day == 0  # as databases write it: 0000-00-00
-        days, exists = days_since_1970(full_year(year, len(written["year"])), month, day)
-        bad.add(column, ~exists & ~never, "is not a date of the calendar.")
-        invalid |= ~exists & ~never
-        whole += days * DAY
 
-    decimals = len(written.get("fraction", ""))
-    rest = np.where(invalid, np.nan, field("fraction") / 10**decimals)
-    zone = "UTC" if written.keys() & {"utc", "zone_sign"} else written.get("zone_name", "").upper()
-    return Stamps(whole, rest, decimals, -offsets if match["zone_sign"] == "-" else offsets, zone)
+def _days_of_date(column: Column, fields: _Fields, order: DateOrder) -> tuple[IntArray, BoolArray]:
+    """The days since 1970, and which cells are in no calendar."""
+    written, year = fields.written, fields["year"]
+    day, month = fields["day"], fields["month"]
+    if "first" in written:
+        first, second = fields["first"], fields["second"]
+        day, month = order.day_and_month(column, first, second, written["divider"])
+    elif "month_name" in written:
+        month = np.full(len(day), MONTHS.index(written["month_name"].lower()) + 1)
+    never = year + month + day == 0  # as databases write it: 0000-00-00
+    days, exists = days_since_1970(full_year(year, len(written["year"])), month, day)
+    return days, ~exists & ~never
 
 
 def full_year(year: IntArray, digits: int) -> IntArray:

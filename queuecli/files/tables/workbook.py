@@ -87,13 +87,17 @@ def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
 
 def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
     """Polars writes the numbers and stamps, which are most of a log."""
-    stamps = [cell if type(cell) is datetime and cell.year > 1904 else None for cell in cells]
-    texts = pl.Series(stamps, dtype=pl.Datetime).dt.to_string("%F %T%.3f")
-    if float in map(type, cells):
+    kinds = set(map(type, cells))
+    texts = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
+    if datetime in kinds:
+        stamps = [cell if type(cell) is datetime and cell.year > 1904 else None for cell in cells]
+        texts = pl.Series(stamps, dtype=pl.Datetime("ms")).cast(pl.String)
+    if float in kinds:
         numbers = [cell if type(cell) is float else None for cell in cells]
         written = pl.Series(numbers, dtype=pl.Float64).cast(pl.String).str.strip_suffix(".0")
         # A fourth decimal keeps 1.234 from looking like a thousand and more.
-        written = written.str.replace(r"\.\d{3}$", "${0}0").str.replace(".", mark, literal=True)
+        written = (written + "0").zip_with(written.str.contains(r"\.[0-9]{3}$"), written)
+        written = written.str.replace(".", mark, literal=True)
         texts = texts.zip_with(texts.is_not_null(), written)
     others = texts.is_null().arg_true()
     rest = [_as_text(cells[place], mark) for place in others.to_list()]
