@@ -1,5 +1,6 @@
 """The roles of columns whose names say nothing, from the order of the times within each row."""
 
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -8,9 +9,8 @@ from queuecli.arrays import FloatArray
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.compact import compact_dates, compact_stamps
 from queuecli.files.tables.patterns import DAY, HOUR, is_date
-from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import BadRows, Column, Table
-from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, Values, read_values
+from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, Values, read_leniently
 from queuecli.logs.names import role_of
 
 _EVENTS = ("arrival", "start", "end")
@@ -74,14 +74,10 @@ def _samples(table: Table, known: dict[str, Column]) -> list[Values]:
         if is_other or not column.holds_values():
             continue
         some = Column(table, column.index, table.sampled_rows)
-        for order in (DateOrder("dmy"), DateOrder("mdy")):
-            try:
-                values = read_values(some, [], order, HOUR, BadRows())
-            except InputError:
-                continue
+        with suppress(InputError):
+            values, _ = read_leniently(some)
             if not values.missing.all():
                 found.append(compact_stamps(values, BadRows()) or values)
-            break
     return found
 
 

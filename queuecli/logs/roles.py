@@ -8,9 +8,9 @@ from queuecli.errors import Caution, InputError
 from queuecli.files.tables.compact import compact_stamps
 from queuecli.files.tables.conditions import parse_condition
 from queuecli.files.tables.patterns import HOUR, UNSAVED
-from queuecli.files.tables.stamps import DateOrder, DateOrderError
+from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import BadRows, Column, Table, listed
-from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_values
+from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_leniently, read_values
 from queuecli.logs.names import SIMULATORS, VAGUE, fate_of, role_of
 from queuecli.logs.ordering import guesses, roles_by_order
 from queuecli.logs.records import Fate, LogOptions
@@ -220,10 +220,7 @@ def _may_be_arrivals(column: Column) -> bool:
 
 def _lone_role(column: Column, notes: list[str]) -> str:
     """Whether a column with no telling name holds arrival times or gaps."""
-    try:
-        values = read_values(column, [], DateOrder(), HOUR, BadRows())
-    except DateOrderError:
-        return "arrival"
+    values, _ = read_leniently(column)
     numbers = values.since()[~values.missing]
     if not len(numbers):
         read_values(column, [], DateOrder())  # which refuses a bad cell by name

@@ -3,7 +3,6 @@
 import operator
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 
 import numpy as np
 import polars as pl
@@ -12,10 +11,9 @@ from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError, shorten
 from queuecli.files.tables.compact import compact_dates, compact_stamps
 from queuecli.files.tables.grid import UNDIVIDED, Grid
-from queuecli.files.tables.patterns import DAY, HOUR, is_date, is_value
-from queuecli.files.tables.stamps import DateOrder, DateOrderError
+from queuecli.files.tables.patterns import DAY, is_date, is_value
 from queuecli.files.tables.table import BadRows, Column, Table
-from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, Values, read_values
+from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, read_leniently, read_values
 from queuecli.limits import LABELS
 
 NO_LABEL = "(empty)"
@@ -93,7 +91,7 @@ def _as_numbers(column: Column, wanted: str, date_order: str | None) -> tuple[Fl
     decimal = (column.table.decimal or "comma") if "," in wanted else "point"
     grid, rows = Grid([wanted], UNDIVIDED), np.zeros(1, int)
     alone = Table(grid, [column.name], rows, rows, decimal, column.table.wording, [])
-    cells, order = _read_in_its_order(column, date_order)
+    cells, order = read_leniently(column, date_order)
     value = read_values(Column(alone, 0, rows), [], order)
     if cells.kind == PLAIN and value.kind in (DATED, CLOCK):
         cells = compact_stamps(cells, BadRows()) or compact_dates(cells, BadRows()) or cells
@@ -113,12 +111,3 @@ def _as_numbers(column: Column, wanted: str, date_order: str | None) -> tuple[Fl
     if value.kind != cells.kind and number != 0:
         raise InputError(f"'{shorten(wanted)}' is {value.kind}, but {column} has {cells.kind}.")
     return numbers, number
-
-
-def _read_in_its_order(column: Column, date_order: str | None) -> tuple[Values, DateOrder]:
-    if date_order is None:
-        with suppress(DateOrderError):
-            order = DateOrder("dmy")
-            return read_values(column, [], order, HOUR, BadRows()), order
-    order = DateOrder(date_order or "mdy", given=date_order is not None)
-    return read_values(column, [], order, HOUR, BadRows()), order

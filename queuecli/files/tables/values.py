@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from queuecli.errors import Caution
 from queuecli.files.tables.headers import unit_of
 from queuecli.files.tables.numbers import are_numbers, read_numbers
 from queuecli.files.tables.patterns import HOUR, MISSING, UNSAVED, match_time
-from queuecli.files.tables.stamps import DateOrder, by_shape, read_stamps
+from queuecli.files.tables.stamps import DateOrder, DateOrderError, by_shape, read_stamps
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 
 PLAIN, MEASURED, CLOCK, DATED = "a plain number", "a number with a unit", "a time", "a date"
@@ -73,7 +74,7 @@ def read_values(
         numeric = are_numbers(cells, "point", "comma")
         is_number[done : done + len(cells)] = numeric.to_numpy()
         number_cells.append(cells.filter(numeric))
-        others = (~numeric).arg_true().to_numpy() + done
+        others = np.flatnonzero(~is_number[done : done + len(cells)]) + done
         for some, alike in by_shape(cells.filter(~numeric)):
             places = others[some]
             if alike[0].lower() in MISSING:
@@ -105,6 +106,16 @@ def read_values(
         values.decimals = max(values.decimals, numbers.decimals)
     _keep_the_usual_kind(values, kinds, bad)
     return values
+
+
+def read_leniently(column: Column, date_order: str | None = None) -> tuple[Values, DateOrder]:
+    """The values in whichever order of day and month fits, with no word of the bad cells."""
+    if date_order is None:
+        with suppress(DateOrderError):
+            order = DateOrder("dmy")
+            return read_values(column, [], order, HOUR, BadRows()), order
+    order = DateOrder(date_order or "mdy", given=date_order is not None)
+    return read_values(column, [], order, HOUR, BadRows()), order
 
 
 def _with_colons(column: Column) -> Iterator[pl.Series]:
