@@ -9,7 +9,7 @@ from importlib import import_module
 from io import BytesIO
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 from queuecli.errors import InputError, located, shorten
 from queuecli.files.opened import note_opened
@@ -27,6 +27,7 @@ _CONTROL_CHARACTERS = [chr(code) for code in (*range(9), *range(14, 27), *range(
 _BLOCK_BYTES = 2**23
 _SHORTEST_BLOCK = 2**20  # characters; so a small file is one block
 _PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}  # by first bytes
+_BESIDE_THE_FILE = re.compile(r"/$|^__MACOSX/|\.xml$")  # in a zip archive
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 850, 866, 874, 932, 949, 950)]
 _CODE_PAGES += ["gb18030", "euc_jp", "koi8_r", "mac_roman"]
 
@@ -64,8 +65,10 @@ def read_bytes(path: str | Path, limit: Limit) -> bytes:
 
 
 def unpacked(data: bytes, limit: Limit) -> bytes:
-    """What gzip, bzip2 or xz data holds, refused as soon as it passes the limit; else the data."""
+    """What packed data holds, refused as soon as it passes the limit; else the data."""
     packer = next((name for mark, name in _PACKERS.items() if re.match(mark, data)), None)
+    if data.startswith(b"PK\x03\x04"):
+        return _unzipped(data, limit)
     if packer is None:
         return data
     try:
@@ -75,6 +78,21 @@ def unpacked(data: bytes, limit: Limit) -> bytes:
         raise
     except Exception:  # each packer has errors of its own
         raise InputError("this compressed file is damaged or cut short.") from None
+
+
+def _unzipped(data: bytes, limit: Limit) -> bytes:
+    """The only file in a zip archive. One with more may be a workbook, and stays as it is."""
+    from zipfile import ZipFile
+
+    try:
+        archive = ZipFile(BytesIO(data))
+        (name,) = (name for name in archive.namelist() if not _BESIDE_THE_FILE.search(name))
+        with archive.open(name) as stream:
+            return _read_stream(stream, limit)
+    except InputError:
+        raise
+    except Exception:  # the reader of workbooks says what is wrong
+        return data
 
 
 def text_blocks(data: bytes, encoding: str | None, notes: list[str]) -> Iterator[str]:
@@ -120,7 +138,7 @@ def _tidied(text: str, lines_before: int) -> str:
     return text
 
 
-def _read_stream(stream: BinaryIO, limit: Limit) -> bytes:
+def _read_stream(stream: IO[bytes], limit: Limit) -> bytes:
     # A pipe has no size to check beforehand, so it is counted as it comes.
     gathered = BytesIO()
     while block := stream.read(min(_BLOCK_BYTES, limit.most + 1)):

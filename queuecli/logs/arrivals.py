@@ -22,6 +22,13 @@ def find_arrivals(timeline: Timeline, bad: BadRows, notes: list[str]) -> bool:
     if (waits := timeline.lengths.get("wait")) is not None:
         REFUSE.add(timeline.columns["wait"], np.isnan(waits), "leaves the arrival unknown.")
         times["arrival"] = times["start"] - waits
+        if (np.diff(times["start"]) >= 0).all() and (np.diff(times["arrival"]) < 0).any():
+            notes.append(
+                Caution(
+                    f"The waits were taken to end at {timeline.lead}. If they begin there, as "
+                    f"when a call starts, give --arrival-column {timeline.lead.index + 1}."
+                )
+            )
         timeline.clock = None if timeline.clock is None else timeline.clock - waits
         return True
     notes.append(

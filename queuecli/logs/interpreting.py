@@ -19,6 +19,7 @@ from queuecli.logs.names import role_of
 from queuecli.logs.records import Log, LogOptions
 from queuecli.logs.roles import ColumnsError, assign_roles, describe_roles
 from queuecli.logs.rows import read_rows
+from queuecli.logs.simulators import only_arrivals
 from queuecli.logs.timeline import TooFewCustomersError
 
 MOST_BAD = 0.1  # the share of rows that may be left out unasked
@@ -38,7 +39,7 @@ def interpret(source: Source, options: LogOptions) -> dict[str, Log]:
             separator=options.separator,
             join_sheets=True,
         )
-        table = rows_where(table, options.where, options.date_order)
+        table = only_arrivals(rows_where(table, options.where, options.date_order))
         try:
             return _read_table(table, options)
         except ColumnsError as error:

@@ -1,7 +1,6 @@
 """What the names of a log's columns mean, and the words for what became of a customer."""
 
 import re
-from typing import NamedTuple
 
 from queuecli.files.tables.headers import JOINED_UNIT, words_of
 from queuecli.files.tables.patterns import UNIT_SECONDS
@@ -20,7 +19,10 @@ _GAP = (
     "(?:(?:inter|between|since(?:last|previous))arr(?:ivals?)?(?:gaps?)?|iat|headways?"
     "|(?:arrival)?(?:gaps?|intervals?)|zwischenankunfts?)"
 )
-_BEFORE = "(?:customer|cust|client|patient|job|call|request|time|hora|heure|t)?(?:of|de|d)?"
+_BEFORE = (
+    "(?:customer|cust|client|patient|job|call|request|transaction|consultation|time|hora|heure|t)?"
+    "(?:of|de|d)?"
+)
 _AFTER = "(?:date(?=time)|times?|stamps?|ts|at|clock|utc|local|epoch|unix|zeit)*"
 _LINE = "(?:queue|q|line)"
 _JOINING = f"{_LINE}(?:start|entry|enter(?:ed)?|join(?:ed)?|in)|(?:enter|join)(?:ed)?{_LINE}"
@@ -42,8 +44,8 @@ _EXACT_NAMES = {
     "end date": f"{_SERVICE}?{_END}date",
 }
 _VAGUE_NAMES = {
-    "arrival": "(?:date)?time(?:s|stamp)?|ts|clock|uhrzeit|zeit|"
-    f"(?:created|received|submit(?:ted)?|enter(?:ed)?|entry|joined|(?:en)?queued){_AFTER}|"
+    "arrival": "(?:date)?time(?:s|stamp|local|iso)?|ts|clock|uhrzeit|zeit|"
+    f"(?:created|received|submit(?:ted)?|enter(?:ed)?|entry|joined|queued|enqueued?){_AFTER}|"
     f"(?:{_JOINING}){_AFTER}",
     "service": "durations?|dauer|duree|runtime|(?:avg)?talk(?:time|duration)",
     "outcome": "(?:call)?(?:outcome|status|result|disposition)|"
@@ -62,45 +64,11 @@ _NOT_TIMES |= {"mean", "avg", "average", "total", "wait", "waiting", "delay", "d
 
 
 _GAVE_UP = re.compile(
-    rf"(?:call|caller|customer)?{_GIVING_UP}\w*|h[au]ng|aban|gaveup|lwbs|leftwithout\w*|missed|unanswered"
+    rf"(?:call|caller|customer)?{_GIVING_UP}\w*|h[au]ng|aban|gaveup|lwbs|leftwithout\w*|"
+    "missed|unanswered|noanswer|notanswered"
 )
 _TURNED_AWAY = re.compile(r"bau?lk(?:ed)?|reject(?:ed|ion)|blocked|turnedaway")
 _YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
-
-
-class Simulator(NamedTuple):
-    name: str
-    telling: tuple[str, ...]  # names that no other file has together
-    roles: dict[str, str]
-    station: str  # the column that says which queue a record is of
-
-
-SIMULATORS = (
-    Simulator(
-        "Ciw",
-        ("arrival_date", "service_start_date", "service_end_date", "exit_date"),
-        {
-            "arrival": "arrival_date",
-            "start": "service_start_date",
-            "end": "service_end_date",
-            "exit": "exit_date",
-            "outcome": "record_type",
-        },
-        "node",
-    ),
-    Simulator(
-        "simmer",
-        ("start_time", "end_time", "activity_time"),
-        {
-            "arrival": "start_time",
-            "end": "end_time",
-            "service": "activity_time",
-            "outcome": "finished",
-            "group": "replication",
-        },
-        "resource",
-    ),
-)
 
 
 def role_of(name: str) -> tuple[str, int] | None:

@@ -24,6 +24,9 @@ def roles_by_order(table: Table, known: dict[str, Column], notes: list[str]) -> 
         return {}
     samples = _samples(table, known)
     events = _in_order(_instants(samples))
+    places = [values.column.index for values in events]
+    if "arrival" in known and known["arrival"].index in places:  # earlier times are no part of it
+        events = events[places.index(known["arrival"].index) :]
     if len(events) != 3 or (events[0].kind == PLAIN and not _looks_like_a_queue(events)):
         return {}
     columns = (Column(table, values.column.index, table.rows) for values in events)

@@ -6,14 +6,14 @@ import numpy as np
 
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.compact import compact_stamps
-from queuecli.files.tables.conditions import parse_condition
 from queuecli.files.tables.patterns import HOUR, UNSAVED
 from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_leniently, read_values
-from queuecli.logs.names import SIMULATORS, VAGUE, fate_of, role_of
+from queuecli.logs.names import VAGUE, fate_of, role_of
 from queuecli.logs.ordering import guesses, roles_by_order
 from queuecli.logs.records import Fate, LogOptions
+from queuecli.logs.simulators import simulator_roles
 
 Roles = dict[str, Column]
 Candidates = dict[str, list[tuple[int, Column]]]  # for each role, with how sure each name is
@@ -54,7 +54,7 @@ def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
     _check_distinct(roles)
     if not roles.keys() & {"arrival", "gap"}:
         table.check_commas([])
-        roles = _simulator_roles(table, options, roles, notes) | roles
+        roles = simulator_roles(table, options, roles, notes) | roles
     taken = {column.index for role, column in roles.items() if role != "group"}
     candidates = _candidates([c for c in table.columns() if c.index not in taken], notes)
     if not roles.keys() & {"arrival", "gap"}:
@@ -86,26 +86,6 @@ def _check_distinct(roles: Roles) -> None:
             raise InputError(
                 f"--{seen[column.index]}-column and --{role}-column both name {column}."
             )
-
-
-def _simulator_roles(table: Table, options: LogOptions, named: Roles, notes: list[str]) -> Roles:
-    """The records of a simulator have fixed names, which mean something else elsewhere."""
-    by_name = {column.name: column for column in table.columns()}
-    for simulator in SIMULATORS:
-        if not by_name.keys() >= set(simulator.telling):
-            continue
-        notes.append(f"Read as the records of {simulator.name}.")
-        station = by_name.get(simulator.station)
-        chosen = [options.by, options.group_column, *(parse_condition(c)[0] for c in options.where)]
-        is_chosen = station in [table.column(name) for name in chosen if name]
-        if station and not is_chosen and len(labels := station.labels()[1]) > 1:
-            raise InputError(
-                f"{station} shows {len(labels)} queues. Take one with --where "
-                f"'{station.name}={labels[0]}', or each in turn with --by {station.name}."
-            )
-        free = {name: column for name, column in by_name.items() if column not in named.values()}
-        return {role: free[name] for role, name in simulator.roles.items() if name in free}
-    return {}
 
 
 def _candidates(columns: list[Column], notes: list[str]) -> Candidates:

@@ -15,6 +15,7 @@ from queuecli.logs.days import HALF_DAY, midnights_passed, read_dates, read_labe
 
 EVENTS = ("arrival", "start", "end", "exit")
 LENGTHS = ("gap", "service", "wait")
+_YEAR_9999 = 253_370_764_800  # in seconds since 1970
 
 
 class TooFewCustomersError(InputError):
@@ -120,8 +121,18 @@ def _beside(
             zeros &= ~no_start
         return event, zeros & ~_is_midnight(event, lead, zeros)
     never = (zeros | (event.since() == -1)) & (lead.since() >= 0)
+    if event.kind == lead.kind == DATED:
+        never |= _are_placeholders(event, lead)
     _check_comparable(event, lead, ~never & ~event.missing)
     return event, never
+
+
+def _are_placeholders(event: Values, lead: Values) -> BoolArray:
+    """For "never", databases write a midnight that is past, as 1900-01-01, or the year 9999."""
+    found: BoolArray = event.whole >= _YEAR_9999
+    past = np.flatnonzero(event.whole < lead.whole)
+    found[past] = (event.whole[past] % DAY == 0) & (lead.whole[past] % DAY != 0)
+    return found
 
 
 def _place_in_days(

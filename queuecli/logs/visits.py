@@ -85,6 +85,8 @@ def _written_fates(timeline: Timeline, services: FloatArray | None) -> IntArray:
     codes, labels = column.labels()
     meanings = [fate_of(column.name, label) for label in labels]
     fates = np.array([*meanings, Fate.SERVED], np.int8)[codes]  # the last is for an empty cell
+    if column.name == "finished" and "end" in timeline.times:  # simmer's, if still in the system
+        fates[np.isnan(timeline.times["end"])] = Fate.UNFINISHED
     if services is not None:
         # With no start, the "duration" of an abandoned call may be that of its ringing.
         may_have_rung = (fates == Fate.ABANDONED) & ("start" not in timeline.times)

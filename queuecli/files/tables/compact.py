@@ -15,6 +15,7 @@ _MOSTLY = 0.9  # of the cells must fit a layout; the others are mistakes
 _DATE_LAYOUTS = ("yyyymmdd", "ddmmyyyy", "mmddyyyy", "yymmdd", "ddmmyy", "mmddyy")
 # In capitals, the time of day: hours, minutes, seconds and thousandths.
 _STAMP_LAYOUTS = ("yyyymmddHHMMSS", "yyyymmddHHMM", "yyyymmddHHMMSSFFF", "yymmddHHMMSS")
+_YEAR_LAST_LAYOUTS = ("ddmmyyyyHHMMSS", "mmddyyyyHHMMSS", "ddmmyyyyHHMM", "mmddyyyyHHMM")
 
 
 def compact_stamps(values: Values, bad: BadRows) -> Values | None:
@@ -22,23 +23,26 @@ def compact_stamps(values: Values, bad: BadRows) -> Values | None:
     if values.kind != PLAIN or values.whole.max() < 10**10:
         return None
     readings = (_read_as(values, layout) for layout in _STAMP_LAYOUTS)
-    return _accept(values, next(filter(None, readings), None), bad)
+    reading = next(filter(None, readings), None) or _closest(values, _YEAR_LAST_LAYOUTS)
+    return _accept(values, reading, bad)
 
 
 def compact_dates(values: Values, bad: BadRows) -> Values | None:
-    """Numbers such as 990131 as dates; None if they are not.
-
-    130326 is a date in two layouts. The one that puts the days closest together is taken.
-    """
+    """Numbers such as 990131 as dates; None if they are not."""
     if values.kind != PLAIN or not np.nanmax(values.since(), initial=0) >= 10_101:
         return None
-    readings = filter(None, (_read_as(values, layout) for layout in _DATE_LAYOUTS))
+    return _accept(values, _closest(values, _DATE_LAYOUTS), bad)
+
+
+def _closest(values: Values, layouts: tuple[str, ...]) -> tuple[Values, BoolArray] | None:
+    """130326 is a date in two layouts. The one that puts the days closest together is taken."""
+    readings = filter(None, (_read_as(values, layout) for layout in layouts))
 
     def merit(reading: tuple[Values, BoolArray]) -> tuple[int, int]:
         dates, valid = reading
         return int(np.count_nonzero(~valid)), int(np.ptp(dates.whole[valid]))
 
-    return _accept(values, min(readings, key=merit, default=None), bad)
+    return min(readings, key=merit, default=None)
 
 
 def compact_clock(values: Values) -> Values:
@@ -74,9 +78,12 @@ def _read_as(values: Values, layout: str) -> tuple[Values, BoolArray] | None:
     """The stamps and which of them are valid, if most are."""
     digits = _digits(values)
     year = full_year(_field(digits, layout, "y"), layout.count("y"))
+    is_likely = (year >= 1900) & (year < 2200) & (digits < 10 ** len(layout))
+    if np.count_nonzero(is_likely) < _MOSTLY * np.count_nonzero(digits):
+        return None
     days, valid = days_since_1970(year, _field(digits, layout, "m"), _field(digits, layout, "d"))
     seconds, on_the_dial = _clock(digits, layout)
-    valid &= on_the_dial & (year >= 1900) & (year < 2200) & (digits < 10 ** len(layout))
+    valid &= on_the_dial & is_likely
     if not valid.any() or np.count_nonzero(valid) < _MOSTLY * np.count_nonzero(digits):
         return None
     rest = values.rest % 1 + _field(digits, layout, "F") / 1000

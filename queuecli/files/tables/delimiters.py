@@ -81,6 +81,8 @@ def _guess(sample: str, decimal: str | None) -> tuple[str, bool]:
         return 2 * trial.digits if named or trial.width > 1 else -1
 
     delimiter = max(trials, key=merit)
+    if delimiter == BLANKS and (steady := _steady_mark(sample)):
+        return steady, False
     commas, whole = trials[","], trials[UNDIVIDED]
     one_name = not commas.header or re.fullmatch(rf"[^,]+, *(?:{_UNITS})", commas.header)
     if delimiter == "," and one_name and commas.width == 2 and commas.digits == whole.digits:
@@ -90,6 +92,15 @@ def _guess(sample: str, decimal: str | None) -> tuple[str, bool]:
         return ",", decimal is None
     only_stamps = whole.digits == trials[BLANKS].digits and _DATE_AND_CLOCK.search(sample)
     return (UNDIVIDED if delimiter == BLANKS and only_stamps else delimiter), False
+
+
+def _steady_mark(sample: str) -> str | None:
+    """One that stands equally often in a header and every row, even if no cell can be read."""
+    lines = list(filter(None, sample.split("\n")[:-1]))[:_SAMPLE_ROWS]
+    if len(lines) < 3 or re.search("[0-9]", lines[0]):
+        return None
+    marks = (mark for mark in ";|," if mark in lines[0])
+    return next((mark for mark in marks if len({line.count(mark) for line in lines}) == 1), None)
 
 
 def _sample(text: str) -> str:

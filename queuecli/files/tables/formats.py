@@ -6,6 +6,7 @@ So a cell means the same, and gets the same message, in whatever form it came.
 import re
 from collections.abc import Iterable, Iterator
 from io import BytesIO
+from itertools import islice
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -23,12 +24,14 @@ _WORKLOAD_NAMES = (
 )
 _WORKLOAD_LINE = re.compile(r"[ \t]*(?:-?[\d.]+[ \t]+){17}-?[\d.]+[ \t]*")
 # The common and combined log formats, perhaps after a virtual host and before further fields.
-_ACCESS_NAMES = "host,ident,user,time,request,status,bytes,referer,agent"
+_ACCESS_NAMES = "host,ident,user,time,request,status,bytes,referer,agent,rt,last field"
 _QUOTED = r'"((?:[^"\\]|\\.)*)"'
 _ACCESS_LINE = (
-    r"^(?:\S+ )*?(\S+) (\S+) (\S+) \[(\d\d?/\w{3}/\d{4}:[^\]]+)\] "
-    rf"{_QUOTED} (\S+) (\S+)(?: {_QUOTED} {_QUOTED})?(?:.* (\S+))?.*$"
+    r"^(?:\S+ )*?(\S+)(?: (\S+) (\S+))? \[(\d[^\]]+:\d\d[^\]]*)\] "
+    rf'"(.*?)" (\d+|-) (\S+)(?: {_QUOTED} {_QUOTED})?'
+    r"(?:.*? (?:rt|request_time)=(\S+))?(?:.* (\S+))?.*$"
 )
+_CANCELLED_IN_LINE = r"^((?:\S+\t){3})0(\t(?:\S+\t){6}5\t)"  # a run time of 0, and status 5
 
 
 class Known(NamedTuple):
@@ -40,8 +43,8 @@ class Known(NamedTuple):
 
 def from_text(top: str, blocks: Iterable[str], file_name: str) -> Known | None:
     """The text of `blocks`, which begin with `top`, if it has a format that is known."""
-    lines = [line for line in top[: 2**17].split("\n") if line.strip()]
-    records = [line for line in lines if not line.lstrip().startswith(";")][:5]
+    lines = list(filter(str.strip, top[: 2**17].split("\n")))
+    records = list(islice((line for line in lines if not line.lstrip().startswith(";")), 5))
     if not records:
         return None
     is_marked = lines[0] != records[0] or ".swf" in file_name.lower() or " -1 " in records[0]
@@ -49,12 +52,12 @@ def from_text(top: str, blocks: Iterable[str], file_name: str) -> Known | None:
         note = "Read as the Standard Workload Format, in which -1 is no value."
         return Known(_WORKLOAD_NAMES.split(","), map(_workload, blocks), "\t", (note,))
     if any(re.match(_ACCESS_LINE, line[:4000]) for line in records):
-        names = [*_ACCESS_NAMES.split(","), "last field"]
-        return Known(names, map(_access, blocks), "\t", ("Read as a web server's log.",))
+        note = "Read as a web server's log."
+        return Known(_ACCESS_NAMES.split(","), map(_access, blocks), "\t", (note,))
     if lines[0].startswith("#") and any(line.startswith("#Fields: ") for line in lines[:10]):
         return Known(None, map(_extended, blocks), " ")
-    if all(line.startswith('{"') for line in records):
-        return _from_json_lines("".join(blocks))
+    if re.match(r'\s*(?:\[\s*\{\s*|\{ *)"', top):
+        return _from_json("".join(blocks))
     return None
 
 
@@ -68,11 +71,12 @@ def _text(lines: pl.Series) -> str:
 
 def _workload(block: str) -> str:
     lines = _lines(block).str.replace(";.*", "").str.strip_chars().str.replace_all(r"\s+", "\t")
+    lines = lines.str.replace(_CANCELLED_IN_LINE, "${1}${2}")
     return _text(lines.str.replace_all(r"-1(?:\.0+)?\b", ""))
 
 
 def _access(block: str) -> str:
-    fields = "\t".join(f"${{{number}}}" for number in range(1, 11))
+    fields = "\t".join(f"${{{number}}}" for number in range(1, 12))
     lines = _lines(block).str.replace_all("\t", " ").str.replace(_ACCESS_LINE, fields)
     return _text(lines.str.replace_all('"', "", literal=True))
 
@@ -82,11 +86,13 @@ def _extended(block: str) -> str:
     return _text(_lines(block).str.replace("^#Fields: ", "").str.replace("^#.*", ""))
 
 
-def _from_json_lines(text: str) -> Known:
+def _from_json(text: str) -> Known:
+    read = pl.read_json if text.lstrip().startswith("[") else pl.read_ndjson
     try:
-        return from_frame(pl.read_ndjson(text.encode(), infer_schema_length=None))
+        return from_frame(read(text.encode(), infer_schema_length=None))
     except pl.exceptions.PolarsError as error:
-        raise InputError(f"this is not one JSON object a line ({_reason(error)}).") from None
+        problem = "this is not one JSON object a line, or a list of them"
+        raise InputError(f"{problem} ({_reason(error)}).") from None
 
 
 def is_parquet(data: bytes) -> bool:

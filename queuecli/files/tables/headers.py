@@ -38,6 +38,8 @@ def unit_of(name: str) -> float | None:
 
 def is_unit(cell: str) -> bool:
     """Whether a cell holds nothing but a unit, as in a second header row."""
+    if re.search("[0-9]", cell):
+        return False
     return bool(unit_of(cell)) and set(words_of(cell)) <= {*UNIT_SECONDS, "in", "hh", "mm", "ss"}
 
 

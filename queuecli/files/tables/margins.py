@@ -19,6 +19,7 @@ _SUMMARY = re.compile(
     rf"(?:({_TOTAL})|sum|mean|average|avg|median|count|min(?:imum)?|max(?:imum)?|std(?:ev)?)\b",
     re.IGNORECASE,
 )
+_FAILED_SUM = re.compile(r"[-+]?(?:inf(?:inity)?|\u221e)|#[\w/]+[!?]|err:\d+|\?", re.IGNORECASE)
 _COMMENT = r"(?:#|//|%)(?:[ #]|$)|#[a-z][^,;\t]*$"
 _RULE = r"[+|: \t]*[-=_]{3}[-=+|:_ \t]*$|```\w*$"
 
@@ -78,7 +79,9 @@ def find_records(
 
 
 def _holds_value(cells: list[str]) -> bool:
-    # A mistyped number (1.2.3, 12x) must be reported as one, not taken for a name.
+    # A mistyped or failed number (1.2.3, 12x, #DIV/0!) must be reported, not taken for a name.
+    if cells and all(map(_FAILED_SUM.fullmatch, cells)):
+        return True
     return any(
         is_value(cell) or re.fullmatch(r"[-+.,:\d]*\d[a-zA-Z]?[.,:\d]*", cell[:40])
         for cell in cells

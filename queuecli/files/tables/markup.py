@@ -1,4 +1,4 @@
-"""What calamine does not tell of a zipped workbook: hidden rows, unsaved formulas and size.
+"""What calamine does not tell of a zipped workbook: hidden rows, failed formulas and size.
 
 The size is needed beforehand, since calamine fills the whole rectangle around a sheet's values.
 """
@@ -14,6 +14,7 @@ _BYTES_IN_A_CELL = 16  # counted for each, empty or not
 _FORMULA = re.compile(
     rb'<c r="([A-Z]+)(\d+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?'
 )
+_ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>/]*>.*?<v>([^<]*)</v>')
 _FAR_VALUE = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
 _ODS_ROW = re.compile(rb"<table:table-row\b([^>]*?)(?:/>|>(.*?)</table:table-row>)", re.DOTALL)
 _ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b([^>]*)>")
@@ -23,6 +24,7 @@ class Markup(NamedTuple):
     cells: int = 0
     hidden_rows: int = 0
     unsaved: tuple[tuple[int, int], ...] = ()  # the row and column of each, from 0
+    errors: tuple[tuple[int, int, str], ...] = ()  # the same, and a text such as #DIV/0!
 
 
 def check_size(cells: int) -> None:
@@ -60,7 +62,11 @@ def _xlsx_sheet(xml: bytes) -> Markup:
         if all_zero or not (value or b't="str"' in attributes)
     )
     hidden = re.findall(rb'<row [^>]*hidden="(?:1|true)"[^>/]*>', xml) if b"hidden" in xml else []
-    return Markup(width * int(last_row[1]) if last_row else 0, len(hidden), unsaved)
+    errors = tuple(
+        (int(row) - 1, _column_number(letters) - 1, text.decode())
+        for letters, row, text in (_ERROR.findall(xml) if b't="e"' in xml else [])
+    )
+    return Markup(width * int(last_row[1]) if last_row else 0, len(hidden), unsaved, errors)
 
 
 def _column_number(letters: bytes) -> int:

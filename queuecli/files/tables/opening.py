@@ -120,7 +120,9 @@ def _choose_sheets(
     by_header: dict[tuple[str, ...], list[str]] = {}
     for title in likely:
         header = "\t".join(map(simplified, tables[title].names)).rstrip("\t")
-        by_header.setdefault(tuple(header.split("\t")), []).append(title)
+        names = tuple(header.split("\t"))
+        key = next((other for other in by_header if _begin_alike(names, other)), names)
+        by_header.setdefault(key, []).append(title)
     series = [titles for header, titles in by_header.items() if any(header) and len(titles) > 1]
     choose = f"Choose with {tables[likely[0]].wording.sheet}."
     if not join or len(series) != 1:
@@ -129,6 +131,12 @@ def _choose_sheets(
     if others := [title for title in likely if title not in series[0]]:
         table.notes.append(Caution(f"Left out {_quoted(others)}, with another header. {choose}"))
     return table
+
+
+def _begin_alike(some: tuple[str, ...], others: tuple[str, ...]) -> bool:
+    """One day's sheet may have a further column, such as remarks."""
+    shared = min(len(some), len(others))
+    return shared > 1 and some[:shared] == others[:shared]
 
 
 def _joined(tables: dict[str, Table], sheets: dict[str, Sheet]) -> Table:

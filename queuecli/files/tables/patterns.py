@@ -18,7 +18,9 @@ UNIT_SECONDS: dict[str, float] = {
     for spelling in spellings.split()
 }
 MISSING = ("", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "unknown", "\\n")
+MISSING += (".", "\u2013", "\u2014", "--:--", "--:--:--")
 UNSAVED = "(a formula with no saved value)"  # stands in such a cell of a workbook
+AFTERNOON = ("p", "下午", "午後", "오후")  # as in p.m.
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _FLAGS = re.ASCII | re.IGNORECASE
@@ -40,31 +42,46 @@ NUMBER = {"point": _number(".", ","), "comma": _number(",", ".")}
 _MONTH_NAME = rf"(?P<month_name>{'|'.join(MONTHS)})[a-z]{{0,6}}\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DATES = (
-    r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-    rf"(?P<first>\d\d?)(?P<divider>[-/.]) ?(?P<second>\d\d?)(?P=divider) ?{_YEAR}",
+    r"(?P<year>\d{4})(?:[-/]|[.年년] ?)(?P<month>\d\d?)(?:[-/]|[.月월] ?)(?P<day>\d\d?)[.日일]?",
+    rf"(?P<first>\d\d?)(?P<divider>[-/.]) ?(?P<second>\d\d?)(?P=divider) ?{_YEAR}\.?",
     rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?{_MONTH_NAME}[-/ ,]{{0,2}}{_YEAR}",
     rf"{_MONTH_NAME} +(?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
 )
 _COMPACT_DATE = r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}[.,]? +)?"
-_FRACTION = r"(?:[.,](?P<fraction>\d{1,18}))?"
+_FRACTION = r"(?:(?:[.,]|(?<=:\d\d:\d\d):(?=\d{3}))(?P<fraction>\d{1,18}))?"
 _ZONE = (
     r"(?: ?(?P<utc>z|utc|gmt))?"
     r"(?: ?(?P<zone_sign>[+-])(?P<zone_hours>\d\d?)(?::?(?P<zone_minutes>\d\d))?)?"
-    r"(?: (?P<zone_name>[a-z]{2,3}t))?"
+    r"(?: (?P<zone_name>[a-z]{2,3}t)|\[[\w/]+\])?"
 )
-_CLOCK = (
-    rf"(?P<hours>\d{{1,6}}):(?P<minutes>\d\d?)(?::(?P<seconds>\d\d?))?{_FRACTION}"
-    rf"(?: ?(?P<half>[ap])\.? ?m\.?)?{_ZONE}"
+
+
+def _clock(divider: str) -> str:
+    return (
+        r"(?:(?P<half_before>[上下]午|午[前後]|오[전후]) ?)?"
+        rf"(?P<hours>\d{{1,6}})(?:{divider})(?P<minutes>\d\d?)(?:(?:{divider})(?P<seconds>\d\d?))?"
+        rf"{_FRACTION}(?: ?(?P<half>[ap])\.? ?m\.?| uhr)?{_ZONE}"
+    )
+
+
+# Only after a date is 9.05.30 surely a time of day.
+_CLOCK_OF_DATE = _clock(r":|\.(?=\d\d\.\d\d)|(?<=\.\d\d)\.")
+_COMPACT_CLOCK = rf"(?P<hours>\d\d)(?P<minutes>\d\d)(?P<seconds>\d\d)?{_FRACTION}{_ZONE}"
+_SPELLED = (  # 1h 5m, 2 min 30 s, 9h05, and ISO 8601's PT1M30S
+    r"(?P<spelled>(?:pt)?(?=\d)(?:(?P<hours>\d{1,6}) ?h(?:rs?)? ?)?"
+    r"(?:(?P<minutes>\d{1,6}) ?(?:m(?:ins?)? ?|(?<=h\d\d)$))?"
+    rf"(?:(?P<seconds>\d{{1,9}}){_FRACTION} ?s(?:ecs?)?)?)"
 )
 _TIMES = [
     re.compile(pattern, _FLAGS)
     for pattern in (
-        rf"(?:(?P<days>\d{{1,5}}) days?,? )?{_CLOCK}",
-        *(rf"{_WEEKDAY}{date}(?:(?:[T_:]|,? +(?:at )?){_CLOCK})?" for date in _DATES),
-        rf"{_COMPACT_DATE}[T_ ]{_CLOCK}",
-        rf"{_COMPACT_DATE}(?:T|[-_ ](?=\d{{6}}))"
-        rf"(?P<hours>\d\d)(?P<minutes>\d\d)(?P<seconds>\d\d)?{_FRACTION}{_ZONE}",
+        rf"(?:(?P<days>\d{{1,5}}) days?,? )?{_clock(':')}",
+        *(rf"{_WEEKDAY}{day}(?:(?:[-T_:]|,? +(?:at |- )?){_CLOCK_OF_DATE})?" for day in _DATES),
+        rf"{_WEEKDAY}{_MONTH_NAME} +(?P<day>\d\d?) {_clock(':')} {_YEAR}",  # as `date` prints it
+        rf"{_COMPACT_DATE}[T_ ]{_clock(':')}",
+        rf"{_COMPACT_DATE}(?:T|[-_ ](?=\d{{6}})|(?=[\d.]{{6,}}[-+z])){_COMPACT_CLOCK}",
+        _SPELLED,
     )
 ]
 
@@ -77,7 +94,7 @@ def match_time(text: str) -> re.Match[str] | None:
 def is_date(text: str) -> bool:
     """Whether a cell holds a date and no time of day."""
     match = match_time(text)
-    return match is not None and match["hours"] is None
+    return match is not None and "year" in match.re.groupindex and match["hours"] is None
 
 
 def is_number(text: str) -> bool:

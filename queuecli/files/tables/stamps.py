@@ -14,7 +14,7 @@ import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError
-from queuecli.files.tables.patterns import DAY, HOUR, MINUTE, MONTHS
+from queuecli.files.tables.patterns import AFTERNOON, DAY, HOUR, MINUTE, MONTHS
 from queuecli.files.tables.table import BadRows, Column
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:[0-5]\d")
@@ -103,7 +103,8 @@ def read_stamps(
         invalid |= offsets > 15 * HOUR
     decimals = len(fields.written.get("fraction", ""))
     rest = np.where(invalid, np.nan, fields["fraction"] / 10**decimals)
-    return Stamps(whole, rest, decimals, -offsets if match["zone_sign"] == "-" else offsets, zone)
+    is_behind = fields.written.get("zone_sign") == "-"
+    return Stamps(whole, rest, decimals, -offsets if is_behind else offsets, zone)
 
 
 class _Fields:
@@ -136,9 +137,11 @@ def _seconds_of_clock(
     written = fields.written
     hours, minutes, seconds = fields["hours"], fields["minutes"], fields["seconds"]
     invalid = (minutes > 59) | (seconds > 60)
-    if "half" in written:
+    if "spelled" in written:
+        invalid[:] = False  # 90m 5s is a length like any other
+    elif half := written.get("half") or written.get("half_before"):
         invalid |= hours > 12
-        hours = hours % 12 + (12 if written["half"].lower() == "p" else 0)
+        hours = hours % 12 + (12 if half.lower() in AFTERNOON else 0)
     elif not written.keys() & {"year", "seconds", "days"}:
         if "fraction" in written or short_unit in (1, MINUTE):
             hours, minutes, seconds = seconds, hours, minutes

@@ -21,6 +21,7 @@ UNSAVED_ADVICE = "Open the workbook in a spreadsheet program and save it again."
 
 _KINDS = (PLAIN, MEASURED, CLOCK, DATED)
 _DOTTED_CLOCK = r"^([0-2]?[0-9])\.([0-5][0-9])\.([0-5][0-9])$"
+_LONG_STAMP = r"^((?:19|20)[0-9]{6})([0-9]{6})([0-9]{6,9})$"  # too many digits for an integer
 _SURE_TOTAL = 8  # rows; among fewer, the last may equal the sum of the others by chance
 
 
@@ -70,7 +71,8 @@ def read_values(
     kinds = np.zeros(size, np.int8)  # places in _KINDS
     is_number = np.zeros(size, bool)
     number_cells, zones, done = [], set[str](), 0
-    for cells in _with_colons(column):
+    is_spelled = False
+    for cells in _punctuated(column):
         numeric = are_numbers(cells, "point", "comma")
         is_number[done : done + len(cells)] = numeric.to_numpy()
         number_cells.append(cells.filter(numeric))
@@ -85,6 +87,7 @@ def read_values(
                 continue
             stamps = read_stamps(column.only(places), alike, match, order, unit or short_unit, bad)
             kinds[places] = _KINDS.index(DATED if "year" in match.re.groupindex else CLOCK)
+            is_spelled |= "spelled" in match.re.groupindex
             whole[places], values.rest[places] = stamps.whole, stamps.rest
             values.decimals = max(values.decimals, stamps.decimals)
             if stamps.zone:
@@ -104,6 +107,10 @@ def read_values(
         whole[is_number], values.rest[is_number] = numbers.whole, numbers.rest
         kinds[is_number] = np.where(numbers.has_unit, _KINDS.index(MEASURED), _KINDS.index(PLAIN))
         values.decimals = max(values.decimals, numbers.decimals)
+    if is_spelled:  # 45s and 2m stand among cells such as 1m 30s
+        measured = (kinds == _KINDS.index(MEASURED)) & ~values.missing
+        whole[measured], values.rest[measured] = np.divmod(values.rest[measured], 1)
+        kinds[measured] = _KINDS.index(CLOCK)
     _keep_the_usual_kind(values, kinds, bad)
     return values
 
@@ -118,14 +125,20 @@ def read_leniently(column: Column, date_order: str | None = None) -> tuple[Value
     return read_values(column, [], order, HOUR, BadRows()), order
 
 
-def _with_colons(column: Column) -> Iterator[pl.Series]:
-    """The cells, with 9.05.30 as 9:05:30 if the last field varies too much to be a year."""
+def _punctuated(column: Column) -> Iterator[pl.Series]:
+    """The cells, with the usual marks in times that would pass for dates or numbers."""
     dotted = filter(None, map(re.compile(_DOTTED_CLOCK).fullmatch, column.sample()))
     fields = [(int(match[2]), int(match[3])) for match in dotted]
-    is_varied = len({seconds for _, seconds in fields}) >= 8
+    is_varied = len({seconds for _, seconds in fields}) >= 8  # too much so for a year
     is_clock = is_varied and max(minutes for minutes, _ in fields) > 12
+    has_long_stamps = any(re.fullmatch(_LONG_STAMP, cell) for cell in column.sample())
     for cells in column.blocks():
-        yield cells.str.replace(_DOTTED_CLOCK, "${1}:${2}:${3}") if is_clock else cells
+        if is_clock:
+            yield cells.str.replace(_DOTTED_CLOCK, "${1}:${2}:${3}")
+        elif has_long_stamps:
+            yield cells.str.replace(_LONG_STAMP, "${1}T${2}.${3}")
+        else:
+            yield cells
 
 
 def _keep_the_usual_kind(values: Values, kinds: IntArray, bad: BadRows) -> None:
@@ -146,6 +159,8 @@ def _keep_the_usual_kind(values: Values, kinds: IntArray, bad: BadRows) -> None:
 def check_durations(values: Values, bad: BadRows = REFUSE) -> None:
     if values.kind == DATED:
         REFUSE.add(values.column, ~values.missing, "is a date, not a length of time.")
+    # The difference of two equal times may come out as -1e-15.
+    values.rest[(values.rest < 0) & (values.rest > -1e-9)] = 0
     bad.add(values.column, values.since() < 0, "is negative, which a length of time cannot be.")
 
 

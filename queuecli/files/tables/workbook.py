@@ -15,7 +15,6 @@ from queuecli.files.tables.patterns import UNSAVED
 from queuecli.limits import WORKBOOK_BYTES
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ODS_LENGTH = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")  # as calamine leaves one of a day or more
 _NOT_IN_A_CELL = re.compile('[\x00-\x1f"]')
 
 
@@ -75,9 +74,9 @@ def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
     if markup.unsaved:
         unsaved = counted(len(markup.unsaved), "formula")
         notes.append(Caution(f"The sheet has {unsaved} with no saved value."))
-    for row, column in markup.unsaved:
+    for row, column, text in (*markup.errors, *((*place, UNSAVED) for place in markup.unsaved)):
         if row < len(rows) and column < len(rows[row]):
-            rows[row][column] = UNSAVED
+            rows[row][column] = text
     columns = [_as_texts(cells, mark) for cells in zip(*rows, strict=True)]
     WORKBOOK_BYTES.check(sum(int(cells.str.len_bytes().cast(pl.Int64).sum()) for cells in columns))
     frame = pl.DataFrame({str(place): cells for place, cells in enumerate(columns)})
@@ -106,8 +105,6 @@ def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
 
 def _as_text(cell: object, mark: str) -> str:
     if isinstance(cell, str):
-        if length := _ODS_LENGTH.fullmatch(cell):
-            return ":".join(length.groups())
         return _NOT_IN_A_CELL.sub(" ", cell)
     if isinstance(cell, date) and cell.year in (1899, 1900, 1904):  # a clock that ran past 24:00
         day_zero = datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31)
