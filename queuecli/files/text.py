@@ -24,10 +24,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROL_CHARACTERS = [chr(code) for code in (*range(9), *range(14, 27), *range(28, 32))]
-_BLOCK_BYTES = 2**23
+_BLOCK_BYTES = 2**22
 _SHORTEST_BLOCK = 2**20  # characters; so a small file is one block
 _PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}  # by first bytes
-_BESIDE_THE_FILE = re.compile(r"/$|^__MACOSX/|\.xml$")  # in a zip archive
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 850, 866, 874, 932, 949, 950)]
 _CODE_PAGES += ["gb18030", "euc_jp", "koi8_r", "mac_roman"]
 
@@ -86,7 +85,9 @@ def _unzipped(data: bytes, limit: Limit) -> bytes:
 
     try:
         archive = ZipFile(BytesIO(data))
-        (name,) = (name for name in archive.namelist() if not _BESIDE_THE_FILE.search(name))
+        (name,) = (name for name in archive.namelist() if not re.search("/$|^__MACOSX/", name))
+        if name.endswith(".xml"):
+            return data
         with archive.open(name) as stream:
             return _read_stream(stream, limit)
     except InputError:
