@@ -2,7 +2,6 @@
 
 import re
 import weakref
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from tempfile import SpooledTemporaryFile
 
@@ -29,35 +28,38 @@ class Grid:
         self.sheets: dict[int, str] = {}  # by first row, if the text is that of several
         self._store = SpooledTemporaryFile(_MOST_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._store.close)
-        self._offsets, self._first_rows = [0], [0]
-        self._breaks: list[int] = []  # the row of each newline inside a cell
-        self._has_glue = False
-        self._latest = (-1, pl.Series(dtype=pl.String))
+        self._first_rows = [0]  # of each block, and past the last
+        self._has_hidden_marks = self._has_padding = False
+        ends, breaks = [np.zeros(1, np.uint32)], [np.zeros(0, int)]
         for block in _with_whole_quotes(blocks):
-            self._add(protect_quoted(block, delimiter))
-
-    def _add(self, text: str) -> None:
-        text = text if text.endswith("\n") else text + "\n"
-        self._has_glue |= GLUE in text
-        row = self._first_rows[-1]
-        *broken, rest = text.split(_LINE_BREAK) if _LINE_BREAK in text else [text]
-        for piece in broken:
-            row += piece.count("\n")
-            self._breaks.append(row)
-        self._first_rows.append(row + rest.count("\n"))
-        self._offsets.append(self._offsets[-1] + self._store.write(text.encode(errors="replace")))
+            text = protect_quoted(block if block.endswith("\n") else f"{block}\n", delimiter)
+            data, start = text.encode(errors="replace"), self._store.tell()
+            self._store.write(data)
+            ends.append((_places_of("\n", data) + start + 1).astype(np.uint32))
+            self._first_rows.append(self._first_rows[-1] + len(ends[-1]))
+            self._has_padding |= any(mark in text for mark in PADDING if mark != delimiter)
+            if GLUE in text or _LINE_BREAK in text:
+                self._has_hidden_marks = True
+                breaks.append(_places_of(_LINE_BREAK, data) + start)
+        self._offsets = np.concatenate(ends)  # where each row begins in the store
+        # The row of each newline inside a cell.
+        self._breaks = (
+            self._offsets.searchsorted(np.concatenate(breaks).astype(np.uint32), "right") - 1
+        )
 
     def __len__(self) -> int:
         return self._first_rows[-1]
 
-    def _bytes(self, block: int) -> bytes:
-        self._store.seek(self._offsets[block])
-        return self._store.read(self._offsets[block + 1] - self._offsets[block])
+    def _bytes(self, first_row: int, next_row: int) -> bytes:
+        start, end = int(self._offsets[first_row]), int(self._offsets[next_row])
+        self._store.seek(start)
+        return self._store.read(end - start)
+
+    def _block(self, block: int) -> bytes:
+        return self._bytes(self._first_rows[block], self._first_rows[block + 1])
 
     def _lines(self, block: int) -> pl.Series:
-        if self._latest[0] != block:
-            self._latest = (block, pl.read_lines(self._bytes(block)).to_series())
-        return self._latest[1]
+        return pl.read_lines(self._block(block)).to_series()
 
     def _by_block(self, rows: IntArray) -> Iterator[tuple[int, IntArray]]:
         """Each block that holds some of the ascending `rows`, and their places in it."""
@@ -74,8 +76,17 @@ class Grid:
         rows, texts = pl.concat(found).get_columns()
         return [rows.filter(texts.str.contains(f"^(?:{one})")).to_numpy() for one in patterns]
 
+    def copies_of(self, row: int) -> IntArray:
+        """The rows with the same text, itself included."""
+        lengths = np.diff(self._offsets)
+        rows, text = np.flatnonzero(lengths == lengths[row]), self.raw(row)
+        if len(rows) == 1:
+            return rows
+        parts = (self._lines(block).gather(some) == text for block, some in self._by_block(rows))
+        return np.compress(pl.concat(parts).to_numpy(), rows)
+
     def rows_of_several_lines(self) -> IntArray:
-        return np.unique(np.array(self._breaks, int))
+        return np.unique(self._breaks)
 
     def line(self, row: int) -> str:
         """The row's number as the user sees it: the line of the file, or the row of a sheet."""
@@ -96,23 +107,20 @@ class Grid:
         return pl.concat(counts).to_numpy().astype(np.int32)
 
     def raw(self, row: int) -> str:
-        block = bisect_right(self._first_rows, row) - 1
-        return str(self._lines(block)[int(row) - self._first_rows[block]])
+        return self._bytes(row, row + 1).decode().removesuffix("\n")
 
     def row(self, row: int) -> list[str]:
         return cells_of(self.raw(row), self.delimiter)
-
-    def rows(self, rows: IntArray) -> list[list[str]]:
-        parts = (self._lines(block).gather(some) for block, some in self._by_block(rows))
-        return [cells_of(line, self.delimiter) for part in parts for line in part.to_list()]
 
     def column(self, index: int, rows: IntArray) -> Iterator[pl.Series]:
         """One column, a block at a time. A row that ends early gives an empty cell."""
         for block, some in self._by_block(rows):
             cells = self._cells(block, index)
             cells = cells if len(some) == len(cells) else cells.gather(some)
-            cells = cells.fill_null("").str.strip_chars(PADDING)
-            if self._breaks or self._has_glue:
+            cells = cells.fill_null("")
+            if self._has_padding:
+                cells = cells.str.strip_chars(PADDING)
+            if self._has_hidden_marks:
                 cells = cells.str.replace_many([GLUE, _LINE_BREAK], [self.delimiter, " "])
             yield cells.rename("cell")
 
@@ -124,13 +132,17 @@ class Grid:
         # A header of our own gives the block a width, however short its first row is.
         header = self.delimiter.join(f"c{place}" for place in range(index + 1)) + "\n"
         return pl.read_csv(
-            header.encode() + self._bytes(block),
+            header.encode() + self._block(block),
             separator=self.delimiter,
             columns=[index],
             quote_char=None,
             infer_schema=False,
             truncate_ragged_lines=True,
         ).to_series()
+
+
+def _places_of(character: str, data: bytes) -> IntArray:
+    return np.flatnonzero(np.frombuffer(data, np.uint8) == ord(character))
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:

@@ -49,7 +49,7 @@ def find_records(
     if names is not None:
         return names, rows
 
-    top = grid.rows(rows[:_TOP_ROWS])
+    top = [grid.row(row) for row in rows[:_TOP_ROWS]]
     header, first = _find_header(top, np.isin(rows[:_TOP_ROWS], comments).tolist(), is_known)
     names = [] if header is None else [" ".join(name.split()) for name in top[header]]
     if names and first < len(top) and all(map(is_unit, filter(None, top[first]))):
@@ -60,8 +60,8 @@ def find_records(
         notes.append(f"Skipped {describe_rows(grid, rows[:above])} above the table.")
 
     extras = {"comments": comments, "totals": totals}
-    if header is not None and len(line := grid.raw(rows[header])) < 10_000:
-        extras["the header again"] = grid.rows_matching(f"{pl.escape_regex(line)}$")[0]
+    if header is not None:
+        extras["the header again"] = grid.copies_of(rows[header])
     rows = rows[first:]
     if len(rows):
         footer = rows[len(rows) - _footer_length(grid, rows) :]

@@ -83,11 +83,12 @@ def _whole_and_rest(
 def _decimals(text: pl.Series) -> int:
     """The most decimals that a cell has: 2 for 1.25, and 3 for 2.5e-2."""
     exponents: pl.Series | int = 0
-    if text.str.contains_any(["e", "E"]).any():
+    if any(text.str.contains(letter, literal=True).any() for letter in "eE"):
         exponents = text.str.extract("[eE](.*)").cast(pl.Int64).fill_null(0)
         text = text.str.replace("[eE].*", "")
-    after_point = text.str.len_bytes() - text.str.find(".", literal=True) - 1
-    return int((after_point.cast(pl.Int64).fill_null(0) - exponents).to_numpy().max(initial=0))
+    lengths, points = text.str.len_bytes(), text.str.find(".", literal=True)
+    after_point = (lengths - points - 1).fill_null(0).cast(pl.Int64)
+    return int((after_point - exponents).to_numpy().max(initial=0))
 
 
 def _choose_mark(column: Column, cells: pl.Series) -> str:

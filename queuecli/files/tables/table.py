@@ -50,13 +50,16 @@ class Table:
 
     @cached_property
     def sample(self) -> list[list[str]]:
-        return self.grid.rows(self.sampled_rows)
+        return [self.grid.row(row) for row in self.sampled_rows.tolist()]
+
+    @cached_property
+    def _used(self) -> list[int]:
+        top = (self.names, *self.sample[:_SAMPLE_ROWS])
+        return sorted({index for cells in top for index, cell in enumerate(cells) if cell})
 
     def columns(self) -> list["Column"]:
         """Every column that has a name, or a cell near the top."""
-        top = (self.names, *self.sample[:_SAMPLE_ROWS])
-        used = {index for cells in top for index, cell in enumerate(cells) if cell}
-        return [Column(self, index, self.rows) for index in sorted(used)]
+        return [Column(self, index, self.rows) for index in self._used]
 
     def column(self, wanted: str) -> "Column":
         """The column with this name or, failing that, at this position from 1."""

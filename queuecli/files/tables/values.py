@@ -127,11 +127,12 @@ def read_leniently(column: Column, date_order: str | None = None) -> tuple[Value
 
 def _punctuated(column: Column) -> Iterator[pl.Series]:
     """The cells, with the usual marks in times that would pass for dates or numbers."""
-    dotted = filter(None, map(re.compile(_DOTTED_CLOCK).fullmatch, column.sample()))
-    fields = [(int(match[2]), int(match[3])) for match in dotted]
+    sample = "\n".join(column.sample())
+    dotted = re.findall(_DOTTED_CLOCK, sample, re.MULTILINE)
+    fields = [(int(minutes), int(seconds)) for _, minutes, seconds in dotted]
     is_varied = len({seconds for _, seconds in fields}) >= 8  # too much so for a year
     is_clock = is_varied and max(minutes for minutes, _ in fields) > 12
-    has_long_stamps = any(re.fullmatch(_LONG_STAMP, cell) for cell in column.sample())
+    has_long_stamps = re.search(_LONG_STAMP, sample, re.MULTILINE)
     for cells in column.blocks():
         if is_clock:
             yield cells.str.replace(_DOTTED_CLOCK, "${1}:${2}:${3}")

@@ -96,7 +96,8 @@ def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
         written = pl.Series(numbers, dtype=pl.Float64).cast(pl.String).str.strip_suffix(".0")
         # A fourth decimal keeps 1.234 from looking like a thousand and more.
         written = (written + "0").zip_with(written.str.contains(r"\.[0-9]{3}$"), written)
-        written = written.str.replace(".", mark, literal=True)
+        if mark != ".":
+            written = written.str.replace(".", mark, literal=True)
         texts = texts.zip_with(texts.is_not_null(), written)
     others = texts.is_null().arg_true()
     rest = [_as_text(cells[place], mark) for place in others.to_list()]
