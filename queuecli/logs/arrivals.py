@@ -4,7 +4,7 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import Caution
-from queuecli.files.tables.numbers import largest, without_noise
+from queuecli.files.tables.rounding import largest, without_noise
 from queuecli.files.tables.table import REFUSE, BadRows
 from queuecli.logs.timeline import Timeline
 from queuecli.logs.visits import ENDS_EARLY

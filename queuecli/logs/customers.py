@@ -6,8 +6,8 @@ import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import Caution, counted
-from queuecli.files.tables.numbers import largest, without_noise
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
+from queuecli.files.tables.rounding import largest, without_noise
 from queuecli.files.tables.table import REFUSE, BadRows
 from queuecli.files.tables.values import DATED
 from queuecli.logs.arrivals import find_arrivals

@@ -6,8 +6,8 @@ import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError
-from queuecli.files.tables.numbers import extra_decimals, largest, without_noise
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
+from queuecli.files.tables.rounding import extra_decimals, largest, without_noise
 from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import CLOCK, DATED, Values

@@ -1,6 +1,5 @@
-"""Numbers with a decimal point or comma, and differences free of floating-point noise."""
+"""Numbers with a decimal point or comma."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +7,9 @@ import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.files.tables.patterns import NUMBER, UNIT_SECONDS
+from queuecli.files.tables.rounding import extra_decimals
 from queuecli.files.tables.table import BadRows, Column
 
-_EXACT_DIGITS = 15  # that a double always holds
 _LARGEST = 1e30  # so that sums and squares stay finite
 
 
@@ -122,24 +121,3 @@ def _votes(cells: pl.Series) -> dict[str, int]:
     """How many cells are numbers with only the one mark."""
     point, comma = are_numbers(cells, "point"), are_numbers(cells, "comma")
     return {"point": int((point & ~comma).sum()), "comma": int((comma & ~point).sum())}
-
-
-def extra_decimals(factor: float) -> int:
-    """The decimals that a change of unit adds: 3 from milliseconds to seconds."""
-    return max(0, round(-math.log10(factor)))
-
-
-def largest(*arrays: FloatArray | None) -> float:
-    return max(float(np.fmax.reduce(np.abs(a), initial=0)) for a in arrays if a is not None)
-
-
-def without_noise(values: FloatArray, decimals: int, scale: float) -> FloatArray:
-    """Round to the file's decimals what was computed from numbers as large as `scale`."""
-    if not 1e-9 < scale < 1e15:
-        return values
-    reliable = _EXACT_DIGITS - math.ceil(math.log10(scale))
-    if decimals <= min(reliable, 22):
-        return np.round(values, decimals)
-    # The file has every digit of a double, so it may itself hold 0.30000000000000004.
-    coarse = np.round(values, max(reliable - 6, 0))
-    return coarse if largest(coarse - values) <= 1e-13 * scale else values

@@ -17,8 +17,8 @@ UNIT_SECONDS: dict[str, float] = {
     )
     for spelling in spellings.split()
 }
-MISSING = ("", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "unknown", "\\n")
-MISSING += (".", "\u2013", "\u2014", "--:--", "--:--:--")
+MISSING = {"", "-", "--", "\u2013", "\u2014", ".", "--:--", "--:--:--", "\\n"}
+MISSING |= {"na", "n/a", "#n/a", "nan", "nat", "null", "none", "unknown"}
 UNSAVED = "(a formula with no saved value)"  # stands in such a cell of a workbook
 AFTERNOON = ("p", "下午", "午後", "오후")  # as in p.m.
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
