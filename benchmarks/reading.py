@@ -50,7 +50,10 @@ def stamps():
             path = Path(folder, "log.csv")
             write_stamps(path, 10**6, unit)
             ours, log = best_of(lambda path=path: read_log(path))
-            theirs, frame = best_of(lambda path=path: pl.read_csv(path, try_parse_dates=True))
+            schema = dict.fromkeys(("arrival", "start", "end"), pl.Datetime)
+            told, frame = best_of(lambda path=path, schema=schema: pl.read_csv(path, schema=schema))
+            guessing, _ = best_of(lambda path=path: pl.read_csv(path, try_parse_dates=True))
+        theirs = min(told, guessing)
         waits = (frame["start"] - frame["arrival"]).dt.total_milliseconds().to_numpy() / 1000
         np.testing.assert_allclose(log.starts - log.arrivals, waits, atol=1e-6)
         yield f"10^6 rows of 3 stamps, in {unit}", "3 x polars.read_csv", ours, 3 * theirs, 1
