@@ -1,5 +1,7 @@
 """Times that are not what they seem: stamps and clock times written as plain numbers."""
 
+import re
+
 import numpy as np
 
 from queuecli.arrays import FloatArray
@@ -10,6 +12,7 @@ from queuecli.files.tables.table import BadRows
 from queuecli.files.tables.values import CLOCK, PLAIN, Values
 from queuecli.logs.timeline import EVENTS
 
+_SHORTENED = re.compile(r"\d[.,]\d{1,5}E\+1\d")
 _SERIALS = (36_526, 54_789)  # the years 2000 to 2049
 
 
@@ -23,6 +26,7 @@ def unmask_times(
             values[role] = stamps
             notes.append(f"Read the digits in {stamps.column} as a date and a time of day.")
     arrival = values["arrival"]
+    _check_not_rounded_away(arrival)
     _check_short_clock(arrival, notes)
     plain = [role for role in events if values[role].kind == PLAIN]
     if unit is None and plain == events and not any(values[role].unit for role in events):
@@ -41,6 +45,15 @@ def unmask_times(
     if (decimals := _serial_decimals(values["arrival"], unit)) is not None:
         values |= {role: serials_as_stamps(values[role], decimals) for role in plain}
         notes.append(f"Read {arrival.column} as a spreadsheet's dates, counted in days.")
+
+
+def _check_not_rounded_away(arrivals: Values) -> None:
+    """A spreadsheet saves 20260313090500 as 2.02603E+13, so that all arrivals coincide."""
+    cells = arrivals.column.sample()
+    if len(set(cells)) < len(cells) / 2 and all(map(_SHORTENED.fullmatch, cells)):
+        raise arrivals.column.error(
+            0, "has lost its last digits. Format the cells as text, and export the log again."
+        )
 
 
 def _check_short_clock(arrivals: Values, notes: list[str]) -> None:

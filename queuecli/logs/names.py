@@ -20,8 +20,8 @@ _GAP = (
     "|(?:arrival)?(?:gaps?|intervals?)|zwischenankunfts?)"
 )
 _BEFORE = (
-    "(?:customer|cust|client|patient|job|call|request|transaction|consultation|time|hora|heure|t)?"
-    "(?:of|de|d)?"
+    "(?:customer|cust|client|patient|job|call|request|transaction|consultation"
+    "|time|hora|heure|tiempo|tempo|temps|t)?(?:of|de|d)?"
 )
 _AFTER = "(?:date(?=time)|times?|stamps?|ts|at|clock|utc|local|epoch|unix|zeit)*"
 _LINE = "(?:queue|q|line)"
@@ -33,9 +33,10 @@ _EXACT_NAMES = {
     "arrival": _ARRIVAL,
     "start": f"{_SERVICE}?(?:time)?{_START}{_OF_SERVICE}",
     "end": f"{_SERVICE}?(?:time)?{_END}{_OF_SERVICE}",
-    "service": f"(?:durationof|in)?{_SERVICE}s?(?:duration|length|dauer)?",
+    "service": f"(?:durationof|in)?{_SERVICE}s?(?:duration|length|dauer)?|"
+    "(?:tiempo|tempo|duree)de(?:service|servicio|atencion|atendimento)",
     "wait": f"wait(?:ing|ed|s)?(?:in{_LINE})?(?:duration|length)?|speedofanswer|"
-    f"in{_LINE}|{_LINE}(?:wait|time|delay)|"
+    f"in{_LINE}|{_LINE}(?:wait|time|delay|duration)|"
     "queue?ing(?:delay)?|warte|attente|espera",
     "exit": f"{_LINE}(?:exit|end|out|left)|(?:exit|left|leave){_LINE}|dequeued?|"
     f"{_GIVING_UP}(?=at|ts|timestamp)",

@@ -52,6 +52,9 @@ def assert_is_the_morning(log):
         "%a %b %d %H:%M:%S %Y",
         "%H:%M:%S Uhr",
         "%Hh%Mm%Ss",
+        "%H時%M分%S秒",
+        "Fr., %d.%m.%Y %H:%M:%S",
+        "\u200f%H:%M:%S",
         "%Y%m%d%H%M%SZ",
         "%Y%m%d%H%M%S+0100",
         "%Y%m%d%H%M%S000000",
@@ -61,6 +64,40 @@ def assert_is_the_morning(log):
 )
 def test_stamps_as_they_are_written(read, layout):
     assert_is_the_morning(read("Tulo;Alku;Loppu", *stamped(layout)))
+
+
+def test_arabic_digits(read):
+    digits = {ord("0") + n: 0x660 + n for n in range(10)}
+    assert_is_the_morning(read("a;b;c", *(row.translate(digits) for row in stamped())))
+
+
+def test_stamps_of_many_lengths_in_one_column(read):
+    cells = ["9/9/26 9:00", "9/9/26 10:00", "9/13/26 9:00", "10/1/26 9:00", "10/13/26 10:00"]
+    cells += ["10/14/26 9:00", "10/14/26 10:00:00"]
+    hours = read("arrival", *cells).everyone.times / 3600
+    assert hours.tolist() == [0, 1, 4 * 24, 22 * 24, 34 * 24 + 1, 35 * 24, 35 * 24 + 1]
+
+
+def test_each_time_with_a_date_column_of_its_own(read):
+    header = "Arrival date;Arrival time;Start date;Start time;End date;End time"
+    assert_is_the_morning(read(header, *stamped("%d/%m/%Y;%H:%M:%S")))
+
+
+def test_stamps_that_a_spreadsheet_shortened_are_refused(read):
+    with pytest.raises(InputError, match="lost its last digits"):
+        read("arrival,service", *["2.02603E+13,5"] * 5)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Hora de llegada;Tiempo de espera;Tiempo de servicio",
+        "Heure d'arrivée;Temps d'attente;Durée de service",
+        "arrival;queue_duration;handle_time",
+    ],
+)
+def test_names_of_waits_and_services(read, header):
+    assert_is_the_morning(read(header, *(f"{a};{b - a};{c - b}" for a, b, c in VISITS)))
 
 
 def test_stamps_of_an_unknown_form_are_not_cut_at_their_blanks(read):
@@ -175,12 +212,12 @@ def test_a_list_of_json_objects_in_a_zip_archive(tmp_path):
     assert_is_the_morning(read_log(tmp_path / "log.zip"))
 
 
-def test_a_day_with_a_further_column_is_read_with_the_others(tmp_path):
+def test_days_whose_sheets_differ_a_little_are_read_together(tmp_path):
     book = Workbook()
-    for title, extra in (("Mon", []), ("Tue", ["remarks"]), ("Wed", [])):
+    for title, indent, extra in (("Mon", 0, []), ("Tue", 0, ["remarks"]), ("Wed", 2, [])):
         sheet = book.create_sheet(title)
         for row in (["arrival", "start", "end", *extra], *VISITS):
-            sheet.append(row)
+            sheet.append([None] * indent + list(row))
     book.save(tmp_path / "log.xlsx")
     assert read_log(tmp_path / "log.xlsx").services.tolist() == SERVICES * 3
 

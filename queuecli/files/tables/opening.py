@@ -20,14 +20,13 @@ from queuecli.limits import LOG_BYTES
 
 Source = str | os.PathLike[str] | Any  # a path, "-" for standard input, or a data frame
 
-_LOOKALIKES = {
-    "\u00a0": " ",
-    "\u202f": " ",
-    "\u2009": " ",
-    "\u200b": "",
-    "\u2212": "-",
-    "\u2019": "'",
-} | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,:/-"}  # full-width forms
+_LOOKALIKES = {"\u2212": "-", "\u2019": "'"}
+_LOOKALIKES |= dict.fromkeys("\u00a0\u202f\u2009", " ")
+_LOOKALIKES |= dict.fromkeys("\u200b\u200e\u200f", "")  # invisible marks
+_LOOKALIKES |= {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,:/-"}  # full-width forms
+_LOOKALIKES |= {
+    chr(zero + n): str(n) for zero in (0x660, 0x6F0) for n in range(10)
+}  # Arabic digits
 
 
 def is_path(source: Source) -> bool:

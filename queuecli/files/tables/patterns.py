@@ -48,7 +48,7 @@ _DATES = (
     rf"{_MONTH_NAME} +(?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
 )
 _COMPACT_DATE = r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}[.,]? +)?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}[.,]? +|[a-z]{2,3}[.,]{1,2} )?"
 _FRACTION = r"(?:(?:[.,]|(?<=:\d\d:\d\d):(?=\d{3}))(?P<fraction>\d{1,18}))?"
 _ZONE = (
     r"(?: ?(?P<utc>z|utc|gmt))?"
@@ -69,9 +69,9 @@ def _clock(divider: str) -> str:
 _CLOCK_OF_DATE = _clock(r":|\.(?=\d\d\.\d\d)|(?<=\.\d\d)\.")
 _COMPACT_CLOCK = rf"(?P<hours>\d\d)(?P<minutes>\d\d)(?P<seconds>\d\d)?{_FRACTION}{_ZONE}"
 _SPELLED = (  # 1h 5m, 2 min 30 s, 9h05, and ISO 8601's PT1M30S
-    r"(?P<spelled>(?:pt)?(?=\d)(?:(?P<hours>\d{1,6}) ?h(?:rs?)? ?)?"
-    r"(?:(?P<minutes>\d{1,6}) ?(?:m(?:ins?)? ?|(?<=h\d\d)$))?"
-    rf"(?:(?P<seconds>\d{{1,9}}){_FRACTION} ?s(?:ecs?)?)?)"
+    r"(?P<spelled>(?:pt)?(?=\d)(?:(?P<hours>\d{1,6}) ?(?:h|hrs?|[時时시]) ?)?"
+    r"(?:(?P<minutes>\d{1,6}) ?(?:(?:m|mins?|[分분]) ?|(?<=h\d\d)$))?"
+    rf"(?:(?P<seconds>\d{{1,9}}){_FRACTION} ?(?:s|secs?|[秒초]))?)"
 )
 _TIMES = [
     re.compile(pattern, _FLAGS)

@@ -36,7 +36,7 @@ def choose_sheets(
 
     by_header: dict[tuple[str, ...], list[str]] = {}
     for title in likely:
-        header = "\t".join(map(simplified, tables[title].names)).rstrip("\t")
+        header = "\t".join(map(simplified, tables[title].names)).strip("\t")
         names = tuple(header.split("\t"))
         key = next((other for other in by_header if _begin_alike(names, other)), names)
         by_header.setdefault(key, []).append(title)
@@ -57,11 +57,16 @@ def _begin_alike(some: tuple[str, ...], others: tuple[str, ...]) -> bool:
 
 
 def _joined(tables: dict[str, Table], sheets: dict[str, Sheet]) -> Table:
-    width = max(sheets[title].width for title in tables)
+    # A table may begin in another column on each sheet.
+    indents = {title: list(map(bool, table.names)).index(True) for title, table in tables.items()}
+    shifts = {title: max(indents.values()) - indent for title, indent in indents.items()}
+    width = max(shifts[title] + sheets[title].width for title in tables)
     texts = []
-    for title in tables:
-        label = "\t" * (width - sheets[title].width + 1) + title.replace('"', " ")
-        texts.append(sheets[title].text.replace("\n", f"{label}\n"))
+    for title, shift in shifts.items():
+        before = "\t" * shift
+        after = "\t" * (width - shift - sheets[title].width + 1) + title.replace('"', " ") + "\n"
+        lines = sheets[title].text.removesuffix("\n").split("\n")
+        texts.append("".join(before + line + after for line in lines))
     grid = Grid(texts, "\t")
     firsts = list(accumulate((len(table.grid) for table in tables.values()), initial=0))
     grid.sheets = dict(zip(firsts, tables, strict=False))
@@ -69,8 +74,8 @@ def _joined(tables: dict[str, Table], sheets: dict[str, Sheet]) -> Table:
     notes = [f"Read the {len(tables)} sheets {_quoted(tables)}, which have one header."]
     for title, table in tables.items():
         notes += [type(note)(f"Sheet '{title}': {note}") for note in table.notes]
-    model = next(iter(tables.values()))
-    names = [*(model.names + [""] * width)[:width], "sheet"]
+    title, model = next(iter(tables.items()))
+    names = [*([""] * shifts[title] + model.names + [""] * width)[:width], "sheet"]
     return replace(model, grid=grid, names=names, rows=rows, all_rows=rows, notes=notes)
 
 
