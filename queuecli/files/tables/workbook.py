@@ -15,6 +15,7 @@ from queuecli.files.tables.patterns import UNSAVED
 from queuecli.limits import WORKBOOK_BYTES
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_EPOCH = datetime(1970, 1, 1)
 _NOT_IN_A_CELL = re.compile('[\x00-\x1f"]')
 
 
@@ -89,8 +90,13 @@ def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
     kinds = set(map(type, cells))
     texts = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
     if datetime in kinds:
-        stamps = [cell if type(cell) is datetime and cell.year > 1904 else None for cell in cells]
-        texts = pl.Series(stamps, dtype=pl.Datetime("ms")).cast(pl.String)
+        # Polars takes in a float much faster than a datetime.
+        seconds = [
+            (cell - _EPOCH).total_seconds() if type(cell) is datetime and cell.year > 1904 else None
+            for cell in cells
+        ]
+        milliseconds = (pl.Series(seconds, dtype=pl.Float64) * 1000).round().cast(pl.Int64)
+        texts = milliseconds.cast(pl.Datetime("ms")).cast(pl.String)
     if float in kinds:
         numbers = [cell if type(cell) is float else None for cell in cells]
         written = pl.Series(numbers, dtype=pl.Float64).cast(pl.String).str.strip_suffix(".0")
