@@ -39,7 +39,8 @@ def network(
     """The waits in a network: a row for a visit to each station, and `all` for a customer's totals.
 
     `queue` is a network file or its body; or give the `stations` alone; or name the first queue of
-    a line, and in `then` the services that follow it. `load` is that of the bottleneck. Read
+    a line, and in `then` the services that follow it. `load` is that of a file's bottleneck, or of
+    that first queue. Read
     `warnings`: an approximation, a simulation or a point that was skipped is told there.
 
     >>> desk = {"arrival": "exp(rate=1)", "service": "exp(mean=0.5)", "next": {"expert": 0.5}}

@@ -111,6 +111,7 @@ class Network:
     """Customers can reach every station, and can leave the network from wherever they are."""
 
     nodes: tuple[Node, ...]
+    starts_with_a_queue: bool = False  # it was named as a queue, and the stations that follow it
 
     @cached_property
     def successors(self) -> list[list[int]]:
@@ -200,13 +201,15 @@ class Network:
             raise self.nodes[worst].overloaded(sure_rates[worst], how)
 
     def slowed(self, factor: float) -> Self:
-        return type(self)(tuple(node.slowed(factor) for node in self.nodes))
+        return replace(self, nodes=tuple(node.slowed(factor) for node in self.nodes))
 
     def at_load(self, load: float) -> Self:
-        """With all arrivals from outside stretched alike, to give the bottleneck this load."""
-        if self.load == 0:
+        """With all arrivals from outside stretched alike, to give this load to the queue that the
+        network starts with, or else to its bottleneck."""
+        own = float(self.loads_at(self.rates)[0]) if self.starts_with_a_queue else self.load
+        if own == 0:
             raise InputError("endless servers have no load. Give --arrival-rate in its place.")
-        return self.slowed(self.load / load)
+        return self.slowed(own / load)
 
 
 def bottleneck(loads: FloatArray) -> int:

@@ -57,7 +57,7 @@ def line_from(first: dict[str, Any], services: list[Any], laws: LawReader) -> Ne
             node = Node(name=str(number), service=laws.law(written), place=place_of(written))
             nodes.append(_checked(node))
     linked = [replace(node, routes={after: 1.0}) for after, node in enumerate(nodes[:-1], 1)]
-    return _simplest(Network((*linked, nodes[-1])))
+    return replace(_simplest(Network((*linked, nodes[-1]))), starts_with_a_queue=True)
 
 
 def _simplest(network: Network) -> Network:

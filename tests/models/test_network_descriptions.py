@@ -99,7 +99,7 @@ def test_rates_means_units_and_percentages(rows):
 def test_the_load_is_the_bottlenecks_and_a_rate_is_that_of_all_entrances(rows):
     Path("net.yaml").write_text(GOOD.replace("servers: 3", "servers: 3\n    arrival_rate: 1"))
     found = rows("network net.yaml --load 0.6,0.9")
-    assert column(found, "bottleneck_load") == [0.6] * 3 + [0.9] * 3
+    assert column(found, "given_load") == [0.6] * 3 + [0.9] * 3
     assert [row["load"] for row in found if row["station"] == "doctor"] == near([0.6, 0.9])
     assert rows("network net.yaml --mean-gap 2")[-1]["throughput"] == near(0.5)
 

@@ -58,3 +58,9 @@ def test_a_sweep_and_a_very_long_line_are_drawn_as_curves():
     assert list(total.lines[0].get_ydata()) == near([4, 10])
     loads, _ = queuecli.network("M/M/1", load=0.5, then=["exp(mean=1)"] * 99).plot().axes
     assert list(loads.lines[0].get_ydata()) == near([0.5] * 100)
+
+
+def test_the_load_of_a_line_is_that_of_its_first_queue_as_in_waiting(rows):
+    line = "M/M/1 --load 0.5 --then 'exp(mean=1.6)'"
+    assert column(rows(f"network {line}"), "load") == near([0.5, 0.8, 0.8])
+    assert rows(f"waiting {line} --customers 1000")[0]["then_load"] == near(0.8)

@@ -26,9 +26,9 @@ from queuecli.solvers.simulation.replications import Mapper, Plan
 
 
 class NetworkQuestion(Question[Network, NetworkRequest]):
-    keys = ("bottleneck_load", "station")
+    keys = ("given_load", "station")
     method_tables = {"network": network_methods.WAITS}
-    labels = LABELS | {"load": "load", "bottleneck_load": "load of the bottleneck"}
+    labels = LABELS | {"load": "load", "given_load": "load given"}
 
     def subject(self, spec: dict[str, Any], swept: Collection[str]) -> Subject:
         return network_subject(spec, swept)
@@ -52,9 +52,9 @@ class NetworkQuestion(Question[Network, NetworkRequest]):
         network.check_stable()
         reply = _reply(network, point.request, Plan(stream=point.stream, spread=spread))
         if point.loads:
-            reply.add(bottleneck_load=point.loads * len(reply.rows))
+            reply.add(given_load=point.loads * len(reply.rows))
         if point.loads and not network.has_known_rates:
-            note = "--load is the bottleneck's if nobody were lost, and all of a population away."
+            note = "--load counts as if nobody were lost, and all of a population were away."
             reply.notes.append(Remark(note))
         return reply
 

@@ -16,7 +16,7 @@ from queuecli.questions.options import (
 
 NETWORK_NAMING = QUEUE_NAMING | {
     "queue": QUEUE_NAMING["queue"]._replace(help="A network file, or the first queue of a line."),
-    "load": QUEUE_NAMING["load"]._replace(help="Stretch the gaps to give the bottleneck each."),
+    "load": QUEUE_NAMING["load"]._replace(help="Of a file's bottleneck, or a line's first queue."),
     "then": Option(values.several(values.LAW), "Add a station with this service; repeatable."),
     "stations": Option(values.text("STATIONS"), "As in a network file.", has_flag=False),
 }
@@ -31,7 +31,7 @@ class NetworkRequest(Solving):
     customer's totals. `queuecli copy model-clinic` hands out a file to start from.
 
     Examples:
-      queuecli network M/M/1 --load 0.8 --then 'exp(mean=0.5)' --then 'exp(mean=0.9)'
+      queuecli network M/M/1 --load 0.8 --then 'det(value=1)' --then 'exp(mean=1)'
       queuecli network M/M/3 --load 0.6..0.9:0.1 --then 'exp(mean=0.3)'
     """
 
