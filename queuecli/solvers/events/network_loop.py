@@ -23,6 +23,7 @@ from queuecli.solvers.events.network_state import (
     Records,
     State,
 )
+from queuecli.solvers.events.station_loop import snapped
 
 OUTSIDE = -1
 # A double's leading bits are its logarithm. Those after them are dropped to give its bin.
@@ -46,7 +47,7 @@ def advance(state: State) -> None:
             _enter(clock, customer)
             if not entrance.is_closed:
                 _send_outside(customers[who[clock.booked]], source)
-                coming = _snapped(clock.now + _next_gap(draws, source, entrance), clock)
+                coming = snapped(clock.now + _next_gap(draws, source, entrance), clock)
                 _book_last(when, who, clock.booked, coming)
                 clock.booked += 1
 
@@ -90,7 +91,7 @@ def advance(state: State) -> None:
                 _bin(bins, whole + 1, clock.scale, stay, clock)
         if entrance.is_closed:
             _send_outside(customer, source)
-            back = _snapped(departure + _next_gap(draws, source, entrance), clock)
+            back = snapped(departure + _next_gap(draws, source, entrance), clock)
             _rebook_first(when, who, clock.booked, back)
         else:
             clock.booked -= 1
@@ -134,7 +135,7 @@ def _queue(
     wait = start - clock.now if is_delayed else 0.0
     if wait > patience + clock.tie:
         return Outcome.ABANDONED, patience, is_delayed, clock.now + patience
-    return Outcome.SERVED, wait, is_delayed, _snapped(clock.now + wait + service, clock)
+    return Outcome.SERVED, wait, is_delayed, snapped(clock.now + wait + service, clock)
 
 
 @inlined
@@ -163,15 +164,6 @@ def _enter(clock: Any, customer: Any) -> None:
         clock.measured_to = clock.now
     elif number < clock.first:
         clock.measured_from = clock.now
-
-
-@inlined
-def _snapped(time: float, clock: Any) -> float:
-    """The lattice point that `time` stands for, so that rounding cannot build up past a tie."""
-    if clock.step == 0:
-        return time
-    nearest: float = clock.step * np.rint(time / clock.step)
-    return nearest if abs(nearest - time) <= clock.tie else time
 
 
 @inlined

@@ -6,6 +6,7 @@ before it (the recursion of Kiefer and Wolfowitz). The line itself is never stor
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class StationState:
 
 
 @inlined
-def _snapped(time: float, rules: Rules) -> float:
+def snapped(time: float, rules: Any) -> float:
     """The lattice point that `time` stands for. Without this, the rounding of a long busy period's
     services would add up to more than a tie."""
     if rules.step == 0:
@@ -106,14 +107,14 @@ def _serve(
                 departure = now + wait
             else:
                 outcome = Outcome.SERVED
-                departure = _snapped(start + draws.service[customer], rules)
+                departure = snapped(start + draws.service[customer], rules)
                 replace_earliest(free_at, departure)
             if is_counted:
                 push(leaving, departure)
 
         if is_closed:
             path.arrival[customer] = now
-            replace_earliest(returning, _snapped(departure + draws.time_away[customer], rules))
+            replace_earliest(returning, snapped(departure + draws.time_away[customer], rules))
         path.wait[customer], path.departure[customer] = wait, departure
         path.outcome[customer] = outcome.value
     return delayed, clock
