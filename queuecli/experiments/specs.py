@@ -26,7 +26,7 @@ from queuecli.notation.places import (
 )
 from queuecli.notation.templates import names_in
 from queuecli.notation.units import Units, unit_named
-from queuecli.questions.catalogue import REQUESTS, question_named
+from queuecli.questions.catalogue import REQUESTS, question_for_model, question_named
 from queuecli.questions.options import Option, Request
 from queuecli.questions.question import Question, Subject
 from queuecli.questions.values import Numbers, read_loads
@@ -59,14 +59,8 @@ class Experiment:
 
 def read_spec(path: str | Path, overrides: Mapping[Any, Any] | None = None) -> Experiment:
     spec = read_document(path)
-    if "question" not in as_mapping(spec, "a spec") and spec.keys() & {
-        "arrival",
-        "service",
-        "types",
-        "chain",
-        "servers",
-    }:
-        command = f"queuecli {next(iter(REQUESTS))} {shlex.quote(str(path))}"
+    if "question" not in as_mapping(spec, "a spec") and (question := question_for_model(spec)):
+        command = f"queuecli {question} {shlex.quote(str(path))}"
         raise fault(spec, f"this is a model file, with no question. Ask one: {command}")
     spec.update(overrides or {})
     return experiment_from(spec, "spec" if str(path) == "-" else Path(path).stem)

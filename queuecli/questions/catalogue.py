@@ -3,7 +3,7 @@
 A question's modules are imported only when it is asked, so that `--help` is instant.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -60,6 +60,13 @@ REQUESTS = _Requests()
 def question_named(name: str) -> "Question[Any, Any]":
     question: Question[Any, Any] = import_module(f"queuecli.questions.{name}.answer").QUESTION
     return question
+
+
+def question_for_model(keys: Collection[str]) -> str | None:
+    """The first thing to ask of a model file with these keys; None if it does not look like one."""
+    if "stations" in keys:
+        return "network"
+    return "waiting" if {"arrival", "service", "servers", "types", "chain"} & set(keys) else None
 
 
 def method_tables() -> "dict[str, Sequence[Method[..., Any]]]":

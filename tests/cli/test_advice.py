@@ -14,6 +14,7 @@ IDLE = "E2/M/1 --load 0.5 --beta 1 --of idle --customers 2000"
 @pytest.fixture(autouse=True)
 def files(cli):
     Path("my model.yaml").write_text(MODEL)
+    Path("line.yaml").write_text("stations: {desk: {arrival_rate: 1, mean_service: 0.5}}")
     Path("it's a spec.yaml").write_text(SPEC)
 
 
@@ -21,6 +22,8 @@ def files(cli):
     "line",
     [
         "run 'my model.yaml'",
+        "run line.yaml",
+        "length line.yaml",
         'waiting "it\'s a spec.yaml"',
         'length "it\'s a spec.yaml" --up-to 3',
         f"waiting {IDLE} --method finch-pearce",
