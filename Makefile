@@ -26,6 +26,7 @@ differential: .venv/dev-installed
 # How often the error of an approximation covers the truth, against long simulations.
 coverage: .venv/installed
 	$(BIN)/python -m benchmarks.coverage
+	$(BIN)/python -m benchmarks.networks
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

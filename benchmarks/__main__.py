@@ -15,9 +15,9 @@ import warnings
 
 import numpy as np
 
-from benchmarks import reading, single_server, stations
+from benchmarks import days, networks, reading, single_server, stations
 
-MODULES = (single_server, stations, reading)
+MODULES = (single_server, stations, networks, days, reading)
 
 
 def comparisons(names):

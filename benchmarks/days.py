@@ -103,6 +103,3 @@ def growth():
     large = forecast(2000)
     ours, _ = best_of(1, lambda: solved(large, within="20s"))
     yield "day, 48 intervals, 2,000 servers", "10 s", ours, 10.0, 1
-
-
-COMPARISONS = (evaluation, staffing, growth)
