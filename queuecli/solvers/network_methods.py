@@ -15,5 +15,12 @@ TREES = "lines and trees with smooth laws and unlimited room; an approximation"
 WAITS: list[Method[[], NetworkWaits]] = [
     method("jackson", PRODUCT_FORM, Network, jackson.waits, jackson.applies),
     method("gordon-newell", CLOSED, Network, closed.waits, closed.applies),
-    method("reduced", TREES, Network, reduced.waits, reduced.applies),
+    method(
+        "reduced",
+        TREES,
+        Network,
+        reduced.waits,
+        reduced.applies,
+        approximation=reduced.APPROXIMATION,
+    ),
 ]
