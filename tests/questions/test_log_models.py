@@ -13,6 +13,8 @@ import pytest
 from references import column, near
 
 import queuecli
+from queuecli.questions.log.prediction import notes_that_matter
+from queuecli.questions.reply import Reply
 
 CASES = Path(__file__).parent.parent / "logs" / "cases"
 
@@ -85,6 +87,13 @@ def test_rounding_the_times_stays_within_the_error(seed, pause):
     assert row["method"] == "wiener-hopf" and row["error"] < 1e-5 * row["sampling_error"]
     assert abs(row["mean_wait"] - grid.mean_wait) <= row["error"] + grid.error
     assert row["mean_queue"] == near(row["mean_wait"] / gaps.mean())
+
+
+@pytest.mark.parametrize(("sampling_error", "is_told"), [(1.0, False), (0.001, True)])
+def test_lost_digits_are_told_only_if_they_rival_the_sampling_error(sampling_error, is_told):
+    row = {"mean_wait": 5.0, "var_wait": 9.0, "p90": 12.0}
+    reply = Reply("mean_wait", [row], ["digits were lost"], rough={"p90": (100.0, 0.001)})
+    assert bool(notes_that_matter(reply, sampling_error)) == is_told
 
 
 def test_what_if_there_were_more_servers_or_fewer():

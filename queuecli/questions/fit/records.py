@@ -103,22 +103,27 @@ def _of_logs(written: Mapping[str, Any], laws: LawReader) -> dict[str, Record]:
         unit = laws.units.name or ("s" if log.in_seconds else "")
         bare = options.time_unit or ("s" if log.in_seconds else unit)
         as_data = {
-            role: _data_law(source, name, options, unit and bare) for role, name in names.items()
+            role: _data_law(source, name, options, bare if unit else None)
+            for role, name in names.items()
         }
         if log.has_arrivals:
-            # Only a column of gaps gives the first customer one.
-            from_stamps = bool(np.isnan(log.everyone.gap_before[0]))
-            gaps, drift = log.gaps * opened.factor, findings.drift(log)
-            yield Times("gaps", gaps, unit, from_stamps, True, as_data.get("gap"), drift)
+            yield Times(
+                "gaps",
+                log.gaps * opened.factor,
+                unit,
+                # Only a column of gaps gives the first customer one.
+                are_differences=bool(np.isnan(log.everyone.gap_before[0])),
+                as_data=as_data.get("gap"),
+                drift=findings.drift(log),
+            )
         if log.services is not None:
-            services, from_stamps = log.services * opened.factor, "service" not in names
             yield Times(
                 "services",
-                services,
+                log.services * opened.factor,
                 unit,
-                from_stamps and log.starts is not None,
-                False,
-                as_data.get("service"),
+                are_differences="service" not in names and log.starts is not None,
+                may_be_arrivals=False,
+                as_data=as_data.get("service"),
             )
 
     return {

@@ -43,8 +43,9 @@ def log_panels(result: Result[dict[str, Recorded], LogRequest]) -> list[Panel]:
     replay = samples.replayed(recorded, station, request.seed) if recorded.can_be_replayed else None
     panels = _comparisons(result, in_unit)
     if tails := _tails(recorded.log, station, [each for each in (seen, replay) if each]):
-        title = f"{label} {counted(int(station.servers), 'server')}, load {station.load:.3g}"
-        panels.append(Panel(f"time x{in_unit}", "P(wait > x)", tails, True, title.strip()))
+        title = f"{counted(int(station.servers), 'server')}, load {station.load:.3g}"
+        title = f"{label}: {title}" if label else title
+        panels.append(Panel(f"time x{in_unit}", "P(wait > x)", tails, True, title))
     if seen and recorded.log.services is not None:
         panels.append(_course(recorded.log, seen, in_unit))
     elif replay and station.patience is None:
@@ -84,7 +85,7 @@ def _day_panels(rows: list[Row], in_unit: str) -> list[Panel]:
     return [
         Panel(x_label, label, [_steps(each, name, group) for group, each in by_group.items()])
         for name, label in columns.items()
-        if any(name in row for row in rows)
+        if name == "arrivals" or len({row.get(name) for row in rows}) > 1
     ]
 
 

@@ -1,5 +1,6 @@
 """Where the observed, the replayed and the predicted waits disagree, and why."""
 
+from queuecli.errors import counted
 from queuecli.logs.records import Log
 from queuecli.models.station import RenewalStation
 from queuecli.questions.log.samples import Sample
@@ -42,7 +43,8 @@ def against_prediction(
     else:
         return None
     return (
-        f"The replay's mean wait is {found:.3g} and the prediction's {expected:.3g}, further apart "
+        f"With {counted(predicted['servers'], 'server')} at a load of {predicted['load']:.3g}, the "
+        f"replay's mean wait is {found:.3g} and the prediction's {expected:.3g}, further apart "
         f"than sampling explains. {cause}. The prediction does not apply: go by the replay."
     )
 

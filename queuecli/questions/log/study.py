@@ -39,8 +39,10 @@ class Study:
     predicted: list[Row] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     disagreement: str | None = None  # the first: those of other servers or loads have its cause
+    misfit: str | None = None
     on_methods: list[str] = field(default_factory=list)
     has_failed: bool = False
+    _latest: tuple[RenewalStation, Lookalikes] | None = None
 
     def run(self, loads: Numbers) -> tuple[list[Row], list[str]]:
         """The rows, and the warnings with the most important first."""
@@ -48,46 +50,50 @@ class Study:
         cautions: list[str] = [note for note in recorded.notes if isinstance(note, Caution)]
         if not recorded.log.has_arrivals:
             return [rows.services_row(recorded)], cautions
-        seen, observed, misfit = samples.observed(recorded), [], None
-        if seen:
-            lookalikes = Lookalikes.of(recorded.log, seen.station, request.seed)
-            observed.append(self._row(seen, lookalikes))
         stations = stations_of(recorded, request, loads)
+        seen = samples.observed(recorded)
+        observed = [self._row(seen)] if seen else []
         for station in stations:
-            is_as_seen = seen is not None and _are_alike(station, seen.station)
-            replay = self._add(station, lookalikes if is_as_seen else None)
-            if is_as_seen and seen and replay:
-                misfit = comparing.against_observed(replay, seen)
+            self._add(station, seen)
         if overloaded := [station for station in stations if not is_stable(station)]:
             self.failures.insert(0, comparing.overload(overloaded))
         if not recorded.can_be_replayed:
             cautions.append("The services are not paired with the arrivals, so there is no replay.")
         doubts = findings.doubts(recorded.as_read, max(request.servers or (recorded.servers,)))
-        warnings = [*self.failures, self.disagreement, *doubts, misfit, *cautions]
+        warnings = [*self.failures, self.disagreement, *doubts, self.misfit, *cautions]
         all_rows = [*observed, *self.replayed, *self.predicted]
         for row in all_rows:  # as it was asked for, without the rounding of the stretch
             row["load"] = next((each for each in loads if isclose(each, row["load"])), row["load"])
         return all_rows, [*filter(None, warnings), *self.on_methods]
 
-    def _row(self, sample: Sample, lookalikes: Lookalikes) -> Row:
-        spread = sampling.error_of_sample(sample, lookalikes)
+    def _lookalikes(self, station: RenewalStation) -> Lookalikes:
+        """The rows of one station come together, so only the last is kept."""
+        if self._latest is None or self._latest[0] != station:
+            self._latest = station, Lookalikes.of(self.recorded.log, station, self.request.seed)
+        return self._latest[1]
+
+    def _row(self, sample: Sample) -> Row:
+        spread = sampling.error_of_sample(sample, self._lookalikes(sample.station))
         return rows.sample_row(self.recorded, sample, self.request, spread)
 
-    def _add(self, station: RenewalStation, known: Lookalikes | None) -> Sample | None:
-        recorded, seed, replay = self.recorded, self.request.seed, None
-        lookalikes = known or Lookalikes.of(recorded.log, station, seed)
-        if recorded.can_be_replayed:
-            replay = samples.replayed(recorded, station, seed)
-            self.replayed.append(self._row(replay, lookalikes))
-        if is_stable(station) and (predicted := self._predict(station, lookalikes)):
+    def _add(self, station: RenewalStation, seen: Sample | None) -> None:
+        recorded, seed = self.recorded, self.request.seed
+        predicted = self._predict(station) if is_stable(station) else None
+        if predicted:
             self.predicted.append(predicted)
-            if replay and not self.disagreement:
-                self.disagreement = comparing.against_prediction(
-                    replay, predicted, lookalikes, recorded.log, seed
-                )
-        return replay
+        if not recorded.can_be_replayed:
+            return
+        replay = samples.replayed(recorded, station, seed)
+        self.replayed.append(self._row(replay))
+        if predicted and not self.disagreement:
+            self.disagreement = comparing.against_prediction(
+                replay, predicted, self._lookalikes(station), recorded.log, seed
+            )
+        is_all_own = recorded.has_own_services and recorded.has_own_patience
+        if seen and station == seen.station and is_all_own:
+            self.misfit = comparing.against_observed(replay, seen)
 
-    def _predict(self, station: RenewalStation, lookalikes: Lookalikes) -> Row | None:
+    def _predict(self, station: RenewalStation) -> Row | None:
         request, log = self.request, self.recorded.log
         asked = WaitingRequest(
             quantiles=request.quantiles, within=request.within, **request.solving()
@@ -99,12 +105,8 @@ class Study:
             self.failures.append(f"No prediction at load {station.load:.3g}: {reply}")
             self.has_failed = True
             return None
-        spread = sampling.error_of_prediction(reply.rows[0]["mean_wait"], log, station, lookalikes)
+        wait, lookalikes = reply.rows[0]["mean_wait"], self._lookalikes(station)
+        spread = sampling.error_of_prediction(wait, log, station, lookalikes)
         self.on_methods += notes_that_matter(reply, spread)
         self.has_failed |= reply.has_failed
         return rows.predicted_row(self.recorded, station, reply, spread)
-
-
-def _are_alike(one: RenewalStation, other: RenewalStation) -> bool:
-    is_same_input = one.arrival is other.arrival and one.service is other.service
-    return is_same_input and one.servers == other.servers
