@@ -10,6 +10,8 @@ import numpy as np
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.numerics import series
 
+SMALLEST_NORMAL = np.finfo(float).tiny  # below it a mass has few digits, and 1 / mass overflows
+
 
 @dataclass(frozen=True, eq=False)
 class Walk:
@@ -34,6 +36,7 @@ class Walk:
             steps = series.convolve_tails(up, down[::-1], _tail_rate(up, down, ups[0] - downs[0]))
             first = g + ups[0] - downs[-1]
             probs[first : first + steps.size] += weight * np.maximum(steps, 0.0)
+        probs[probs < SMALLEST_NORMAL] = 0.0
         drift = math.fsum(weight * _mean_difference(down, up) for weight, up, down in parts)
         return cls(probs[::period], g // period, drift / period, period)
 
@@ -61,11 +64,13 @@ class Walk:
         if up.size == 0:
             return 0.0
         rises, down = self.rises[: up.size], np.arange(self.g, dtype=float)
-        low, high = 0.0, min(float(np.min(-np.log(rises) / up)), series.LARGEST_EXPONENT / up[-1])
+        logs = np.log(rises)  # a rare rise times a huge exponential is safe only as a sum of logs
+        low, high = 0.0, float(np.min(-logs / up))
         rate = min(self.drift / float(rises @ up + self.falls @ down), high)
         # Newton's method on log(total / drift), with bisection when it leaves the bracket.
         for _ in range(200):
-            grown, shrunk = rises * np.expm1(rate * up), self.falls * np.expm1(-rate * down)
+            grown = -np.exp(logs + rate * up) * np.expm1(-rate * up)
+            shrunk = self.falls * np.expm1(-rate * down)
             total = float(grown.sum() - shrunk.sum())
             slope = float((grown + rises) @ up + (shrunk + self.falls) @ down)
             low, high = (rate, high) if total < self.drift else (low, rate)

@@ -31,7 +31,7 @@ from queuecli.solvers.traits import is_constant, is_exponential, unit_of
 
 WaitsOf = Callable[[Renewal], Waits]
 
-RAREST = 1e-230  # a lattice method tilts a law by exp(600) at most, so a mass must be above 1e-260
+RAREST = 1e-230  # smaller masses of a Poisson law are left out
 MOST_SERVERS = 100_000
 MOST_PHASES = 120  # of a sum of phase-type gaps
 MOST_VALUES = 6_000  # of a sum of discrete gaps

@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+from references import near
+from scipy import stats
+
+import queuecli
+from queuecli.numerics.walks import Walk
+
+
+@pytest.mark.parametrize("rare", [1e-200, 1e-280, 1e-305])
+def test_the_decay_rate_feels_the_rarest_rise(rare):
+    up = np.r_[1.0, np.zeros(10), rare]
+    walk = Walk.of_differences([(1.0, up, np.array([0.0, 1.0]))])
+    # The fall of one step is discounted to nothing, so rare * exp(10 * decay) = 1.
+    assert walk.decay == near(-np.log(rare) / 10, 1e-12)
+
+
+@pytest.mark.parametrize("least", [1e-280, 1e-299])
+def test_masses_that_are_next_to_nothing_leave_the_mean_wait_alone(least):
+    def solved(smallest):
+        masses = stats.poisson.pmf(np.arange(400), 2)
+        kept = masses[masses > smallest].tolist()
+        service = f"pmf(values={list(range(len(kept)))}, probs={kept})"
+        return queuecli.waiting(arrival="det(value=20)", service=service)
+
+    usual, found = solved(1e-100), solved(least)
+    assert abs(found.mean_wait - usual.mean_wait) <= found.error + usual.error
