@@ -92,7 +92,7 @@ class Ladders:
             self.never_rises = walk.drift / float(self.descent.tail.sum())
             visits = self.falling(walk.h * walk.period)[:: walk.period]
             total = self.never_rises + float((walk.rises * visits).sum())
-            self.descent = Descent(self.descent.tail * total, self.descent.error)
+            self.descent = self.descent._replace(tail=self.descent.tail * total)
             self.never_rises, self._falling = self.never_rises / total, self._falling / total
 
     @cached_property

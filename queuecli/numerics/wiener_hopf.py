@@ -24,6 +24,7 @@ class Descent(NamedTuple):
 
     tail: FloatArray
     error: float
+    work: int = 0  # the length of the transform that it took
 
 
 def by_fft(walk: Walk, longest: int = LONGEST_TRANSFORM) -> Descent:
@@ -57,7 +58,8 @@ def by_fft(walk: Walk, longest: int = LONGEST_TRANSFORM) -> Descent:
             fourier.take_exponential(values)
             factor = fourier.coefficients(values, size)
             tail = np.append(factor[0], factor[: -walk.g : -1]) * np.exp(tilt * np.arange(walk.g))
-            return Descent(np.maximum(tail, 0.0), 10 * middle**2 * width / size + 400 * EPSILON)
+            error = 10 * middle**2 * width / size + 400 * EPSILON
+            return Descent(np.maximum(tail, 0.0), error, size)
         del cepstrum
         growth = np.log(VANISHED / 10) / np.log(middle) if middle < 0.1 else 4.0
         wanted = fourier.fast_length(int(size * min(max(growth, 1.4), 4.0)))

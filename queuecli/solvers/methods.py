@@ -6,8 +6,10 @@ laws, and if it is not always a default, the test for that.
 
 # ruff: noqa: E501  (the tables read best with a method on each line)
 
+import math
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Concatenate, TypeVar
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.models.single_server import (
@@ -19,9 +21,9 @@ from queuecli.models.single_server import (
     SingleServer,
 )
 from queuecli.numerics.estimates import Estimates
-from queuecli.solvers import traits
+from queuecli.solvers import effort, traits
 from queuecli.solvers.answers import Autocorrelation, BusyMeans, Distribution, SeenBy, Waits
-from queuecli.solvers.choice import Method, candidates, method, never
+from queuecli.solvers.choice import Answer, Asked, Method, candidates, method, never
 from queuecli.solvers.closed_forms import (
     daley,
     makino,
@@ -52,6 +54,8 @@ from queuecli.solvers.markov import (
 from queuecli.solvers.transforms import departure_gaps, values
 from queuecli.solvers.transforms.contour import contour
 
+Model = TypeVar("Model", bound=Independent)
+
 
 def best_waits(queue: SingleServer) -> Waits:
     return next(candidates(WAITS, queue, None)).solve(queue)
@@ -75,8 +79,21 @@ def _iteration(name: str) -> Method[[], Waits]:
     return method(name, f"{LATTICE}, not backward", Forward, solver, traits.is_lattice, never)
 
 
+def _lattice_then_grid(
+    serves: type[Model], solver: Callable[Concatenate[Model, Asked], Answer], cost: float = 1.0
+) -> list[Method[Asked, Answer]]:
+    """The two methods of a solver that works on either, at the cost of this many factorisations."""
+    limit = ", not backward" if serves is Forward else ""
+    exact, on_grid = (effort.with_lattice_budget(work, solver) for work in (math.inf, 0))
+    is_affordable = partial(traits.has_affordable_lattice, cost=cost)
+    return [
+        method("wiener-hopf", LATTICE + limit, serves, exact, traits.is_lattice, is_affordable),
+        method("grid", GENERAL + limit, serves, on_grid, partial(traits.is_off_lattice, cost=cost)),
+    ]
+
+
 LATTICE = "laws on one lattice"
-GENERAL = "any laws not on one lattice"
+GENERAL = "any laws not on one lattice, or on a very fine one"
 EXPONENTIAL_GAPS = "exponential gaps: M/G/1, backward types"
 PHASE_GAPS = "phase-type gaps, guiding chains"
 AVERAGE = "moving-average gaps, exponential service"
@@ -90,7 +107,7 @@ WAITS: list[Method[[], Waits]] = [
     method("mg1", "M/G/1", Renewal, pollaczek_khinchine.mg1, traits.is_mg1),
     method("gim1", "GI/M/1", Renewal, simple_waits.gim1, traits.has_exponential_service),
     method("geom-geom", "Geom/Geom/1", Renewal, simple_waits.geom_geom, traits.is_geom_geom),
-    method("wiener-hopf", LATTICE, Independent, factorisations.by_fft, traits.is_lattice),
+    method("wiener-hopf", LATTICE, Independent, factorisations.by_fft, traits.is_lattice, traits.has_affordable_lattice),
     method("roots", f"{LATTICE}, up to 600 points", Independent, factorisations.by_roots, traits.is_lattice, never),
     *map(_iteration, factorisations.WEIGHTS),
     method("phase-type", "phase-type gaps and services", Forward, rational_service.phase_type, traits.is_phase_type),
@@ -108,8 +125,7 @@ LENGTH: list[Method[[SeenBy, int], Estimates]] = [
     method("mg1", "M/G/1", Renewal, simple_lengths.mg1, traits.is_mg1),
     method("finch-pearce", AVERAGE, OneType, simple_lengths.finch_pearce, traits.has_exponential_service),
     method("phase-type", "phase-type gaps and services", Forward, phase_lengths.phase_type, traits.is_phase_type),
-    method("wiener-hopf", LATTICE, Independent, lattice_lengths.general, traits.is_lattice),
-    method("grid", GENERAL, Independent, lattice_lengths.general, traits.is_off_lattice),
+    *_lattice_then_grid(Independent, lattice_lengths.general, cost=4),
 ]
 
 DEPARTURES: list[Method[[], Distribution]] = [
@@ -127,8 +143,7 @@ AUTOCORR: list[Method[[IntArray], Autocorrelation]] = [
     method("spitzer", "GI/M/1", Renewal, spitzer.spitzer, traits.has_exponential_service),
     method("recurrence", "E_k/M/1 and D/M/1", Renewal, recurrences.recurrence, traits.is_ekm1, never),
     method("daley", "M/G/1", Renewal, daley.daley, traits.is_mg1),
-    method("wiener-hopf", LATTICE, Independent, signed_measure.signed_measure, traits.is_lattice),
-    method("grid", GENERAL, Independent, signed_measure.signed_measure, traits.is_off_lattice),
+    *_lattice_then_grid(Independent, signed_measure.signed_measure, cost=4),
 ]
 
 BUSY_MEANS: list[Method[[], BusyMeans]] = [
@@ -136,8 +151,7 @@ BUSY_MEANS: list[Method[[], BusyMeans]] = [
     method("procedure-b", EXPONENTIAL_GAPS, Independent, backward_roots.procedure_b, traits.has_exponential_gaps),
     method("procedure-a", EXPONENTIAL_GAPS, Independent, backward_roots.procedure_a, traits.has_exponential_gaps, never),
     method("matrix", PHASE_GAPS, Independent, busy_matrix.means, traits.is_markovian),
-    method("wiener-hopf", LATTICE, Independent, busy_rewards.means, traits.is_lattice),
-    method("grid", GENERAL, Independent, busy_rewards.means, traits.is_off_lattice),
+    *_lattice_then_grid(Independent, busy_rewards.means),
 ]
 
 Curve = Method[[FloatArray], Estimates]  # a function of one variable, at the points asked for
@@ -146,16 +160,14 @@ BUSY_GIVEN_WORK: list[Curve] = [
     method("procedure-b", EXPONENTIAL_GAPS, Independent, backward_roots.procedure_b_given_work, traits.has_exponential_gaps),
     method("procedure-a", EXPONENTIAL_GAPS, Independent, backward_roots.procedure_a_given_work, traits.has_exponential_gaps, never),
     method("matrix", PHASE_GAPS, Independent, busy_matrix.given_work, traits.is_markovian),
-    method("wiener-hopf", LATTICE, Independent, busy_rewards.given_work, traits.is_lattice),
-    method("grid", GENERAL, Independent, busy_rewards.given_work, traits.is_off_lattice),
+    *_lattice_then_grid(Independent, busy_rewards.given_work),
 ]
 
 # These have a row for each opening type, and a last for all.
 BUSY_TRANSFORM: list[Curve] = [
     method("backward-roots", EXPONENTIAL_GAPS, Independent, backward_roots.transform, traits.has_exponential_gaps),
     method("matrix", PHASE_GAPS, Independent, busy_matrix.transform, traits.is_markovian),
-    method("wiener-hopf", f"{LATTICE}, not backward", Forward, busy_transforms.transform, traits.is_lattice),
-    method("grid", f"{GENERAL}, not backward", Forward, busy_transforms.transform, traits.is_off_lattice),
+    *_lattice_then_grid(Forward, busy_transforms.transform),
 ]
 
 BUSY_TAIL_BY_TYPE: list[Curve] = [
@@ -166,15 +178,14 @@ BUSY_TAIL_BY_TYPE: list[Curve] = [
 BUSY_TRANSFORM_GIVEN_WORK: list[Method[[FloatArray, FloatArray], Estimates]] = [
     method("backward-roots", EXPONENTIAL_GAPS, Independent, backward_roots.transform_given_work, traits.has_exponential_gaps),
     method("matrix", PHASE_GAPS, Independent, busy_matrix.transform_given_work, traits.is_markovian),
-    method("wiener-hopf", f"{LATTICE}, not backward", Forward, busy_transforms.given_work, traits.is_lattice),
-    method("grid", f"{GENERAL}, not backward", Forward, busy_transforms.given_work, traits.is_off_lattice),
+    *_lattice_then_grid(Forward, busy_transforms.given_work),
 ]
 
 BUSY_TAIL: list[Curve] = [
     method("takacs", "M/G/1 with service on a lattice", Renewal, busy_series.takacs, traits.is_lattice_mg1),
     method("grid", "phase-type gaps, nearly constant service", Renewal, busy_series.on_grid, traits.strains_the_matrix),
     method("matrix", PHASE_GAPS, Independent, busy_matrix.tail, traits.is_markovian),
-    method("spitzer", f"{LATTICE}, not backward", Forward, busy_series.spitzer, traits.is_lattice),
+    method("spitzer", f"{LATTICE}, not backward", Forward, busy_series.spitzer, traits.is_lattice, traits.has_affordable_lattice),
     method("grid", "any other laws, not backward", Forward, busy_series.on_grid, _is_left_to_the_grid),
 ]
 # fmt: on

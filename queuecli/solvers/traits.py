@@ -20,6 +20,7 @@ from queuecli.models.single_server import (
 from queuecli.numerics.combs import find_combs
 from queuecli.numerics.inversion import FIRST_TERMS, Kinks, Transform
 from queuecli.numerics.lattice_points import common_unit
+from queuecli.solvers import effort
 
 MANY_ATOMS = 60  # past this, a transform is too slow to invert
 
@@ -95,8 +96,28 @@ def is_lattice(queue: SingleServer) -> bool:
     return lattice_unit(queue) is not None
 
 
-def is_off_lattice(queue: Independent) -> bool:
-    return not is_lattice(queue)
+def has_affordable_lattice(queue: SingleServer, cost: float = 1.0) -> bool:
+    """Whether a question that costs this many factorisations is solved on the queue's own lattice.
+
+    Stretching the gaps to a load leaves two coarse lattices that share only a far finer one. The
+    walk on that is nearly periodic, and its factorisation is long.
+    """
+    unit = lattice_unit(queue)
+    if unit is None:
+        return False
+    own_units = [unit_of([law]) or unit for law in queue.laws if law.edges.size]
+    fineness = round(min(own_units) / unit)
+    if fineness == 1:
+        return True
+    width = 2 * np.mean([law.bounds[1] for law in queue.laws])
+    spread = queue.gap_variance + queue.service_variance
+    # The transform must span about 28 times the laws' width, or the length of a long wait.
+    span = 28 * max(width / 2, spread / queue.drift if queue.drift else 0.0)
+    return bool(cost * min(span, 4 * width * fineness**2) / unit <= effort.allowed().lattice)
+
+
+def is_off_lattice(queue: Independent, cost: float = 1.0) -> bool:
+    return not has_affordable_lattice(queue, cost)
 
 
 def is_mg1(queue: Renewal) -> bool:

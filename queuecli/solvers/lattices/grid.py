@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from copy import copy
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +16,16 @@ from queuecli.models.single_server import Independent
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.extrapolation import extrapolate, interpolate_cells, stencil_starts
 from queuecli.numerics.lattice_points import common_unit
-from queuecli.numerics.wiener_hopf import by_fft
-from queuecli.solvers import traits
+from queuecli.numerics.walks import Walk
+from queuecli.numerics.wiener_hopf import Descent, by_fft
+from queuecli.solvers import effort, traits
 from queuecli.solvers.lattices.levels import Level, exact_level
 from queuecli.solvers.lattices.projection import NEGLIGIBLE, CutLaw
 from queuecli.solvers.lattices.steady_state import LatticeType, Tail
 
 AIM = 2e-9  # refinement stops at this relative error, or at the budget
 ACCEPTABLE = 2e-7  # once here, only cheap levels are added
+VAGUE = 2e-3  # a larger relative error is worth going over the budget for
 CHEAP_POINTS = 12_000
 MOST_POINTS = 1_400_000
 LONGEST_TRANSFORM = 2**23
@@ -34,11 +37,13 @@ Scale = Callable[[FloatArray], FloatArray]
 
 
 class Refinement(NamedTuple):
-    """The step to start from, the finest within the budget, and the finest that costs little."""
+    """The grids to try: their window, the step to start from, and the finest that costs little."""
 
+    window: float
     first: float
-    finest: float
     finest_cheap: float
+    spent: Callable[["GridLevel"], float]  # the share of the budget that a level takes
+    overdraft: float = 1.0  # how many budgets a vague answer may take
 
 
 class GridLevel(Level):
@@ -46,9 +51,20 @@ class GridLevel(Level):
     multiple of `piece` cells, if there is such a number."""
 
     def __init__(self, grid: "Grid", window: float, step: float) -> None:
-        super().__init__(grid.queue, step, partial(by_fft, longest=LONGEST_TRANSFORM))
-        self._grid, self._window = grid, window
+        super().__init__(grid.queue, step, self._by_fft)
+        self._factorising = 0  # the work that it took, if it has been needed
+        self._grid, self._window, self._shift = grid, window, 0
         self.piece = None if grid.unit is None or step > grid.unit else round(grid.unit / step)
+
+    def _by_fft(self, walk: Walk) -> Descent:
+        descent = by_fft(walk, LONGEST_TRANSFORM)
+        self._factorising = descent.work
+        return descent
+
+    def work(self, cost: float) -> float:
+        """Its factorisation, and a functional that costs this many easy ones."""
+        points = max(t.gap.size + t.service.size for t in self.types)
+        return max(self._factorising, 4 * points) + 4 * points * (cost - 1)
 
     def masses(self, law: Law, is_gap: bool = False) -> FloatArray:
         return self._grid.cut(law, self._window, is_gap).masses(self.step)
@@ -63,7 +79,14 @@ class GridLevel(Level):
     def lost_moment(self, law: Law, order: int, is_gap: bool = False) -> float:
         return self._grid.cut(law, self._window, is_gap).lost_moment(order)
 
+    def shifted(self, cells: int) -> "GridLevel":
+        """The same level, on which `after` reads its function this many cells further on."""
+        twin = copy(self)
+        twin._shift = cells
+        return twin
+
     def after(self, values: Callable[[int], FloatArray], x: FloatArray) -> FloatArray:
+        x = np.maximum(x + self._shift * self.step, 0.0)
         count = int(x.max() / self.step) + 2 * STENCIL
         limits.LATTICE.check(count)
         position = x / self.step * (1 - 1e-12)  # a point on a jump belongs to its left
@@ -97,6 +120,8 @@ class Grid:
 
     def __init__(self, queue: Independent, also: Sequence[Law] = ()) -> None:
         self.queue = queue
+        self._budget = effort.allowed().grid / math.sqrt(len(queue.types))
+        self._most_points = MOST_POINTS / math.sqrt(len(queue.types))
         self._gaps = [t.arrival for t in queue.types]
         self._services = [*(t.service for t in queue.types), *also]
         self._cuts: dict[tuple[int, float, bool], CutLaw] = {}
@@ -193,18 +218,26 @@ class Grid:
         another, so that ties on the grid leave an error of first order. `cost` is its work at
         one level, in factorisations.
         """
-        if self.is_blurred:
-            cost *= 8  # a few atoms make a nearly periodic walk, whose transforms are far longer
-        budget = max(MOST_POINTS / cost / math.sqrt(len(self.queue.types)), 4096)
-        window, cut_error = self._choose_window(functional, scale, reach, budget)
-        first_step, extent = self._first_step(window, budget), self._extent(window)
-        values, errors = self._refine(
-            lambda step: functional(self._level(window, step)),
-            Refinement(first_step, extent / budget, extent * cost / CHEAP_POINTS),
-            scale,
-            threshold,
-            cut_error,
+        # A few atoms make a nearly periodic walk, whose transforms are far longer.
+        weight = cost + 7 if self.is_blurred else cost
+        usual, most = (max(each / weight, 4096) for each in (self._budget / 4, self._most_points))
+
+        def first_step(window: float) -> float:
+            """Laws so wide that the budget leaves too coarse a step may exceed the budget."""
+            step = self._first_step(window, usual)
+            while step > max(4 * self._step, reach / 256, self._first_step(window, most)):
+                step /= 2
+            return step
+
+        window, cut_error = self._choose_window(functional, scale, reach, first_step)
+        grids = Refinement(
+            window,
+            first_step(window),
+            self._extent(window) * weight / CHEAP_POINTS,
+            lambda level: level.work(cost) / self._budget,
+            overdraft=8,
         )
+        values, errors = self._refine(functional, grids, scale, threshold, cut_error)
         return Estimates(values, errors + cut_error)
 
     def estimate_up_to(
@@ -217,40 +250,41 @@ class Grid:
         step = self._step * 2.0 ** (doublings - halvings)
         window = step * 2 ** math.ceil(math.log2(reach / step + 96))
         span = max(reach, window / 4)
-        return self._refine(
-            lambda each: functional(self._level(window, each)),
-            Refinement(step, span / most_cells, 8 * span / most_cells),
-            lambda probs: np.maximum(probs, 0.01),
-            threshold=True,
-        )
+        finest = span / most_cells
+        grids = Refinement(window, step, 8 * finest, lambda level: finest / level.step)
+        return self._refine(functional, grids, lambda probs: np.maximum(probs, 0.01), True)
 
     def _refine(
         self,
-        at_step: Callable[[float], Estimates],
-        steps: Refinement,
+        functional: Callable[[GridLevel], Estimates],
+        grids: Refinement,
         scale: Scale,
         threshold: bool,
         cut_error: FloatArray | float = 0.0,
     ) -> Estimates:
         """Halve the step until the extrapolated answer is good enough, or too costly."""
-        step, levels, best = steps.first, [], None
-        while best is None or step >= steps.finest:
+        step, levels, best = grids.first, [], None
+        while True:
+            level = self._level(grids.window, step)
             try:
-                levels.append(at_step(step))
+                levels.append(functional(level))
             except ConvergenceError:
                 if best is None:
                     raise
-                break
-            aim = AIM if step > steps.finest_cheap else ACCEPTABLE
+                return best
+            aim = AIM if step > grids.finest_cheap else ACCEPTABLE
             step /= 2
             if len(levels) < 4:
                 continue
-            best = self._limit(levels, threshold)
+            # A step longer than a service adds to its variance in proportion, as ties do.
+            best = self._limit(levels, threshold or step > self._time)
             # Rounding, unlike the error at a kink, does not fall with the step.
             rounding = np.minimum(levels[-1].errors, 1e-10 * np.abs(best.values) + 1e-15)
-            if np.all(best.errors <= aim * scale(best.values) + 10 * rounding + cut_error):
-                break
-        return best
+            enough = aim * scale(best.values) + 10 * rounding + cut_error
+            is_vague = np.any(best.errors > VAGUE * scale(best.values)) and not self.is_blurred
+            budgets = grids.overdraft if is_vague else 1.0
+            if np.all(best.errors <= enough) or 2 * grids.spent(level) > budgets:
+                return best
 
     def blurred_ties(self) -> float:
         """The relative error from exact ties between atoms that do not lie on the grid.
@@ -267,23 +301,30 @@ class Grid:
         functional: Callable[[GridLevel], Estimates],
         scale: Scale,
         reach: float,
-        budget: float,
+        first_step: Callable[[float], float],
     ) -> tuple[float, FloatArray | float]:
-        """Double the window until the answer on the coarsest grid stops moving."""
-        window = self._first_window(reach)
-        while window < self._widest:
-            step = self._first_step(2 * window, budget)
-            if step > self.queue.mean_service * 4 or step > window / 32:
-                raise ConvergenceError(TOO_MANY_SCALES)
+        """Double the window until the answer on the coarsest grids stops moving."""
+
+        def moved(step: float) -> tuple[FloatArray, FloatArray]:
+            """By how much, and the size to hold that against."""
             narrow, wide = (functional(self._level(w, step)).values for w in (window, 2 * window))
             finite = np.isfinite(narrow)
-            change = np.abs(np.where(finite, narrow, 0) - np.where(finite, wide, 0))
+            return np.abs(np.where(finite, narrow, 0) - np.where(finite, wide, 0)), scale(wide)
+
+        window = self._first_window(reach)
+        coarsest = max(4 * self.queue.mean_service, reach / 32)
+        while window < self._widest:
+            step = first_step(2 * window)
+            if step > coarsest or step > window / 32:
+                raise ConvergenceError(TOO_MANY_SCALES)
+            change, size = moved(step)
             points = 16 * self._extent(window) / self._step
             aim = AIM if points < CHEAP_POINTS else ACCEPTABLE / 8
-            if np.all(change <= aim * scale(wide) + 1e-300) or step > 2 * self._step:
-                return window, 3 * change
+            if np.all(change <= aim * size + 1e-300) or step > 2 * self._step:
+                # On one grid alone, the error of the step can cancel that of the cut.
+                return window, 3 * np.maximum(change, moved(step / 2)[0])
             window *= 2
-        if self._first_step(window, budget) > self.queue.mean_service * 4:
+        if first_step(window) > coarsest:
             raise ConvergenceError(TOO_MANY_SCALES)
         return window, 0.0
 
@@ -304,7 +345,17 @@ def evaluate_on(
     """`functional` exactly on a lattice, or its limit on grids; see `Grid.estimate`."""
     if isinstance(lattices, Level):
         return functional(lattices)
-    values, errors = lattices.estimate(functional, scale, reach, threshold, cost)
+
+    def with_blur(level: GridLevel) -> Estimates:
+        """A jump close to the point that is asked for may lie on either side of it."""
+        values, errors = functional(level)
+        before, after = (functional(level.shifted(cells)).values for cells in (-BLUR, BLUR))
+        return Estimates(values, errors + np.abs(after - before) / 8)
+
+    if threshold and reach and lattices.is_blurred:
+        values, errors = lattices.estimate(with_blur, scale, reach, threshold, 3 * cost)
+    else:
+        values, errors = lattices.estimate(functional, scale, reach, threshold, cost)
     if threshold:
         errors = errors + scale(values) * lattices.blurred_ties()
     return Estimates(values, errors)

@@ -20,9 +20,11 @@ from queuecli.solvers.distributions import (
     snapped,
 )
 from queuecli.solvers.lattices import levels
-from queuecli.solvers.lattices.grid import Grid, GridLevel, lattices_of
+from queuecli.solvers.lattices.grid import ACCEPTABLE, Grid, GridLevel, lattices_of
 from queuecli.solvers.lattices.levels import Level
 from queuecli.solvers.lattices.steady_state import Tail, Time, mixture
+
+FAR = 64  # mean services: a time beyond this gets grids of its own
 
 
 def restored_moments(level: Level, time: Time) -> tuple[float, float]:
@@ -58,6 +60,34 @@ def restored_moments(level: Level, time: Time) -> tuple[float, float]:
     if not isinstance(queue, Backward) and time == "sojourn":
         square += 2 * queue.mean_service * shift + lost_square
     return mean + shift, float(square)
+
+
+def _has_flat_steps(queue: Independent) -> bool:
+    """Whether the wait moves by independent steps, whose density has no jump and no spike."""
+    is_flat = all(not law.point_masses and law.edge_power >= 1 for law in queue.laws)
+    return is_flat and not isinstance(queue, Backward)
+
+
+def _chance_of_waiting(level: GridLevel) -> Estimates:
+    """P(W > 0) from the factors alone, with half of the walk's returns to 0 counted as rises.
+
+    By Spitzer's identity, counting them all would multiply P(W = 0) by P(first descent > 0).
+    """
+    ladders = level.solution.ladders
+    no_wait = ladders.never_rises * np.sqrt(ladders.descent.tail[:1])
+    return Estimates(1 - no_wait, 2 * ladders.error * no_wait)
+
+
+def _reach_of_long_services(queue: Independent, level: float) -> float:
+    """About where a heavy tail puts this percentile of the wait, or 0 if that is not far out.
+
+    A very long wait comes from one very long service: P(W > x) is near E[(service - x)^+] / drift.
+    """
+    x = FAR * queue.mean_service * 2.0 ** np.arange(200)
+    tails = mixed_tail([(t.prob, t.service) for t in queue.types], x)
+    excess = np.cumsum((x * tails)[::-1])[::-1]  # the integral of the tail, from above
+    beyond = np.count_nonzero(excess > (1 - level) * queue.drift)
+    return float(x[beyond - 1]) if beyond else 0.0
 
 
 @dataclass
@@ -139,7 +169,8 @@ class GridDistribution(Distribution):
         if at_zero.value + at_zero.error <= 1 - level:
             return Estimate(0.0, 0.0)
         queue = self.grid.queue
-        guess = queue.mean_service  # each level starts from the answer of the one before
+        reach = _reach_of_long_services(queue, level) if self.time in ("wait", "sojourn") else 0.0
+        guess = reach or queue.mean_service  # each level starts from the answer of the one before
 
         def functional(grid_level: GridLevel) -> Estimates:
             nonlocal guess
@@ -153,7 +184,8 @@ class GridDistribution(Distribution):
             guess = found.value or guess
             return Estimates.of([found])
 
-        value, error = self.grid.estimate(functional, lambda x: x + 1e-3 * queue.mean_service).at(0)
+        found = self.grid.estimate(functional, lambda x: x + 1e-3 * queue.mean_service, 2 * reach)
+        value, error = found.at(0)
         return snapped(Estimate(max(value, 0.0), error), [(1.0, t.service) for t in queue.types])
 
     @cached_property
@@ -161,6 +193,10 @@ class GridDistribution(Distribution):
         takes_time = all(t.service.tail(np.zeros(1))[0] == 1 for t in self.grid.queue.types)
         if takes_time and self.time == "sojourn":
             return Estimate(1.0, 0.0)
+        if self.time == "wait" and _has_flat_steps(self.grid.queue):
+            found = self.grid.estimate(_chance_of_waiting, lambda p: np.minimum(p, 1 - p)).at(0)
+            if found.error < ACCEPTABLE * min(found.value, 1 - found.value):
+                return found
         return super().positive()
 
     def positive(self) -> Estimate:

@@ -23,15 +23,18 @@ def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
     decay = solution.ladders.decay
     length = int(min(length, (40 / decay if decay else 0) + solution.service.size)) + 1
     limits.LATTICE.check(length / 4)
+    outlasts, tails = solution.wait.first(length), []
+    if seen_by == "time":
+        residual = series.tail_sums(gap) * level.step / level.queue.mean_gap
+        outlasts, tails = series.correlate(outlasts, residual), [level.queue.load]
+    # Gaps on a coarser lattice of their own meet the wait only at its points.
+    stride = int(np.gcd.reduce(np.flatnonzero(gap)))
+    outlasts, gap = outlasts[::stride], gap[::stride]
+    length = outlasts.size
     size, growth = fast_length(4 * length), OVERHANG ** (np.arange(length) / length)
-    terms = np.fft.rfft(solution.wait.first(length) * growth, size).conj() / size
+    terms = np.fft.rfft(outlasts * growth, size).conj() / size
     terms[1 : (size + 1) // 2] *= 2  # each stands for its conjugate too
     factor = np.fft.rfft(series.padded(gap, length) / growth, size)
-    tails = []
-    if seen_by == "time":
-        residual = series.padded(series.tail_sums(gap), length) * level.step / level.queue.mean_gap
-        terms *= np.fft.rfft(residual / growth, size)
-        tails.append(level.queue.load)
     while len(tails) < count:
         tails.append(float(terms.real.sum()))
         terms *= factor
@@ -39,6 +42,15 @@ def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
             alive = np.abs(terms) > 1e-18 / size
             terms, factor = terms[alive], factor[alive]
     return Estimates(np.array(tails), np.full(count, 3e-12 + 10 * solution.error))
+
+
+def _cost_of_rows(queue: Independent, count: int) -> float:
+    """In factorisations. The wait is needed as far as `count` gaps reach, and with atoms in the
+    gaps few terms of the transform ever die out."""
+    if not queue.types[0].arrival.atoms:
+        return count / 2000
+    widths = count * queue.mean_gap / sum(law.reach(1e-6) for law in queue.laws)
+    return widths * (1 + count / 50)
 
 
 def general(queue: Independent, seen_by: SeenBy, count: int) -> Estimates:
@@ -54,6 +66,6 @@ def general(queue: Independent, seen_by: SeenBy, count: int) -> Estimates:
         lambda level: _on_level(level, seen_by, count),
         lambda tails: np.full_like(tails, 0.05),
         threshold=True,
-        cost=1 + count / (100 if queue.types[0].arrival.atoms else 2000),
+        cost=1 + _cost_of_rows(queue, count),
     )
     return Estimates(np.minimum.accumulate(np.clip(values, 0.0, 1.0)), errors)

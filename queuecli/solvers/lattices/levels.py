@@ -66,11 +66,13 @@ class Level:
 
 
 def exact_level(queue: Independent, also: Sequence[Law] = ()) -> Level | None:
-    """The queue on its own lattice, if it has one that the laws in `also` share."""
+    """The queue on its own lattice, if that is affordable and the laws in `also` share it."""
+    if not traits.has_affordable_lattice(queue):
+        return None
     if not also:
         unit = traits.lattice_unit(queue)
     else:
-        discrete = traits.is_discrete(queue) and all(law.atoms for law in also)
+        discrete = all(law.atoms for law in also)
         unit = traits.unit_of([*queue.laws, *also]) if discrete else None
     return None if unit is None else Level(queue, unit)
 
