@@ -124,7 +124,11 @@ def waiting(random):
 
 def highest_load(random):
     target = pick(random, ["p95<=30", "p90<=12", "mean_wait<=5", "prob_wait<=0.5"])
-    return ["waiting", *laws(random), "--target", target]
+    queue = laws(random)
+    # With two constant laws nobody waits, and no load is the highest.
+    while queue[1].startswith("det") and queue[3].startswith("det"):
+        queue = laws(random)
+    return ["waiting", *queue, "--target", target]
 
 
 def staff(random):
