@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.errors import NoMethodError, demand
+from queuecli.errors import ConvergenceError, NoMethodError, demand
 from queuecli.models.single_server import Forward, Independent, MovingAverage, SingleServer
 from queuecli.numerics.estimates import Estimate, Estimates
 from queuecli.questions.curves import transform_reply, with_atoms
@@ -168,7 +169,24 @@ def exact(queue: SingleServer, request: WaitingRequest) -> Reply:
             row |= waits.columns
         return reply
 
-    return best_reply(methods.WAITS, queue, request.method, lambda solve: describe(solve()))
+    try:
+        return best_reply(methods.WAITS, queue, request.method, lambda solve: describe(solve()))
+    except ConvergenceError as failure:
+        if request.only or request.at or request.transform or not request.quantiles:
+            raise
+        return _without_highest_percentile(queue, request, failure)
+
+
+def _without_highest_percentile(
+    queue: SingleServer, request: WaitingRequest, failure: ConvergenceError
+) -> Reply:
+    """A percentile that is out of reach leaves an empty cell, and the other columns still come."""
+    highest = max(request.quantiles)
+    lower = tuple(level for level in request.quantiles if level < highest)
+    reply, column = exact(queue, replace(request, quantiles=lower)), quantile_column(highest)
+    reply.notes.append(f"{column} is missing: {failure}")
+    reply.has_failed = True
+    return reply.add(**{column: [None]})
 
 
 def demand_finite_spread(queue: SingleServer, s: Numbers) -> None:
