@@ -79,6 +79,6 @@ def labelled(notes_by_label: Mapping[str, Sequence[str]]) -> list[str]:
     return [
         note
         if len(labels) == len(notes_by_label)
-        else type(note)(f"{shorten(', '.join(labels))}: {note}")
+        else type(note)(f"group {shorten(', '.join(labels))}: {note}")
         for note, labels in labels_by_note.items()
     ]
