@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from copy import copy
-from functools import reduce
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
@@ -14,36 +13,22 @@ from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law
 from queuecli.models.single_server import Independent
 from queuecli.numerics.estimates import Estimates
-from queuecli.numerics.extrapolation import extrapolate, interpolate_cells, stencil_starts
+from queuecli.numerics.extrapolation import interpolate_cells, stencil_starts
 from queuecli.numerics.lattice_points import common_unit
 from queuecli.numerics.walks import Walk
 from queuecli.numerics.wiener_hopf import Descent, by_fft
 from queuecli.solvers import effort, traits
 from queuecli.solvers.lattices.levels import Level, exact_level
 from queuecli.solvers.lattices.projection import NEGLIGIBLE, CutLaw
+from queuecli.solvers.lattices.refinement import ACCEPTABLE, AIM, Refinement, Scale
 from queuecli.solvers.lattices.steady_state import LatticeType, Tail
 
-AIM = 2e-9  # refinement stops at this relative error, or at the budget
-ACCEPTABLE = 2e-7  # once here, only cheap levels are added
-VAGUE = 2e-3  # a larger relative error is worth going over the budget for
 CHEAP_POINTS = 12_000
 MOST_POINTS = 1_400_000
 LONGEST_TRANSFORM = 2**23
 STENCIL = 8
 BLUR = 24  # cells over which a long busy period spreads an atom
 TOO_MANY_SCALES = "the laws span too many scales of time for the grid method."
-
-Scale = Callable[[FloatArray], FloatArray]
-
-
-class Refinement(NamedTuple):
-    """The grids to try: their window, the step to start from, and the finest that costs little."""
-
-    window: float
-    first: float
-    finest_cheap: float
-    spent: Callable[["GridLevel"], float]  # the share of the budget that a level takes
-    overdraft: float = 1.0  # how many budgets a vague answer may take
 
 
 class GridLevel(Level):
@@ -190,20 +175,6 @@ class Grid:
             window *= 2
         return float(window)
 
-    def _limit(self, levels: list[Estimates], threshold: bool) -> Estimates:
-        """The best of the series in the step that the error might follow."""
-        spikes = traits.spike_powers(self.queue)
-        starts = {law.edge_power for law in self.queue.laws if law.edge_power < 2}
-        whole = {2.0, 3.0, 4.0, 5.0, 6.0} | {2 + k * power for power in starts for k in (1, 2)}
-        slowest = spikes | {1.0} if threshold else spikes
-        series = [{2.0, 4.0, 6.0, 8.0}, whole, whole | slowest]
-        # The slower the slowest term, the more is left beyond the last change that was seen.
-        caution = 1 / (2 ** min([*spikes, 1.0]) - 1)
-        if self.is_blurred:
-            caution *= 30  # blurred errors follow no series, and can agree by luck
-        found = (extrapolate(levels, sorted(each), caution) for each in series)
-        return reduce(Estimates.or_better, found)
-
     def estimate(
         self,
         functional: Callable[[GridLevel], Estimates],
@@ -231,13 +202,16 @@ class Grid:
 
         window, cut_error = self._choose_window(functional, scale, reach, first_step)
         grids = Refinement(
-            window,
+            partial(self._level, window),
             first_step(window),
-            self._extent(window) * weight / CHEAP_POINTS,
-            lambda level: level.work(cost) / self._budget,
-            overdraft=8,
+            finest_cheap=self._extent(window) * weight / CHEAP_POINTS,
+            spent=lambda level: level.work(cost) / self._budget,
+            is_blurred=self.is_blurred,
+            overdraft=1 if self.is_blurred else 8,
         )
-        values, errors = self._refine(functional, grids, scale, threshold, cut_error)
+        # A step longer than a service adds to its variance in proportion, as ties do.
+        is_first_order = threshold or grids.first > 8 * self._time
+        values, errors = grids.refine(functional, scale, is_first_order, cut_error)
         return Estimates(values, errors + cut_error)
 
     def estimate_up_to(
@@ -251,40 +225,14 @@ class Grid:
         window = step * 2 ** math.ceil(math.log2(reach / step + 96))
         span = max(reach, window / 4)
         finest = span / most_cells
-        grids = Refinement(window, step, 8 * finest, lambda level: finest / level.step)
-        return self._refine(functional, grids, lambda probs: np.maximum(probs, 0.01), True)
-
-    def _refine(
-        self,
-        functional: Callable[[GridLevel], Estimates],
-        grids: Refinement,
-        scale: Scale,
-        threshold: bool,
-        cut_error: FloatArray | float = 0.0,
-    ) -> Estimates:
-        """Halve the step until the extrapolated answer is good enough, or too costly."""
-        step, levels, best = grids.first, [], None
-        while True:
-            level = self._level(grids.window, step)
-            try:
-                levels.append(functional(level))
-            except ConvergenceError:
-                if best is None:
-                    raise
-                return best
-            aim = AIM if step > grids.finest_cheap else ACCEPTABLE
-            step /= 2
-            if len(levels) < 4:
-                continue
-            # A step longer than a service adds to its variance in proportion, as ties do.
-            best = self._limit(levels, threshold or step > self._time)
-            # Rounding, unlike the error at a kink, does not fall with the step.
-            rounding = np.minimum(levels[-1].errors, 1e-10 * np.abs(best.values) + 1e-15)
-            enough = aim * scale(best.values) + 10 * rounding + cut_error
-            is_vague = np.any(best.errors > VAGUE * scale(best.values)) and not self.is_blurred
-            budgets = grids.overdraft if is_vague else 1.0
-            if np.all(best.errors <= enough) or 2 * grids.spent(level) > budgets:
-                return best
+        grids = Refinement(
+            partial(self._level, window),
+            step,
+            finest_cheap=8 * finest,
+            spent=lambda level: finest / level.step,
+            is_blurred=self.is_blurred,
+        )
+        return grids.refine(functional, lambda probs: np.maximum(probs, 0.01), threshold=True)
 
     def blurred_ties(self) -> float:
         """The relative error from exact ties between atoms that do not lie on the grid.

@@ -20,8 +20,9 @@ from queuecli.solvers.distributions import (
     snapped,
 )
 from queuecli.solvers.lattices import levels
-from queuecli.solvers.lattices.grid import ACCEPTABLE, Grid, GridLevel, lattices_of
+from queuecli.solvers.lattices.grid import Grid, GridLevel, lattices_of
 from queuecli.solvers.lattices.levels import Level
+from queuecli.solvers.lattices.refinement import ACCEPTABLE
 from queuecli.solvers.lattices.steady_state import Tail, Time, mixture
 
 FAR = 64  # mean services: a time beyond this gets grids of its own
