@@ -139,7 +139,7 @@ def random_tree(seed, most=6):
     return stations
 
 
-def coverage(count=100, services=30_000_000):
+def coverage(count=100, services=15_000_000):
     """A line for each network, and then the totals."""
     found, seconds = [], []
     for seed in range(count):

@@ -5,12 +5,13 @@ resolvents cost a few products of one level's size, however long the line grows.
 """
 
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from queuecli.arrays import FloatArray
+from queuecli.arrays import FloatArray, NumberArray
 from queuecli.errors import ConvergenceError
-from queuecli.solvers.networks.reduction import Process
+from queuecli.solvers.networks.reduction import Points, Process
 from queuecli.solvers.qbd.chain import kron
 from queuecli.solvers.qbd.steady import SteadyState
 
@@ -19,16 +20,15 @@ MOST_STATES = 150_000
 MOST_LEVELS = 20_000
 MOST_DOUBLINGS = 40
 
-Blocks = list[FloatArray]
+Blocks = list[Any]  # an array for each level
 
 
 class Outflow(Process):
     """`_up[n]` leads from level n to n + 1, and `_down[n]` back. The departures are the latter."""
 
-    def __init__(self, steady: SteadyState, points: FloatArray) -> None:
-        super().__init__(points)
+    def __init__(self, steady: SteadyState, points: Points) -> None:
         chain, levels = steady.chain, _levels(steady)
-        self.shares = np.concatenate(levels)
+        self.points, self.shares = points, np.concatenate(levels)
         self._starts = np.cumsum([level.size for level in levels[:-1]])
         same_phase, distinct = np.eye(len(chain.d0)), range(1, chain.count + 2)
 
@@ -50,7 +50,7 @@ class Outflow(Process):
         rising = [up @ part for up, part in zip(self._up, parts[1:], strict=True)]
         rising.append(self._up[-1] @ parts[-1])  # an arrival at the last level stays there
         within = [block @ part for block, part in zip(self._within, parts, strict=True)]
-        return np.concatenate(within) + np.concatenate(rising) + self.arriving(vectors)
+        return np.asarray(np.concatenate(within) + np.concatenate(rising) + self.arriving(vectors))
 
     def arriving(self, vectors: FloatArray, from_left: bool = False) -> FloatArray:
         parts = self._by_level(vectors)
@@ -60,19 +60,27 @@ class Outflow(Process):
         moved = [down @ part for down, part in zip(self._down, parts[:-1], strict=True)]
         return np.concatenate([0 * parts[0], *moved])
 
-    def resolved(self, vectors: FloatArray, from_left: bool = False) -> FloatArray:
+    def resolved(self, vectors: FloatArray, from_left: bool = False) -> NumberArray:
         """Block elimination: down the levels, and then up them."""
         stays, up, down = self._stays, self._up, self._down
         if from_left:
             stays = [each.swapaxes(1, 2) for each in stays]
             up, down = [each.T for each in down], [each.T for each in up]
+        of_up, of_down = (self.points.z, 1.0) if from_left else (1.0, self.points.z)
         parts = self._by_level(vectors)
         parts[-1] = stays[-1] @ parts[-1]
         for level in reversed(range(len(up))):
-            parts[level] = stays[level] @ (parts[level] + up[level] @ parts[level + 1])
+            parts[level] = stays[level] @ (
+                parts[level] + of_up * _times(up[level], parts[level + 1])
+            )
         for level in range(1, len(parts)):
-            parts[level] += stays[level] @ (down[level - 1] @ parts[level - 1])
+            parts[level] += stays[level] @ (of_down * _times(down[level - 1], parts[level - 1]))
         return np.concatenate(parts, axis=1)
+
+
+def _times(real: FloatArray, stack: NumberArray) -> NumberArray:
+    """real @ stack, without the complex copy of `real` that NumPy would make."""
+    return (real @ stack.view(np.float64)).view(np.complex128)
 
 
 def _levels(steady: SteadyState) -> Blocks:
@@ -85,35 +93,34 @@ def _levels(steady: SteadyState) -> Blocks:
     raise ConvergenceError("a station's line grows too long for its departures to be followed.")
 
 
-def _stays(points: FloatArray, within: Blocks, up: Blocks, down: Blocks) -> Blocks:
-    """For each level up to the servers, and at each s: the time spent in it before the level below
-    is reached, discounted at the rate s."""
+def _stays(points: Points, within: Blocks, up: Blocks, down: Blocks) -> Blocks:
+    """For each level up to the servers, and at each point: the time spent in it before the level
+    below is reached, discounted at the rate s and by z for each departure."""
 
-    def leaving(level: int) -> FloatArray:
-        return np.asarray(points[:, None, None] * np.eye(len(within[level])) - within[level])
+    def leaving(level: int) -> NumberArray:
+        return np.asarray(points.s * np.eye(len(within[level])) - within[level])
 
     stays: Blocks = []
-    returns = _first_passage(leaving(-1), up[-1], down[-1])
+    at_top = zip(leaving(-1), points.z * down[-1], strict=True)
+    returns = np.array([_first_passage(each, up[-1], falls) for each, falls in at_top])
     for level in reversed(range(len(within))):
         stays.append(np.linalg.inv(leaving(level) - up[level] @ returns))
         if level:
-            returns = stays[-1] @ down[level - 1]
+            returns = points.z * (stays[-1] @ down[level - 1])
     return stays[::-1]
 
 
-def _first_passage(leaving: FloatArray, up: FloatArray, down: FloatArray) -> FloatArray:
-    """The G with leaving G = down + up G G, for each of a stack, by the logarithmic reduction of
-    Latouche and Ramaswami. It only steers the projection, so a few digits are enough."""
-    found = []
-    for each in leaving:
-        inverse, same = np.linalg.inv(each), np.eye(len(each))
-        rise, fall = inverse @ up, inverse @ down
-        passage, climbed = fall, rise
-        for _ in range(MOST_DOUBLINGS):
-            if np.abs(climbed).max() * np.abs(fall).max() < 1e-8:
-                break
-            inverse = np.linalg.inv(same - rise @ fall - fall @ rise)
-            rise, fall = inverse @ rise @ rise, inverse @ fall @ fall
-            passage, climbed = passage + climbed @ fall, climbed @ rise
-        found.append(passage)
-    return np.array(found)
+def _first_passage(leaving: NumberArray, up: FloatArray, down: NumberArray) -> NumberArray:
+    """The G with leaving G = down + up G G, by the logarithmic reduction of Latouche and Ramaswami.
+    It only steers the projection, so a few digits are enough."""
+    inverse, same = np.linalg.inv(leaving), np.eye(len(leaving))
+    rise: NumberArray = inverse @ up
+    fall: NumberArray = inverse @ down
+    passage, climbed = fall, rise
+    for _ in range(MOST_DOUBLINGS):
+        if np.abs(climbed).max() * np.abs(fall).max() < 1e-7:
+            break
+        inverse = np.linalg.inv(same - rise @ fall - fall @ rise)
+        rise, fall = inverse @ rise @ rise, inverse @ fall @ fall
+        passage, climbed = passage + climbed @ fall, climbed @ rise
+    return passage

@@ -26,7 +26,7 @@ from queuecli.numerics.estimates import Estimate
 from queuecli.solvers.networks import jackson
 from queuecli.solvers.networks.answers import NetworkWaits
 from queuecli.solvers.networks.outflow import Outflow
-from queuecli.solvers.networks.reduction import Dense, merged, reduced, thinned
+from queuecli.solvers.networks.reduction import Dense, Points, merged, reduced, thinned
 from queuecli.solvers.qbd import rational, waiting
 from queuecli.solvers.qbd.rivals import Agreed, agreed
 from queuecli.solvers.qbd.servers import count_states
@@ -39,7 +39,6 @@ HIGHEST_ORDER, LOWEST_ORDER = 20, 10  # of the best rival's streams
 MOST_PHASES = 12  # of a law that is kept as it is
 # The states in a level of a station's chain. One whose departures go on is the costlier.
 MOST_STATES_ON_THE_WAY, MOST_STATES_AT_THE_END = 220, 400
-POINTS = 6
 SHARED_ERROR = 1e-6  # for what all the rivals leave out, such as the far end of a long line
 ROUGHEST = 0.02  # past this error, a simulation of the usual length does better
 APPROXIMATION = "Approximate: each station's departures were reduced to a few states."
@@ -139,7 +138,7 @@ class _Journey:
     def __init__(self, network: Network, rival: Rival) -> None:
         self._network, self._rival = network, rival
         self.outflows: dict[int, MarkovArrivals] = {}
-        self._slack = _slack_downstream(network)
+        self._loads, self._slack = network.loads_at(network.rates), _slack_downstream(network)
 
     def through(self, at: int) -> SteadyState:
         node, rate = self._network.nodes[at], float(self._network.rates[at])
@@ -150,7 +149,8 @@ class _Journey:
             inflow = self._shrunk(inflow, at, min(affordable, HIGHEST_ORDER))
         steady = steady_state(rational.chain_of(node.fed_by(inflow), phases, self._rival.reach))
         if node.routes:
-            outflow = Outflow(steady, self._points(at, steady.chain.variability))
+            next_load = self._loads[list(node.routes)].max()
+            outflow = Outflow(steady, self._points(at, steady.chain.variability, next_load))
             self.outflows[at] = reduced(outflow, rate, self._order(HIGHEST_ORDER))
         return steady
 
@@ -180,17 +180,18 @@ class _Journey:
         return MarkovArrivals(np.real(chain.d0), np.real(chain.d1))
 
     def _shrunk(self, stream: MarkovArrivals, at: int, order: int) -> MarkovArrivals:
-        points = self._points(at, max(stream.scv, 1.0))
+        points = self._points(at, stream.scv, self._loads[at])
         return reduced(Dense(stream, points), 1 / stream.mean, self._order(order))
 
     def _order(self, affordable: int) -> int:
         return round(self._rival.share * affordable)
 
-    def _points(self, at: int, variability: float) -> FloatArray:
-        """From the slowest time scale of this station and those after it, to under one gap."""
+    def _points(self, at: int, variability: float, load: float) -> Points:
+        """From the slowest time scale of this station and those after it, to under one gap.
+        `load` is that of the station that the stream comes to."""
         rate, shift = self._network.rates[at], math.sqrt(self._rival.reach)
-        slowest = min(self._slack[at] / (2 * max(variability, 1.0)), 0.05 * rate)
-        return np.geomspace(slowest * shift, 5 * rate * shift, POINTS)
+        slowest = min(1.5 * self._slack[at] / max(variability, 1.0), 0.15 * rate)
+        return Points.felt_by(load / rate, slowest * shift, 2 * rate * shift)
 
 
 def _slack_downstream(network: Network) -> FloatArray:

@@ -1,29 +1,48 @@
 """A Markovian arrival process of a few states that stands for one of thousands.
 
-It is reduced as a linear system is. With Q = d0 + d1, the words (inv(s - Q) d1)^k, for k up to 2
-and a few s, are applied to 1 on the right and to the steady state on the left. The products of the
-two are joint transforms of up to four arrivals. The process is projected on the leading singular
-vectors of their matrix, so it keeps its rate exactly, and its correlations over the times 1 / s
-closely. The result has signed entries: it is no process, but a station's formulas accept it.
+It is reduced as a linear system is. The words (inv(s - d0 - z d1) d1)^k, for k up to 2 and a few
+points (s, z), are applied to 1 on the right and to the steady state on the left. The products of
+the two are joint transforms of times and numbers of arrivals. The process is projected on the
+leading singular vectors of their matrix, so it keeps its rate exactly and those transforms closely.
+The result has signed entries: it is no process, but a station's formulas accept it.
 """
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from queuecli.arrays import FloatArray
+from queuecli.arrays import FloatArray, NumberArray
 from queuecli.errors import ConvergenceError
 from queuecli.laws.modulated import MarkovArrivals
 
-LONGEST_WORD = 2
+POINTS, LONGEST_WORD = 4, 2
+DAMPING = 0.3  # the real part of s, against its imaginary part
+WORST_MISFIT = 0.1  # of the products, against the largest singular value
 NOISE = 1e-11  # singular values below this share of the largest hold only rounding
 # d0 + z d1 must decay wherever |z| <= 1. It is tried at these, and at z = 1.
 _TRIED = (0, -1, 1j, np.exp(0.5j), np.exp(0.1j))
 
 
+class Points(NamedTuple):
+    """Each has the shape (POINTS, 1, 1), to make a stack of matrices."""
+
+    s: NumberArray
+    z: NumberArray
+
+    @classmethod
+    def felt_by(cls, service: float, slowest: float, fastest: float) -> Self:
+        """The wait at a server depends on its arrivals through s = i w and z = E exp(i w S), where
+        S is a service. These lie near that curve, for w between two frequencies and S of two stages
+        with the mean `service`."""
+        frequencies = np.geomspace(slowest, fastest, POINTS)[:, None, None]
+        return cls((DAMPING + 1j) * frequencies, 1 / (1 - 0.5j * frequencies * service) ** 2)
+
+
 class Process(ABC):
     """What the reduction needs of a process. Vectors are the columns of a matrix."""
 
+    points: Points
     shares: FloatArray  # the steady state
 
     @abstractmethod
@@ -35,30 +54,23 @@ class Process(ABC):
         """d1 @ vectors; from the left, its transpose does."""
 
     @abstractmethod
-    def resolved(self, vectors: FloatArray, from_left: bool = False) -> FloatArray:
-        """inv(s - d0 - d1) @ vectors, stacked for each s of `points`."""
-
-    def __init__(self, points: FloatArray) -> None:
-        self.points = points
+    def resolved(self, vectors: FloatArray, from_left: bool = False) -> NumberArray:
+        """inv(s - d0 - z d1) @ vectors, stacked for each of the points."""
 
 
 class Dense(Process):
-    def __init__(self, process: MarkovArrivals, points: FloatArray) -> None:
-        super().__init__(points)
-        self.shares, self._d1, self._whole = (
-            process.phase_shares,
-            process.d1,
-            process.d0 + process.d1,
-        )
-        self._inverses = np.linalg.inv(points[:, None, None] * np.eye(process.order) - self._whole)
+    def __init__(self, process: MarkovArrivals, points: Points) -> None:
+        self.points, self.shares, self._process = points, process.phase_shares, process
+        shifted = points.s * np.eye(process.order) - process.d0
+        self._inverses = np.linalg.inv(shifted - points.z * process.d1)
 
     def moving(self, vectors: FloatArray) -> FloatArray:
-        return self._whole @ vectors
+        return (self._process.d0 + self._process.d1) @ vectors
 
     def arriving(self, vectors: FloatArray, from_left: bool = False) -> FloatArray:
-        return (self._d1.T if from_left else self._d1) @ vectors
+        return (self._process.d1.T if from_left else self._process.d1) @ vectors
 
-    def resolved(self, vectors: FloatArray, from_left: bool = False) -> FloatArray:
+    def resolved(self, vectors: FloatArray, from_left: bool = False) -> NumberArray:
         return (self._inverses.swapaxes(1, 2) if from_left else self._inverses) @ vectors
 
 
@@ -77,25 +89,44 @@ def merged(one: MarkovArrivals, other: MarkovArrivals) -> MarkovArrivals:
 
 
 def reduced(process: Process, rate: float, order: int) -> MarkovArrivals:
-    """Of this order, or of the highest below it that is stable. `rate` is that of the arrivals."""
-    ones = np.ones_like(process.shares)
-    right = _words(process, rate, ones, process.shares, from_left=False)
-    left = _words(process, rate, process.shares, ones, from_left=True)
-    of_left, sizes, of_right = np.linalg.svd(left.T @ right)
+    """Of the stable projections up to this order, the one that keeps the words' products best.
+    `rate` is that of the arrivals."""
+    left, right = _both_sides(process, rate)
+    products = left.T @ right
+    of_left, sizes, of_right = np.linalg.svd(products)
     kept = min(order - 1, int(np.count_nonzero(sizes > NOISE * max(sizes[0], 1.0))))
-    onto = np.c_[ones, right @ of_right[:kept].T / np.sqrt(sizes[:kept])]
+    onto = np.c_[np.ones(len(right)), right @ of_right[:kept].T / np.sqrt(sizes[:kept])]
     along = np.c_[process.shares, left @ of_left[:, :kept] / np.sqrt(sizes[:kept])]
     whole, arriving = along.T @ process.moving(onto), along.T @ process.arriving(onto)
     # The first coordinate is the steady state, so these hold but for rounding and truncation.
     whole[0], whole[:, 0] = 0.0, 0.0
     arriving *= rate / arriving[0, 0]
-    # Far below the order that was asked for, the result would say little of the process.
-    for size in range(kept + 1, kept // 2, -1):
-        mirror = _mirror(whole[:size, :size])
-        candidate = mirror @ whole[:size, :size], mirror @ arriving[:size, :size]
-        if _is_stable(*candidate, rate):
-            return _with_rows_summing_to_zero(*candidate)
-    raise ConvergenceError("a station's departures have no stable reduction.")
+
+    best, least_misfit = None, np.inf
+    for size in range(kept + 1, 0, -1):
+        if sizes[size - 1] >= least_misfit:  # what it leaves out is more than that already
+            break
+        if candidate := _stable(whole[:size, :size], arriving[:size, :size], rate):
+            its_left, its_right = _both_sides(Dense(candidate, process.points), rate)
+            if (misfit := np.linalg.norm(its_left.T @ its_right - products, 2)) < least_misfit:
+                best, least_misfit = candidate, float(misfit)
+    if best is None or least_misfit > WORST_MISFIT * max(sizes[0], 1.0):
+        raise ConvergenceError("a station's departures have no stable reduction.")
+    return best
+
+
+def _both_sides(process: Process, rate: float) -> tuple[FloatArray, FloatArray]:
+    ones = np.ones_like(process.shares)
+    left = _words(process, rate, process.shares, ones, from_left=True)
+    return left, _words(process, rate, ones, process.shares, from_left=False)
+
+
+def _stable(whole: FloatArray, arriving: FloatArray, rate: float) -> MarkovArrivals | None:
+    mirror = _mirror(whole)
+    whole, arriving = mirror @ whole, mirror @ arriving
+    if not _is_stable(whole, arriving, rate):
+        return None
+    return _with_rows_summing_to_zero(whole, arriving)
 
 
 def _words(
@@ -106,15 +137,16 @@ def _words(
     def centred(vectors: FloatArray) -> FloatArray:
         return vectors - np.outer(start, opposite @ vectors)
 
-    # This weight gives a slow and a fast time scale about the same say.
-    weights = np.sqrt(process.points / rate)[:, None, None]
+    # The root gives slow and fast time scales about the same say, and the factor gives shorter
+    # words more than longer ones.
+    weights = 0.3 * np.sqrt(np.abs(process.points.s) / rate)
+    words = [0.3 * centred(process.arriving(start[:, None], from_left)) / rate]
     last = start[:, None]
-    words = [0.3 * centred(process.arriving(last, from_left)) / rate]
     for _ in range(LONGEST_WORD):
-        following = weights * process.resolved(
-            centred(process.arriving(last, from_left)), from_left
-        )
-        words.append(last := centred(np.hstack(list(following))))
+        after_one = centred(process.arriving(last, from_left))
+        following = weights * process.resolved(after_one, from_left)
+        last = centred(np.hstack([*following.real, *following.imag]))
+        words.append(last)
     return np.hstack(words)
 
 

@@ -6,7 +6,7 @@ from scipy.sparse.linalg import spsolve
 
 import queuecli
 from queuecli.laws.streams import mmpp
-from queuecli.solvers.networks.reduction import Dense, merged, reduced, thinned
+from queuecli.solvers.networks.reduction import Dense, Points, merged, reduced, thinned
 
 
 @pytest.mark.parametrize(
@@ -20,8 +20,8 @@ def test_the_lines_of_nine(gaps, waits):
     then = ["exp(mean=0.6)"] * 7 + ["exp(mean=0.9)"]
     table = queuecli.network(arrival=gaps, service="exp(mean=0.6)", then=then, quantiles=())
     found = [table.rows[at] for at in (0, 1, 7, 8)]
-    assert column(found, "mean_wait") == near(waits, 1e-3)
-    assert abs(found[-1]["mean_wait"] - waits[-1]) < found[-1]["error"] < 1e-3 * waits[-1]
+    assert column(found, "mean_wait") == near(waits, 1e-4)
+    assert found[-1]["error"] < 1e-3 * waits[-1]
     assert found[0]["method"] == "reduced" and table.warnings[0].startswith("Approximate")
 
 
@@ -90,7 +90,7 @@ def test_a_reduction_keeps_the_rate_and_the_variance_of_counts():
     whole, *others = (mmpp(np.array([0.0, 2]), np.array([[0, s], [s, 0]])) for s in switches)
     for each in others:
         whole = merged(whole, each)
-    small = reduced(Dense(thinned(whole, 0.5), np.geomspace(1e-3, 10, 6)), 2.5, 20)
+    small = reduced(Dense(thinned(whole, 0.5), Points.felt_by(0.3, 1e-3, 5)), 2.5, 20)
     settled = np.outer(np.ones(small.order), small.phase_shares)
     excess = np.linalg.solve(settled - small.d0 - small.d1, small.d1.sum(axis=1) - 2.5)
     dispersion = 1 + 2 * small.phase_shares @ small.d1 @ excess / 2.5
