@@ -33,7 +33,7 @@ def _command_line(question: str, given: Mapping[str, Any], retry: Retry) -> str:
     for key, change in retry.changes.items():
         changed[key] = change(given.get(key)) if callable(change) else change
     words = ["queuecli", name]
-    for parameter in COMMANDS[name].params:
+    for parameter in command_for(name).params:
         value, flag = changed.get(str(parameter.name)), parameter.opts[0]
         if value is None or value is False:
             continue
@@ -47,13 +47,10 @@ def _command_line(question: str, given: Mapping[str, Any], retry: Retry) -> str:
     return shlex.join(words)
 
 
-def _command(name: str) -> click.Command:
+def command_for(name: str) -> click.Command:
     request = REQUESTS[name]
     # \b keeps click from running the lines of the examples together.
     help = str(inspect.getdoc(request)).replace("Examples:", "\b\nExamples:")
     report = [flags.report()] if request.has_report else []
     parameters = [*flags.parameters(request.all_options()), *report, *flags.delivery()]
     return click.Command(name, callback=partial(_ask, name), params=parameters, help=help)
-
-
-COMMANDS = {name: _command(name) for name in REQUESTS}

@@ -32,7 +32,7 @@ class Commands(click.Group):
         if cmd_name in NAMES:
             from queuecli.cli import asking
 
-            return asking.COMMANDS[cmd_name]
+            return asking.command_for(cmd_name)
         if cmd_name not in (*_OF_SPECS, *_LISTINGS):
             return None
         from queuecli.cli import listings, specs
