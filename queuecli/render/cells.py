@@ -20,7 +20,8 @@ def shown(column: str, value: object, digits: int = DIGITS) -> str:
     if isinstance(value, bool):
         return "yes" if value else "NO"
     if isinstance(value, float):
-        digits = ERROR_DIGITS if "error" in column else digits
+        if "error" in column:
+            value = float(f"{value:.{ERROR_DIGITS}g}")  # so that 512 is 510, not 5.1e+02
         return f"{value + 0.0:.{digits}g}"  # adding zero turns -0 into 0
     return printable(str(value))
 
