@@ -30,7 +30,7 @@ if TYPE_CHECKING:
         waiting,
     )
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Autocorr",
     "Busy",
