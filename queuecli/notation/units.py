@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from queuecli import limits
 from queuecli.errors import InputError, demand, shorten, unknown
-from queuecli.notation.numbers import numbers_between, parse_exact, parse_range
+from queuecli.notation.numbers import is_infinity, numbers_between, parse_exact, parse_range
+from queuecli.notation.places import Text, place_of
 
 SECONDS = {"ms": Fraction(1, 1000), "s": Fraction(1), "min": Fraction(60)}
 SECONDS |= {"h": Fraction(3600), "d": Fraction(86400)}
@@ -66,6 +67,26 @@ def _split_rate(text: str) -> tuple[Fraction, Fraction | None]:
     return parse_exact(text), None
 
 
+def _parts_of(item: object) -> list[object]:
+    """The parts of a comma list, each still knowing where it was written."""
+    if not isinstance(item, str):
+        return [item]
+    return [Text.at(part, place_of(item)) for part in item.split(",")]
+
+
+def _check_all_or_none_have_units(parts: list[object]) -> None:
+    """100,200,300/h is meant to be per hour throughout, whatever bare numbers are in elsewhere."""
+    texts = [part.strip() for part in parts if isinstance(part, str)]
+    with_unit = [text for text in texts if any(map(has_unit, re.split(r"\.\.|:", text)))]
+    if with_unit:
+        for text in texts:
+            demand(
+                text in with_unit or text in ("", "0") or is_infinity(text),
+                f"'{shorten(text)}' has no unit, but '{shorten(with_unit[0])}' in the same list "
+                "has one. Write the unit on each, and no comma in thousands.",
+            )
+
+
 class Units:
     """Reads the times and rates of one experiment into one unit.
 
@@ -81,6 +102,7 @@ class Units:
         self._seconds = SECONDS[self.stated or "s"]
         # The first of each kind that was read, in words for a message.
         self._bare: str | None = None
+        self._bare_place: str | None = None
         self._with_unit: str | None = None
         self._remedy = _GIVE_A_UNIT
         # Files whose times were left in their own unit, by the seconds in it.
@@ -132,10 +154,12 @@ class Units:
         if self.stated:
             return
         if self._bare and self._with_unit:
-            raise InputError(
+            error = InputError(
                 f"{self._bare} has no unit, but {self._with_unit} has one. {self._remedy}, or "
                 "say what bare numbers are in, as in --unit min."
             )
+            error.place = self._bare_place  # which need not be what is being read now
+            raise error
         in_use = dict(self._unconverted)
         if self._with_unit:
             in_use.setdefault(1.0, self._with_unit)
@@ -174,11 +198,12 @@ class Units:
     def _range(self, written: object, is_rate: bool) -> tuple[float, ...]:
         is_list = hasattr(written, "__iter__") and not isinstance(written, str)
         items = list(written) if is_list else [written]  # type: ignore[call-overload]
+        parts = [part for item in items or [""] for part in _parts_of(item)]
+        _check_all_or_none_have_units(parts)
         found: list[float] = []
-        for item in items or [""]:
-            for part in item.split(",") if isinstance(item, str) else [item]:
-                found += self._part(part, is_rate)
-                limits.SWEEP.check(len(found))
+        for part in parts:
+            found += self._part(part, is_rate)
+            limits.SWEEP.check(len(found))
         return tuple(found)
 
     def _part(self, part: object, is_rate: bool) -> tuple[float, ...]:
@@ -188,7 +213,11 @@ class Units:
         if not any(map(has_unit, pieces)):
             numbers = parse_range(part)
             if any(number not in (0, math.inf) for number in numbers):  # these fit any unit
-                self._note(bare=f"'{shorten(str(part).strip())}'")
+                text = shorten(str(part).strip())
+                if not self._bare:
+                    self._bare_place = place_of(part)
+                    self._remedy = f"Give it one, as in {text}{'/h' if is_rate else 'min'}"
+                self._note(bare=f"'{text}'")
             return numbers
         if len(pieces) == 1:
             return (self._one(part, is_rate),)
@@ -200,6 +229,11 @@ class Units:
         """In 1..9min:2 the unit of the last end serves the first end and the step too. In
         30s..9min:2 the step could be in either, so it is bare."""
         first_unit, last_unit = (self._split(end, is_rate)[1] for end in pieces[:2])
+        demand(
+            last_unit,
+            f"the end of the range '{shorten(text)}' needs the unit, as in 100..300/h:50 or "
+            "0..5min:30s.",
+        )
         common_unit = last_unit if first_unit in (None, last_unit) else None
         first = self._converted(pieces[0], is_rate, implied=last_unit)
         last = self._converted(pieces[1], is_rate)

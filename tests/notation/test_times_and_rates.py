@@ -42,8 +42,8 @@ def test_a_range_of_times(written, seconds):
 
 
 def test_bare_numbers_are_in_the_stated_unit():
-    assert Units("min").times("0..1:30s, 2") == (0, 0.5, 1, 2)
-    assert Units("min").rates("60..120/h:60, 5") == (1, 2, 5)
+    assert Units("min").times("0..1min:30s") == Units("min").times("0..1:0.5") == (0, 0.5, 1)
+    assert Units("min").rates("60..120/h:60") == Units("min").rates("1, 2") == (1, 2)
     assert Units("min").time(InUnits(math.inf)) == math.inf
 
 
@@ -55,9 +55,9 @@ def test_bare_numbers_alone_give_no_unit():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("2, 3min", "'2' has no unit, but '3min' has one"),
-        ("3min, 2", "'2' has no unit, but '3min' has one"),
-        ("0..5:30s", "'5' has no unit"),
+        ("2, 3min", "'2' has no unit, but '3min' in the same list has one"),
+        ("3min, 2", "'2' has no unit, but '3min' in the same list has one"),
+        ("0..5:30s", "the end of the range '0..5:30s' needs the unit"),
         ("30s..9min:2", "'2' has no unit"),
         ("60s..3min", "needs a step"),
         ("1...5min", "not a range"),
