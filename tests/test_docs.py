@@ -69,7 +69,7 @@ def test_the_reference_pages_are_complete():
         m.name
         for table in method_tables().values()
         for m in table
-        if f"`{m.name}`" not in page("methods")
+        if f"`{m.name}`" not in page("methods") + page("station-methods")
     ] == []
     stated = [each for each in vars(limits).values() if isinstance(each, limits.Limit)]
     assert [

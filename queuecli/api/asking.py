@@ -1,6 +1,7 @@
 """From a function's keywords to its table, by the same path as a command."""
 
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,10 @@ from queuecli.experiments.outcomes import carry_out
 from queuecli.experiments.specs import Experiment, experiment_from, read_spec
 from queuecli.questions.catalogue import REQUESTS
 
-Number = float | str  # text may carry a unit, as in "3min", "200/h" or "80%"
+Number = float | str | timedelta  # text may carry a unit, as in "3min", "200/h" or "80%"
 Numbers = Number | Iterable[Number]  # text may be a range, as in "0.1..0.9:0.1"
 Model = str | Path | dict[str, Any] | None  # Kendall notation, a model file, or its body
-Law = Any  # text such as "exp(mean=2)", or a scipy.stats distribution
+Law = Any  # text such as "exp(mean=2)", a scipy.stats distribution, or an array of times
 
 
 def _experiment(question: str, keywords: Mapping[str, Any]) -> Experiment:
@@ -25,6 +26,9 @@ def _experiment(question: str, keywords: Mapping[str, Any]) -> Experiment:
         else:
             problem = str(unknown("keyword", keyword, given))
         raise InputError(f"{problem} queuecli.run takes every option.")
+    for keyword, value in given.items():
+        if isinstance(value, timedelta):
+            given[keyword] = f"{value.total_seconds()}s"
     return experiment_from({"question": question, **given}, question)
 
 

@@ -41,6 +41,7 @@ def departures(
 def autocorr(
     queue: Model = None,
     *,
+    k: Number | None = None,
     lags: Numbers = "1..5",
     minima: bool = False,
     arrival: Law = None,
@@ -65,6 +66,8 @@ def autocorr(
     **others: Never,
 ) -> Autocorr:
     """The autocorrelation of the gaps between departures. `load` may be a range.
+
+    `k` stands for the queue E_k/M/1.
 
     With `minima`, or Kendall notation and no load, each lag is at the load where it is furthest
     from 0.

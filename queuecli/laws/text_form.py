@@ -6,10 +6,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, reduce
-from typing import Any, get_args
+from typing import Any, cast, get_args
+
+import numpy as np
 
 from queuecli import limits
 from queuecli.errors import InputError, demand, shorten, unknown
+from queuecli.laws import domains
 from queuecli.laws.base import Law
 from queuecli.laws.catalogue import LAWS, Builder, DataColumn
 from queuecli.laws.combining import add
@@ -53,9 +56,13 @@ def as_law(written: object, reading: Reading | None = None) -> Law:
         return written
     if is_scipy_law(written):
         return from_scipy(written)
+    if hasattr(written, "__array__"):
+        return Discrete.of(
+            domains.list_of(domains.non_negative)(np.ravel(cast(Any, written)).tolist())
+        )
     raise InputError(
         f"'{shorten(written)}' is not a law. Give text such as exp(mean=2), "
-        "or a scipy.stats distribution."
+        "a scipy.stats distribution, or an array of measured times."
     )
 
 
@@ -141,9 +148,10 @@ def _not_a_stream(mean: str) -> str:
 def _name_and_inside(text: str) -> tuple[str, str]:
     call = _CALL.fullmatch(text)
     if not call:
+        time = text if re.fullmatch(r"[\d./]{1,20} ?[a-z]{0,8}", text) else "2"
         raise InputError(
-            f"'{shorten(text)}' is not a law. Write a name and its parameters, as in exp(mean=2) "
-            "or det(value=2); `queuecli laws` lists them."
+            f"'{shorten(text)}' is not a law. Write a name and its parameters, as in "
+            f"exp(mean={time}) or det(value={time}); `queuecli laws` lists them."
         )
     name, inside = _OTHER_NAMES.get(call[1].lower(), call[1].lower()), (call[2] or "").strip()
     if name not in LAWS:

@@ -83,9 +83,23 @@ def serial_correlation(times: FloatArray) -> Correlation | None:
     return None
 
 
+def _share_of_one_outlier(services: FloatArray) -> float | None:
+    """That of the longest, if it is most of the total and far beyond the second longest."""
+    if services.size < 5:
+        return None
+    second, longest = np.partition(services, -2)[-2:]
+    share = float(longest / services.sum()) if longest else 0.0
+    return share if share > 0.5 and longest > 20 * second else None
+
+
 def doubts(log: Log, servers: int = 1) -> list[str]:
     """What the log shows against a prediction for that many servers, a sentence or two each."""
     found = []
+    if log.services is not None and (share := _share_of_one_outlier(log.services)):
+        found.append(
+            f"One service, of {log.services.max():.6g}, is {share:.0%} of all the work. Check that "
+            "row for a mistyped date or time."
+        )
     if ratio := drift(log):
         found.append(
             f"The arrival rate drifts: it is {ratio:.2g} times as high in the busiest part of the "

@@ -8,7 +8,9 @@ import numpy as np
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.headers import unit_of, words_of
 from queuecli.files.tables.patterns import UNIT_SECONDS
-from queuecli.files.tables.table import Column, Table, listed
+from queuecli.files.tables.stamps import DateOrder
+from queuecli.files.tables.table import BadRows, Column, Table, listed
+from queuecli.files.tables.values import read_values
 
 _INTERVAL = "(?:interval|period|slot|timeslot|bucket|halfhour|quarterhour|intervall)"
 _EXPECTED = "(?:expected|forecast(?:ed)?|predicted|offered|incoming|inbound|total|n|no|num|number)?"
@@ -102,6 +104,13 @@ def assign_roles(table: Table, named: Mapping[str, str]) -> dict[str, Column]:
     table.check_commas(found.values())
     roles = (f"{found[role]} for {what}" for role, what in NAMED_ROLES.items() if role in found)
     table.notes.append(f"Read {', '.join(roles)}.")
+    if "servers" in found and _has_edited_rota(table, found["servers"]):
+        table.notes.append(
+            Caution(
+                f"Column 'scheduled' does not agree with {found['servers']}, "
+                "and only the latter is read."
+            )
+        )
     if unit_of(found["arrivals"].name):
         table.notes.append(
             Caution(f"{found['arrivals']} is read as a count for each interval, not a rate.")
@@ -111,6 +120,19 @@ def assign_roles(table: Table, named: Mapping[str, str]) -> dict[str, Column]:
             Caution(f"{unread} was not read. If it has the starts, give --start-column.")
         )
     return found
+
+
+def _has_edited_rota(table: Table, servers: Column) -> bool:
+    """Whether a column 'scheduled' is no longer the servers times one factor, rounded up."""
+    rota = [each for each in table.columns() if each.name == "scheduled" and each.holds_values()]
+    if not rota or rota[0].index == servers.index:
+        return False
+    people, working = (
+        read_values(each, [], DateOrder(), bad=BadRows()).since() for each in (rota[0], servers)
+    )
+    known = (working > 0) & np.isfinite(people)
+    people, working = people[known], working[known]
+    return bool(known.any() and ((people - 1) / working).max() >= (people / working).min())
 
 
 def _unread_clock(table: Table, found: Mapping[str, Column]) -> Column | None:

@@ -13,7 +13,7 @@ from queuecli.laws.base import Law
 from queuecli.laws.densities import Gamma
 from queuecli.laws.modulated import MarkovArrivals
 from queuecli.laws.text_form import as_law
-from queuecli.models.kendall import Open, Shape
+from queuecli.models.kendall import AsTheServers, Open, Shape
 from queuecli.models.law_reader import LawReader
 from queuecli.models.queues import Queue, simplest
 from queuecli.models.single_server import Independent, SingleServer, moving_average
@@ -65,6 +65,7 @@ def station_from(body: object, laws: LawReader) -> Station:
     with located(place_of(model)):
         arrival, service = arrivals_of(model, laws), service_of(model, laws)
         facts: dict[str, Any] = {"service": service, **room_of(model, laws)}
+        facts["room_follows_servers"] = isinstance(model.get("capacity"), AsTheServers)
         population = _count(model, "population", limits.PLACES, math.inf)
         if isinstance(arrival, MarkovArrivals):
             demand(
@@ -80,9 +81,11 @@ def station_from(body: object, laws: LawReader) -> Station:
 
 def room_of(model: dict[str, Any], laws: LawReader) -> dict[str, Any]:
     """The servers, capacity and patience, as a Station takes them."""
-    capacity = _count(model, "capacity", limits.PLACES, math.inf)
+    servers = _count(model, "servers", limits.SERVERS, 1)
+    has_no_line = isinstance(model.get("capacity"), AsTheServers)
+    capacity = servers if has_no_line else _count(model, "capacity", limits.PLACES, math.inf)
     return {
-        "servers": _count(model, "servers", limits.SERVERS, 1),
+        "servers": servers,
         "capacity": None if capacity == math.inf else capacity,
         "patience": laws.law(model["patience"]) if "patience" in model else None,
     }

@@ -21,6 +21,10 @@ class Open(Text):
     """A letter that leaves a value to be given elsewhere: the c of M/M/c, or the G of M/G/1."""
 
 
+class AsTheServers(Text):
+    """The second c of M/M/c/c: there are as many places as servers, and so no line."""
+
+
 def is_kendall(text: object) -> bool:
     return (
         isinstance(text, str)
@@ -40,7 +44,10 @@ def kendall_body(text: str) -> dict[str, Text]:
         raise InputError(f"{shorten(text)} has too many parts. Kendall's notation is A/S/c/K/N.")
     body = {"arrival": _law(match[1], text), "service": _law(match[2], text)}
     for key, count in zip(_COUNTS, counts, strict=False):
-        body[key] = _count(key, count, text)
+        if key == "capacity" and isinstance(body["servers"], Open) and count == counts[0]:
+            body[key] = AsTheServers.at(count, place_of(text))
+        else:
+            body[key] = _count(key, count, text)
     return body
 
 

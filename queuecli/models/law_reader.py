@@ -46,7 +46,9 @@ class LawReader:
             if not isinstance(written, str):
                 law = make(written, reading)
                 if law is not written:
-                    self.units.note_bare("a scipy.stats law", remedy="Write the law as text")
+                    self.units.note_bare(
+                        "a scipy.stats law or an array", remedy="Write the law as text"
+                    )
                 self.note(*getattr(law, "notes", ()))
                 return law
             key = (make, written, place_of(written))

@@ -17,7 +17,15 @@ def simplest(station: Station) -> Queue:
 
 
 def staffed(station: Station, servers: int) -> Queue:
-    return simplest(replace(station, servers=servers))
+    capacity = servers if station.room_follows_servers else station.capacity
+    return simplest(replace(station, servers=servers, capacity=capacity))
+
+
+def most_servers(station: Station) -> float:
+    """More would have no room, or nobody to serve."""
+    return (
+        replace(station, capacity=None) if station.room_follows_servers else station
+    ).most_present
 
 
 def has_endless_departure_variance(queue: Queue) -> bool:

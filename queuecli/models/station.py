@@ -37,6 +37,7 @@ class Station:
     servers: float = 1  # a whole number, or inf
     capacity: int | None = None
     patience: Law | None = None
+    room_follows_servers: bool = False  # so that with other servers it still has no line
 
     def __post_init__(self) -> None:
         for what, mean in (("gap", self.arrival.mean), ("service time", self.service.mean)):

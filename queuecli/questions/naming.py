@@ -57,6 +57,12 @@ def _model_file(written: str | Path) -> dict[str, Any]:
         raise fault(
             written, f"'{written}' is not a file. In Kendall's notation, write {written}/1."
         )
+    if re.fullmatch(r"[A-Z]\w{0,3}/[A-Z]\w{0,3}/[\w/+]+", str(written)) and not path.exists():
+        raise fault(
+            written,
+            f"'{written}' is neither a file nor Kendall's notation A/S/c/K/N. A part that is left "
+            "out is inf, and patience is given with --patience.",
+        )
     body = as_mapping(read_document(path), f"the model file {path}")
     for key, what, command in (("question", "spec", "run"), ("stations", "network", "network")):
         if key in body:

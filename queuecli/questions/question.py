@@ -45,7 +45,10 @@ class Point(Generic[Model, Asked]):
     @property
     def label(self) -> str:
         named = {**self.values, "load": self.loads[0]} if len(self.loads) == 1 else self.values
-        return ", ".join(f"{name}={value}" for name, value in named.items())
+        return ", ".join(
+            f"{name}={value:.7g}" if isinstance(value, float) else f"{name}={value}"
+            for name, value in named.items()
+        )
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,8 @@ def _split(columns: list[Column], keys: list[Column], page: Page) -> Iterator[li
     """Each part after the first repeats the keys."""
     part: list[Column] = []
     for index, column in enumerate(columns):
-        if part and not page.fits([*part, column]):
+        has_news = any(each not in keys for each in part)
+        if has_news and not page.fits([*part, column]):
             yield part
             part = [key for key in keys if key in columns[:index]]
         part.append(column)

@@ -98,9 +98,10 @@ def panels_of(table: Table, figure: FigureSpec) -> list[Panel]:
 
 def cdf_and_tail(table: Table, name: str, style: Style = "line") -> list[Panel]:
     """The two usual views of the law of a time, from the columns x, cdf and tail."""
+    x_label = f"time {table.label('x')}"
     at_most = f"P({name} \N{LESS-THAN OR EQUAL TO} x)"
-    cdf = FigureSpec("x", ("cdf",), x_label="time x", y_label=at_most)
-    tail = FigureSpec("x", ("tail",), log=True, x_label="time x", y_label=f"P({name} > x)")
+    cdf = FigureSpec("x", ("cdf",), x_label=x_label, y_label=at_most)
+    tail = FigureSpec("x", ("tail",), log=True, x_label=x_label, y_label=f"P({name} > x)")
     return [panel_of(table, cdf, style), panel_of(table, tail, style)]
 
 

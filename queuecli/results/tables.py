@@ -1,5 +1,6 @@
 """The result of an experiment."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -8,6 +9,8 @@ from queuecli.errors import QueueError, located, unknown
 from queuecli.notation.places import place_of
 
 Row = dict[str, Any]
+
+_A_TIME = re.compile(r"x|t|work|p[\d.]+|mean_(wait|sojourn|gap|service|busy|idle)")
 
 LAST_COLUMNS = ("unit", "method", "error", "simulated", "simulated_error", "agrees")
 
@@ -47,7 +50,12 @@ class Table:
         return name in self.columns and len(set(self.column(name))) > 1
 
     def label(self, name: str) -> str:
-        return self.labels.get(name, name.replace("_", " "))
+        """For an axis. Times and rates say their unit, if they have one."""
+        label = self.labels.get(name, name.replace("_", " "))
+        unit = self.rows[0].get("unit") if self.rows and "unit" not in self.keys else None
+        if unit and _A_TIME.fullmatch(name):
+            return f"{label} ({unit})"
+        return f"{label} (per {unit})" if unit and name.endswith("_rate") else label
 
 
 def ordered_columns(rows: Sequence[Row], keys: Sequence[str]) -> tuple[str, ...]:

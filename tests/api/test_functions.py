@@ -3,7 +3,9 @@ import doctest
 import inspect
 import pickle
 import sys
+from datetime import timedelta
 
+import numpy as np
 import pytest
 
 import queuecli
@@ -42,7 +44,6 @@ def test_an_unstable_load_among_stable_ones_is_an_error():
 ONLY_IN_RUN = {
     "waiting": "at transform t eps step best_t sampled_to dist max_t max_s q p shape scale",
     "departures": "at transform",
-    "autocorr": "k",
     "busy": "at transform work by_type servers capacity patience population",
     "roots": "servers capacity patience population",
 }
@@ -85,3 +86,11 @@ def test_a_notebook_shows_text_as_text():
     table = queuecli.run(question="waiting", queue="M/M/1", load="0.01..0.99:0.01", title="<b>")
     page = table._repr_html_()
     assert "&lt;b&gt;" in page and "<td>0.99</td>" in page and page.count("<tr>") == 62
+
+
+def test_arrays_are_laws_and_timedeltas_are_times():
+    assert queuecli.waiting(arrival_rate=0.25, service=np.array([1, 3])).mean_wait == pytest.approx(
+        1.25
+    )
+    found = queuecli.waiting(arrival_rate="10/h", mean_service=timedelta(minutes=3), unit="min")
+    assert found.mean_wait == pytest.approx(3)

@@ -110,3 +110,40 @@ def test_a_simulated_close_call_is_told(cli):
 )
 def test_a_target_that_cannot_be_met(refusal, options, words):
     assert words in refusal(f"staff {DESK} {options}")
+
+
+def test_a_loss_system_by_erlang_b(rows):
+    expected = next(servers for servers in range(1, 99) if erlang_b(servers, 10) <= 0.01)
+    (row,) = rows(f"staff M/M/c/c {DESK} --target 'prob_blocked<=1%'")
+    assert (row["servers"], row["prob_blocked"]) == (expected, near(erlang_b(expected, 10)))
+    found = rows(f"waiting M/D/c/c {DESK} --servers 1,7")
+    assert column(found, "prob_blocked") == near([erlang_b(1, 10), erlang_b(7, 10)])
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--target 'prob_abandon<=5%'", "Without --patience"),
+        ("--target 'prob_blocked<=5%'", "Without --capacity"),
+        ("--target 'mean_wait>=20s'", "No target gains"),
+        ("--target 'mean_wait<=60s' --patience 'exp(mean=1min)'", "of customers are lost"),
+        (f"{EIGHTY_TWENTY} --of sojourn", "service_level is about the wait"),
+    ],
+)
+def test_a_target_that_is_met_but_hardly_meant(cli, options, words):
+    assert words in cli(f"staff M/M/c {DESK} {options}").err
+    assert cli(f"staff M/M/c {DESK} {EIGHTY_TWENTY}").err == ""
+
+
+@pytest.mark.parametrize(
+    ("rate", "words"),
+    [
+        ("100,200,300/h --unit min", "unit on each"),
+        ("1,200/h --unit s", "no comma in thousands"),
+        ("100..300:100/h --unit min", "100..300/h:50"),
+        ("360", "--arrival-rate: '360' has no unit, but '3min' has one. Give it one, as in 360/h"),
+        ("360/h --patience 90s", "exp(mean=90s)"),
+    ],
+)
+def test_a_unit_is_never_guessed(refusal, rate, words):
+    assert words in refusal(f"staff --arrival-rate {rate} --mean-service 3min {EIGHTY_TWENTY}")

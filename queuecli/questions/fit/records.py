@@ -12,7 +12,7 @@ from queuecli.arrays import FloatArray
 from queuecli.errors import InputError, unknown
 from queuecli.files.tables.patterns import UNIT_SECONDS
 from queuecli.logs import findings
-from queuecli.logs.headers import can_be_read_again, names_by_role
+from queuecli.logs.headers import can_be_read_again, names_by_role, unit_of_plain_log
 from queuecli.logs.records import Log, LogOptions
 from queuecli.models.law_reader import LawReader
 from queuecli.notation.units import SECONDS
@@ -81,9 +81,7 @@ def _of_column(written: Mapping[str, Any], laws: LawReader) -> Record:
             raise unknown("time unit", options.time_unit, ("ms", "seconds", "minutes", "hours"))
         seconds = UNIT_SECONDS[options.time_unit.lower()]
     factor, on_unit = conversion(seconds, laws.units)
-    unit = laws.units.name or next(
-        (name for name, size in SECONDS.items() if float(size) == seconds), ""
-    )
+    unit = laws.units.name or _named(seconds)
     as_data = _data_law(source, column, options, unit if factor == 1 else None)
     times = Times(column or "values", values * factor, unit, as_data=as_data)
     return Record([times], (*notes, *on_unit))
@@ -99,8 +97,10 @@ def _of_logs(written: Mapping[str, Any], laws: LawReader) -> dict[str, Record]:
     if names.keys() >= {"start", "end"} and not options.service_column:
         names.pop("service", None)
 
+    stated = unit_of_plain_log(source, options) if can_be_read_again(source) else None
+
     def times_of(log: Log) -> Iterator[Times]:
-        unit = laws.units.name or ("s" if log.in_seconds else "")
+        unit = laws.units.name or ("s" if log.in_seconds else _named(stated))
         bare = options.time_unit or ("s" if log.in_seconds else unit)
         as_data = {
             role: _data_law(source, name, options, bare if unit else None)
@@ -130,6 +130,10 @@ def _of_logs(written: Mapping[str, Any], laws: LawReader) -> dict[str, Record]:
         label: Record(list(times_of(log)), (*log.notes, *opened.notes))
         for label, log in opened.logs.items()
     }
+
+
+def _named(seconds: float | None) -> str:
+    return next((name for name, size in SECONDS.items() if float(size) == seconds), "")
 
 
 def _data_law(

@@ -14,7 +14,7 @@ from queuecli.errors import (
 from queuecli.models.descriptions import station_from
 from queuecli.models.kendall import Open, is_kendall, with_servers
 from queuecli.models.law_reader import LawReader
-from queuecli.models.queues import staffed
+from queuecli.models.queues import most_servers, staffed
 from queuecli.models.station import Station
 from queuecli.questions.about_a_queue import (
     QueueQuestion,
@@ -22,7 +22,7 @@ from queuecli.questions.about_a_queue import (
 from queuecli.questions.question import Result, Subject
 from queuecli.questions.reply import Reply
 from queuecli.questions.staff.request import StaffRequest
-from queuecli.questions.staff.search import fewest_servers, scheduled
+from queuecli.questions.staff.search import doubts, fewest_servers, scheduled
 from queuecli.questions.waiting.answer import QUESTION as WAITING
 from queuecli.questions.waiting.answer import waiting_details, with_target_levels
 from queuecli.questions.waiting.request import WaitingRequest
@@ -74,6 +74,7 @@ class Staff(QueueQuestion[Station, StaffRequest]):
         chosen, whole = staffed(queue, servers), replace(with_target_levels(waiting), target=())
         reply = _scheduled(WAITING.reply(chosen, whole, plan), request)
         reply.rows = [{"servers": servers} | reply.rows[0] | {"load": chosen.load}]
+        reply.notes += doubts(queue, request.target, reply.rows[0])
         for count in range(max(servers - 1, queue.fewest_stable_servers), servers + 1):
             reply.notes += _close_calls(lean(count), request)
         return reply
@@ -90,7 +91,7 @@ class Staff(QueueQuestion[Station, StaffRequest]):
         station, found = result.first.model, table.rows[0]["servers"]
         stride = max(round(math.sqrt(station.offered) / 8), 1)
         around = range(found - NEIGHBOURS * stride, found + NEIGHBOURS * stride + 1, stride)
-        counts = [n for n in around if station.fewest_stable_servers <= n <= station.most_present]
+        counts = [n for n in around if station.fewest_stable_servers <= n <= most_servers(station)]
         curves = result.again((), replace(request, servers=tuple(counts)))
         panels = []
         for column, bound, _, _ in request.target:

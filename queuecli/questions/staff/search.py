@@ -6,9 +6,12 @@ from collections.abc import Callable
 from queuecli import limits
 from queuecli.errors import InputError
 from queuecli.laws.base import Law
+from queuecli.models.queues import most_servers
 from queuecli.models.station import Station
 from queuecli.questions.targets import Target
 from queuecli.results.tables import Row
+
+MANY_LOST = 0.1
 
 # With more servers these rise. All the other columns fall, but for those that `_trend` names.
 _RISING = ("service_level", "throughput", "servers", "scheduled")
@@ -51,6 +54,24 @@ def fewest_servers(
     return servers
 
 
+def doubts(station: Station, targets: tuple[Target, ...], row: Row) -> list[str]:
+    """Ways in which the targets may be met, and yet not be what was meant."""
+    columns, found = {each.column for each in targets}, []
+    if "prob_abandon" in columns and not station.patience:
+        found.append("Without --patience nobody gives up, so any servers meet prob_abandon.")
+    if "prob_blocked" in columns and station.capacity is None:
+        found.append("Without --capacity nobody is turned away, so any servers meet prob_blocked.")
+    if all(_trend(station, each) == "hindered" for each in targets):
+        found.append("No target gains from more servers, so these are the fewest that are stable.")
+    lost = 1 - (1 - row["prob_blocked"]) * (1 - row["prob_abandon"])
+    if lost > MANY_LOST and not columns & {"service_level", "prob_abandon", "prob_blocked"}:
+        found.append(
+            f"{lost:.0%} of customers are lost, and the waits are those of the rest. A target on "
+            "service_level counts everyone."
+        )
+    return found
+
+
 def _trend(station: Station, target: Target) -> str:
     """Whether more servers bring the target nearer ("helped"), or "hindered", or do "either"."""
     if target.column == "mean_system" and not station.is_plain:
@@ -67,7 +88,7 @@ def _most_useful(station: Station, targets: tuple[Target, ...]) -> int:
             plenty = max(plenty, station.offered / bound + 1)
         elif column in ("servers", "scheduled") and not is_at_most:
             plenty = max(plenty, bound + 1)
-    return int(min(plenty, station.most_present, limits.SERVERS.most))
+    return int(min(plenty, most_servers(station), limits.SERVERS.most))
 
 
 def _first_true(
@@ -98,6 +119,7 @@ def _check_possible(station: Station, target: Target) -> None:
     wants_no_waiting = (
         (column in _OF_WAITING and is_at_most and bound == 0)
         or (column == "prob_abandon" and station.patience and is_at_most and bound == 0)
+        or (column == "prob_blocked" and station.room_follows_servers and bound == 0)
         or (column == "service_level" and not is_at_most and bound == 1)
         or (column == "mean_sojourn" and is_at_most and bound == station.mean_service)
     )
@@ -111,4 +133,4 @@ def _check_possible(station: Station, target: Target) -> None:
 def _can_always_fill_up(station: Station) -> bool:
     has_least_gap = isinstance(station.arrival, Law) and station.arrival.bounds[0] > 0
     is_bounded = has_least_gap and station.service.bounds[1] < math.inf
-    return station.most_present == math.inf and not is_bounded
+    return most_servers(station) == math.inf and not is_bounded

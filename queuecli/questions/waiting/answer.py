@@ -111,6 +111,11 @@ class Waiting(SolvedQuestion[Queue, WaitingRequest]):
             reply = super().reply(queue.at_load(load), with_target_levels(request), plan)
             return _with_percentile_errors(reply.add(load=[load]))
         reply = _with_percentile_errors(super().reply(queue, request, plan))
+        if request.within is not None and request.of != "wait":
+            reply.notes.append(
+                f"service_level is about the wait, whatever --of is. For the {request.of}, use a "
+                "percentile such as p95."
+            )
         if request.then and isinstance(queue, SingleServer):
             columns, notes = second_station(queue, planned(plan, request), request.then[0])
             reply.rows[0] |= columns
