@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import click
 
-from queuecli.cli.messages import progress_bar, say
+from queuecli.cli.messages import progress_bar, say, sign_of_life
 from queuecli.errors import InputError, Remark, unknown
 from queuecli.experiments.executors import executor_for
 from queuecli.experiments.outcomes import Outcome, carry_out
@@ -55,12 +55,13 @@ class Delivery:
 
     def run(self, experiments: list[Experiment]) -> int:
         self._check_flags(experiments)
-        all_points = [Points(experiment) for experiment in experiments]
+        with sign_of_life():  # a large log is read here
+            all_points = [Points(experiment) for experiment in experiments]
         # Every input has been read by now, so the check knows which files must be kept.
         tables = [self.out / f"{each.name}.csv" for each in experiments] if self.out else []
         for path in filter(None, (self.output, self.plot, self.report, *tables)):
             check_writable(path)
-        with executor_for(self.jobs, self.scheduler) as executor:
+        with sign_of_life(), executor_for(self.jobs, self.scheduler) as executor:
             outcomes = [
                 carry_out(experiment, executor, progress_bar, points)
                 for experiment, points in zip(experiments, all_points, strict=True)

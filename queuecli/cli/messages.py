@@ -1,8 +1,10 @@
 """What goes to standard error: errors, warnings and progress."""
 
 import sys
+import threading
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -16,6 +18,24 @@ def say(message: str) -> None:
 
 def complain(message: str) -> None:
     say(f"Error: {message}")
+
+
+@contextmanager
+def sign_of_life() -> Iterator[None]:
+    """On a terminal, say that work goes on, for a long answer that has no steps to count."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    text = "Working..."
+    # Each write ends at the start of the line, so a progress bar or the result covers it.
+    timer = threading.Timer(2 * PATIENCE, click.echo, [f"{text}\r"], {"err": True, "nl": False})
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        click.echo(f"{' ' * len(text)}\r", err=True, nl=False)
 
 
 def progress_bar(items: Iterator[Any], total: int) -> Iterator[Any]:

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import click
@@ -263,6 +264,20 @@ def test_copy_does_not_overwrite(cli, refusal, rows):
     spec = Path("castle-minima.yaml")
     spec.write_text(spec.read_text().replace("2..7, inf", "9"))
     assert set(column(rows(f"run {spec}"), "k")) == {9}
+
+
+def test_long_work_shows_a_sign_of_life_on_a_terminal_only(capsys, monkeypatch):
+    def shown():
+        with messages.sign_of_life():
+            for thread in threading.enumerate():
+                if isinstance(thread, threading.Timer) and thread.interval == 0:
+                    thread.join()
+        return capsys.readouterr().err
+
+    monkeypatch.setattr(messages, "PATIENCE", 0)
+    assert shown() == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert shown() == "Working...\r          \r"
 
 
 def test_a_progress_bar_on_a_terminal_only(capsys, monkeypatch):
