@@ -34,7 +34,8 @@ def second_answer(random, spec, table_name, first, may_simulate=True):
 def compare(random, queue, table_name, options, main, floors=None):
     """`floors` names further columns, each with the size below which its promise is absolute."""
     spec = {"question": table_name.split()[0], "queue": queue, **options}
-    if not (first := answer(spec)):
+    first = answer(spec)
+    if not first or first.rows[0]["method"] == "simulate":  # it would be compared with itself
         raise NoComparison
     second = second_answer(random, spec, table_name, first)
     yield from paired(spec, main, main_values(first, main), main_values(second, main))
