@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from queuecli import limits
@@ -21,6 +22,16 @@ class Option(NamedTuple):
     sweeps: bool = False  # each value of its range makes a model of its own
 
 
+@cache  # reading annotations is a good part of a small answer's time
+def _declared_options(classes: tuple[type, ...]) -> Mapping[str, Option]:
+    return {
+        name: annotation.__metadata__[0]
+        for each in classes
+        for name, annotation in inspect.get_annotations(each).items()
+        if hasattr(annotation, "__metadata__")
+    }
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
     """What is asked. Each field is annotated with its `Option`, and the docstring is the help."""
@@ -32,12 +43,7 @@ class Request:
     @classmethod
     def options(cls) -> Mapping[str, Option]:
         """The fields' options: a class's own, and then those that it inherits."""
-        return {
-            name: annotation.__metadata__[0]
-            for base in cls.__mro__
-            for name, annotation in inspect.get_annotations(base).items()
-            if hasattr(annotation, "__metadata__")
-        }
+        return _declared_options(cls.__mro__)
 
     @classmethod
     def all_options(cls) -> Mapping[str, Option]:
