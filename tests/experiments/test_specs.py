@@ -174,7 +174,10 @@ def test_a_link_cannot_lead_a_spec_out_of_its_folder(cli, tmp_path):
     assert not Path("elsewhere").exists()
 
 
-@pytest.mark.parametrize("name", library.shipped(("models",)))
+MODELS = [name for name, path in library.shipped(("models",)).items() if path.suffix == ".yaml"]
+
+
+@pytest.mark.parametrize("name", MODELS)
 def test_every_shipped_model_opens_and_checks(cli, rows, name):
     cli(f"copy {name} mine.yaml")
     question = "network" if "stations:" in Path("mine.yaml").read_text() else "waiting"

@@ -52,7 +52,7 @@ def test_a_law_with_units_is_converted(text, unit, seconds):
         (["exp(rate=2)", "det(value=1s)"], "'2' has no unit"),
         (["det(value=1s)", "geometric(p=0.5)"], "Add unit="),
         (["lognormal(mu=0, sigma=1)", "det(value=1s)"], "Add unit="),
-        ([stats.expon(), "det(value=1s)"], "scipy.stats law has no unit"),
+        ([stats.expon(), "det(value=1s)"], "scipy.stats law or an array has no unit"),
         (["duniform(low=30s, high=2min)"], "one unit"),
         (["duniform(low=30, high=2min)"], "low has no unit"),
         (["duniform(low=0, high=1.5min)"], "whole number"),

@@ -5,7 +5,7 @@ from references import column, near
 
 import queuecli
 
-LINE = "network M/M/2 --load 0.6 --then 'exp(mean=0.6)' --then 'exp(mean=0.3)'"
+LINE = "network M/M/2 --load 0.5 --then 'exp(mean=0.6)' --then 'exp(mean=0.3)'"
 
 
 def test_the_rows_of_a_line(rows):
