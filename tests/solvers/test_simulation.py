@@ -6,6 +6,7 @@ from references import BACKWARD_EXAMPLE, FORWARD_EXAMPLE, column, laws, near, ty
 
 import queuecli
 from queuecli.models.single_server import Renewal
+from queuecli.questions.curves import BLURRED
 from queuecli.solvers import methods
 from queuecli.solvers.choice import method
 from queuecli.solvers.closed_forms import simple_waits
@@ -63,7 +64,9 @@ def test_every_question_of_every_kind_of_queue(queue, question):
         assert all(0 < error < 0.2 for error in column(table, "error"))
     else:
         table = queuecli.run(spec | {"check": True})
-        assert all(column(table, "agrees")) and not table.warnings
+        assert all(column(table, "agrees"))
+        is_blurred = queue == "backward" and question in ("sojourn", "idle", "gaps")
+        assert table.warnings == ((BLURRED,) if is_blurred else ())
 
 
 @pytest.mark.parametrize("queue", ["forward lattice", "backward", "backward chain"])
