@@ -193,3 +193,8 @@ def test_an_interval_with_no_line_does_not_spoil_the_precision(rows):
     line = "day spare.csv --mean-service 1 --method simulate --customers 2000 --precision 3%"
     spare, busy, _ = rows(line)
     assert spare["mean_queue"] < 0.01 and busy["error"] <= 0.03 * busy["mean_queue"]
+
+
+def test_the_axis_of_waits_names_its_unit_once():
+    day = queuecli.day("rush.csv", mean_service="3min", within="20s")
+    assert day.plot().axes[-1].get_ylabel() == "mean wait (s)"

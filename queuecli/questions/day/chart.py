@@ -64,10 +64,7 @@ def day_chart(result: Result[Forecast, DayRequest]) -> Chart:
                 series.append(_steps(forecast, [target.bound] * len(rows), "target", "dotted"))
         if len(series) == 1:
             series = [replace(series[0], label="")]
-        name = table.label(column)
-        if column == "mean_wait" and "unit" in rows[0]:
-            name += f" ({rows[0]['unit']})"
-        return Panel(x_label, name, series)
+        return Panel(x_label, table.label(column), series)
 
     demand = _steps(
         forecast, [each.offered for each in forecast.intervals], "demand (erlangs)", "area"
