@@ -21,20 +21,10 @@ def can_be_read_again(source: "Source") -> bool:
 def names_by_role(source: "Source", options: LogOptions) -> dict[str, str]:
     """A column with no name goes by its position."""
     from queuecli.files.tables.conditions import rows_where
-    from queuecli.files.tables.opening import read_table
-    from queuecli.logs.names import role_of
+    from queuecli.logs.interpreting import read_log_table
     from queuecli.logs.roles import assign_roles
 
-    table = read_table(
-        source,
-        options.columns().values(),
-        is_known=lambda name: role_of(name) is not None,
-        decimal=options.decimal,
-        sheet=options.sheet,
-        encoding=options.encoding,
-        separator=options.separator,
-        join_sheets=True,
-    )
+    table = read_log_table(source, options)
     columns = assign_roles(rows_where(table, options.where, options.date_order), options, [])
     return {role: column.name or str(column.index + 1) for role, column in columns.items()}
 

@@ -26,19 +26,23 @@ MOST_BAD = 0.1  # the share of rows that may be left out unasked
 _TOP_ROWS = 5  # a row of words among these may be the real header
 
 
+def read_log_table(source: Source, options: LogOptions, *other_columns: str) -> Table:
+    return read_table(
+        source,
+        [*options.columns().values(), *other_columns],
+        is_known=lambda name: role_of(name) is not None,
+        decimal=options.decimal,
+        sheet=options.sheet,
+        encoding=options.encoding,
+        separator=options.separator,
+        join_sheets=True,
+    )
+
+
 def interpret(source: Source, options: LogOptions) -> dict[str, Log]:
     with located(name_of_source(source)):
         filtered = [parse_condition(condition)[0] for condition in options.where]
-        table = read_table(
-            source,
-            [*options.columns().values(), *filtered, options.by or ""],
-            is_known=lambda name: role_of(name) is not None,
-            decimal=options.decimal,
-            sheet=options.sheet,
-            encoding=options.encoding,
-            separator=options.separator,
-            join_sheets=True,
-        )
+        table = read_log_table(source, options, *filtered, options.by or "")
         table = only_arrivals(rows_where(table, options.where, options.date_order))
         try:
             return _read_table(table, options)
