@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 from importlib import import_module
-from io import BytesIO
+from io import BytesIO, TextIOWrapper
 from itertools import islice
 from pathlib import Path
 from typing import IO
@@ -25,7 +25,6 @@ _BYTE_ORDER_MARKS = {
 }
 _CONTROL_CHARACTERS = [chr(code) for code in (*range(9), *range(14, 27), *range(28, 32))]
 _BLOCK_BYTES = 2**22
-_SHORTEST_BLOCK = 2**20  # characters; so a small file is one block
 _PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}  # by first bytes
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 850, 866, 874, 932, 949, 950)]
 _CODE_PAGES += ["gb18030", "euc_jp", "koi8_r", "mac_roman"]
@@ -50,8 +49,8 @@ def read_bytes(path: str | Path, limit: Limit) -> bytes:
             return _read_stream(sys.stdin.buffer, limit)
         with open(os.path.expanduser(path), "rb") as file:
             note_opened(file)
-            limit.check(os.fstat(file.fileno()).st_size)
-            return _read_stream(file, limit)
+            limit.check(size := os.fstat(file.fileno()).st_size)
+            return file.read(size) if size else _read_stream(file, limit)
     except InputError:
         raise
     except FileNotFoundError:
@@ -103,17 +102,12 @@ def text_blocks(data: bytes, encoding: str | None, notes: list[str]) -> Iterator
     """
     marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _wide_encoding(data) or _narrow_encoding(data, notes)
-    held, lines_before = "", 0
+    lines_before = 0
     try:
-        b"0".decode(encoding, "ignore")  # refuses a codec that is not for text, such as base64
-        for piece in codecs.iterdecode(_pieces(data), encoding):
-            held += piece
-            # A carriage return at the very end may be half of a line end.
-            cut = held.rfind("\n") + 1 or held.rstrip("\r").rfind("\r") + 1
-            if len(piece) >= _SHORTEST_BLOCK and cut:
-                block, held = _tidied(held[:cut], lines_before), held[cut:]
-                lines_before += block.count("\n")
-                yield block
+        stream = TextIOWrapper(BytesIO(data), encoding, newline="\n")
+        while text := stream.read(_BLOCK_BYTES) + stream.readline():
+            yield (block := _tidied(text, lines_before))
+            lines_before += block.count("\n")
     except UnicodeError:
         raise InputError(f"this is not text in {encoding}. Save it as UTF-8.") from None
     except InputError:
@@ -122,7 +116,6 @@ def text_blocks(data: bytes, encoding: str | None, notes: list[str]) -> Iterator
         raise InputError(
             f"unknown encoding '{shorten(encoding)}'. Examples: utf-8, utf-16, cp1250, shift_jis."
         ) from None
-    yield _tidied(held.rstrip("\x1a\x00"), lines_before)  # DOS tools end a file with Ctrl-Z
 
 
 def _pieces(data: bytes) -> Iterator[bytes]:
@@ -130,6 +123,7 @@ def _pieces(data: bytes) -> Iterator[bytes]:
 
 
 def _tidied(text: str, lines_before: int) -> str:
+    text = text.rstrip("\x1a\x00")  # DOS tools end a file with Ctrl-Z
     text = text.replace("\ufeff", "")  # joined files carry a mark in the middle
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

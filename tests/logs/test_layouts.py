@@ -94,7 +94,6 @@ def test_a_total_with_no_label_is_not_a_gap(read):
 )
 def test_blocks_join_up(read, monkeypatch, text):
     monkeypatch.setattr(text_module, "_BLOCK_BYTES", 101)
-    monkeypatch.setattr(text_module, "_SHORTEST_BLOCK", 1)
     header, row = text.split("\n", 1)
     log = read(header + "\n" + "".join(row.format(n * n) for n in range(60)) + row.format("7x"))
     assert log.gaps.tolist() == list(range(1, 119, 2))
