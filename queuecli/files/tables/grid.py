@@ -4,9 +4,11 @@ import re
 import weakref
 from collections.abc import Iterable, Iterator
 from tempfile import SpooledTemporaryFile
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from queuecli.arrays import IntArray
 
@@ -20,6 +22,14 @@ _MOST_COLUMNS = 2**14  # as in a spreadsheet
 _MOST_IN_MEMORY = 2**27  # bytes; a longer text waits in a temporary file
 
 
+class _Outline(NamedTuple):
+    """What spares a block of ordinary rows a closer look."""
+
+    widest: int  # no row has more cells
+    has_padding: bool
+    leads_with_digits: bool  # in every row
+
+
 class Grid:
     """Rows count from 0. `blocks` is the text in pieces that each end with a whole line."""
 
@@ -29,18 +39,21 @@ class Grid:
         self._store = SpooledTemporaryFile(_MOST_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._store.close)
         self._first_rows = [0]  # of each block, and past the last
-        self._has_hidden_marks = self._has_padding = False
+        self._has_hidden_marks = False
+        self._outlines: list[_Outline] = []
         ends, breaks = [np.zeros(1, np.uint32)], [np.zeros(0, int)]
         for block in _with_whole_quotes(blocks):
             text = protect_quoted(block if block.endswith("\n") else f"{block}\n", delimiter)
             data, start = text.encode(errors="replace"), self._store.tell()
             self._store.write(data)
-            ends.append((_places_of("\n", data) + start + 1).astype(np.uint32))
-            self._first_rows.append(self._first_rows[-1] + len(ends[-1]))
-            self._has_padding |= any(mark in text for mark in PADDING if mark != delimiter)
+            codes = np.frombuffer(data, np.uint8)
+            line_ends, outline = _survey(codes, delimiter)
+            self._outlines.append(outline)
+            ends.append((line_ends + start + 1).astype(np.uint32))
+            self._first_rows.append(self._first_rows[-1] + len(line_ends))
             if GLUE in text or _LINE_BREAK in text:
                 self._has_hidden_marks = True
-                breaks.append(_places_of(_LINE_BREAK, data) + start)
+                breaks.append(np.flatnonzero(codes == ord(_LINE_BREAK)) + start)
         self._offsets = np.concatenate(ends)  # where each row begins in the store
         # The row of each newline inside a cell.
         self._breaks = (
@@ -68,9 +81,11 @@ class Grid:
             yield block, rows[edges[block] : edges[block + 1]] - self._first_rows[block]
 
     def rows_matching(self, *patterns: str) -> list[IntArray]:
-        """For each regular expression, the rows that begin with it."""
+        """For each regular expression, the rows that begin with it. None may take a digit first."""
         found = [pl.DataFrame(schema={"row": pl.UInt32, "line": pl.String})]
         for block, first in enumerate(self._first_rows[:-1]):
+            if self._outlines[block].leads_with_digits:
+                continue
             lines = self._lines(block).to_frame("line").with_row_index("row", first)
             found.append(lines.filter(pl.col("line").str.contains(f"^(?:{'|'.join(patterns)})")))
         rows, texts = pl.concat(found).get_columns()
@@ -106,6 +121,11 @@ class Grid:
         counts = [count(self._lines(block)).gather(some) for block, some in self._by_block(rows)]
         return pl.concat(counts).to_numpy().astype(np.int32)
 
+    def wider_than(self, width: int, rows: IntArray) -> IntArray:
+        if all(outline.widest <= width for outline in self._outlines):
+            return rows[:0]
+        return np.compress(self.widths(rows) > width, rows)
+
     def raw(self, row: int) -> str:
         return self._bytes(row, row + 1).decode().removesuffix("\n")
 
@@ -117,8 +137,8 @@ class Grid:
         for block, some in self._by_block(rows):
             cells = self._cells(block, index)
             cells = cells if len(some) == len(cells) else cells.gather(some)
-            cells = cells.fill_null("")
-            if self._has_padding:
+            cells = cells.fill_null("") if cells.has_nulls() else cells
+            if self._outlines[block].has_padding:
                 cells = cells.str.strip_chars(PADDING)
             if self._has_hidden_marks:
                 cells = cells.str.replace_many([GLUE, _LINE_BREAK], [self.delimiter, " "])
@@ -141,8 +161,19 @@ class Grid:
         ).to_series()
 
 
-def _places_of(character: str, data: bytes) -> IntArray:
-    return np.flatnonzero(np.frombuffer(data, np.uint8) == ord(character))
+def _survey(codes: NDArray[np.uint8], delimiter: str) -> tuple[IntArray, _Outline]:
+    """Where the lines of a block end, and its outline."""
+    is_cut = (codes == ord("\n")) | (codes == ord(delimiter))
+    cuts = np.flatnonzero(is_cut | (codes == ord("\t")) if delimiter == BLANKS else is_cut)
+    last_cuts = np.flatnonzero(codes[cuts] == ord("\n"))  # of each line
+    openings = codes[np.r_[0, cuts[:-1] + 1]]  # of each cell
+    leads = openings[np.r_[0, last_cuts[:-1] + 1]]
+    edges = openings.tobytes() + codes[cuts - 1].tobytes()
+    return cuts[last_cuts], _Outline(
+        widest=int(np.diff(last_cuts, prepend=-1).max()),
+        has_padding=any(mark.encode() in edges for mark in PADDING if mark != delimiter),
+        leads_with_digits=leads.tobytes().isdigit(),
+    )
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:

@@ -173,7 +173,7 @@ def _fit_names(grid: Grid, names: list[str], rows: IntArray) -> list[str]:
         one_more = (grid.widths(rows) == len(names) + 1).all()
         if one_more and is_value(grid.row(rows[0])[-1]):
             return ["", *names]  # R writes row numbers with no name above them
-    if grid.delimiter in ", " and len(wide := rows[grid.widths(rows) > len(names)]):
+    if grid.delimiter in ", " and len(wide := grid.wider_than(len(names), rows)):
         spilled = pl.concat(grid.column(len(names), wide)).str.contains("^[0-9]").arg_true()
         if len(spilled):
             row = wide[spilled[0]]

@@ -1,6 +1,7 @@
 """How numbers, dates, clock times and units are written."""
 
 import re
+from functools import lru_cache
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 
@@ -86,6 +87,7 @@ _TIMES = [
 ]
 
 
+@lru_cache(4096)  # guessing tries the same cells in many ways
 def match_time(text: str) -> re.Match[str] | None:
     """The fields of a date, a clock time, or both."""
     return next(filter(None, (pattern.fullmatch(text) for pattern in _TIMES)), None)
