@@ -6,14 +6,13 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import Caution
-from queuecli.files.tables.compact import compact_clock, compact_stamps, serials_as_stamps
+from queuecli.files.tables.compact import SERIALS, compact_clock, compact_stamps, serials_as_stamps
 from queuecli.files.tables.patterns import DAY, HOUR
 from queuecli.files.tables.table import BadRows
 from queuecli.files.tables.values import CLOCK, PLAIN, Values
 from queuecli.logs.timeline import EVENTS
 
 _SHORTENED = re.compile(r"\d[.,]\d{1,5}E\+1\d")
-_SERIALS = (36_526, 54_789)  # the years 2000 to 2049
 
 
 def unmask_times(
@@ -97,7 +96,7 @@ def _serial_decimals(arrival: Values, unit: float | None) -> int | None:
     if arrival.kind != PLAIN or arrival.unit or arrival.decimals < 4:
         return None
     days = arrival.since()[~arrival.missing]
-    if len(days) < 2 or not _SERIALS[0] < days.min() <= days.max() < _SERIALS[1]:
+    if len(days) < 2 or not SERIALS[0] < days.min() <= days.max() < SERIALS[1]:
         return None
     ticks = days * DAY
     slack = max(DAY * 10.0**-arrival.decimals, 1e-4)

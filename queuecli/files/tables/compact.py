@@ -1,53 +1,46 @@
 """Dates and times that are written as plain numbers: 990131, 20260313100501, 46094.375."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
-from queuecli.arrays import BoolArray, IntArray
+from queuecli.arrays import IntArray
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
-from queuecli.files.tables.stamps import days_since_1970, full_year
 from queuecli.files.tables.table import BadRows
 from queuecli.files.tables.values import CLOCK, DATED, PLAIN, Values
 
+SERIALS = (36_526, 54_789)  # a spreadsheet's count of days, in the years 2000 to 2049
+
 _SERIAL_OF_1970 = 25_569
 _MOSTLY = 0.9  # of the cells must fit a layout; the others are mistakes
-_DATE_LAYOUTS = ("yyyymmdd", "ddmmyyyy", "mmddyyyy", "yymmdd", "ddmmyy", "mmddyy")
-# In capitals, the time of day: hours, minutes, seconds and thousandths.
-_STAMP_LAYOUTS = ("yyyymmddHHMMSS", "yyyymmddHHMM", "yyyymmddHHMMSSFFF", "yymmddHHMMSS")
-_YEAR_LAST_LAYOUTS = ("ddmmyyyyHHMMSS", "mmddyyyyHHMMSS", "ddmmyyyyHHMM", "mmddyyyyHHMM")
+_TRIED = 1000  # cells, before all are read in a layout
+# Each layout, with its number of digits.
+_DATES = {"%Y%m%d": 8, "%d%m%Y": 8, "%m%d%Y": 8, "%y%m%d": 6, "%d%m%y": 6, "%m%d%y": 6}
+_STAMPS = {"%Y%m%d%H%M%S": 14, "%Y%m%d%H%M": 12, "%Y%m%d%H%M%S%3f": 17, "%y%m%d%H%M%S": 12}
+_YEAR_LAST = {"%d%m%Y%H%M%S": 14, "%m%d%Y%H%M%S": 14, "%d%m%Y%H%M": 12, "%m%d%Y%H%M": 12}
 
 
 def compact_stamps(values: Values, bad: BadRows) -> Values | None:
     """Numbers such as 20260313100501 as stamps; None if they are not."""
     if values.kind != PLAIN or values.whole.max() < 10**10:
         return None
-    readings = (_read_as(values, layout) for layout in _STAMP_LAYOUTS)
-    reading = next(filter(None, readings), None) or _closest(values, _YEAR_LAST_LAYOUTS)
-    return _accept(values, reading, bad)
+    stamps = next(_readings(values, _STAMPS), None) or _closest(values, _YEAR_LAST)
+    return _accept(values, stamps, bad)
 
 
 def compact_dates(values: Values, bad: BadRows) -> Values | None:
     """Numbers such as 990131 as dates; None if they are not."""
     if values.kind != PLAIN or not np.nanmax(values.since(), initial=0) >= 10_101:
         return None
-    return _accept(values, _closest(values, _DATE_LAYOUTS), bad)
+    return _accept(values, _closest(values, _DATES), bad)
 
 
-def _closest(values: Values, layouts: tuple[str, ...]) -> tuple[Values, BoolArray] | None:
-    """130326 is a date in two layouts. The one that puts the days closest together is taken."""
-    readings = filter(None, (_read_as(values, layout) for layout in layouts))
-
-    def merit(reading: tuple[Values, BoolArray]) -> tuple[int, int]:
-        dates, valid = reading
-        return int(np.count_nonzero(~valid)), int(np.ptp(dates.whole[valid]))
-
-    return min(readings, key=merit, default=None)
-
-
-def compact_clock(values: Values) -> Values:
-    """Numbers such as 90501 as times of day."""
-    seconds, _ = _clock(_digits(values), "HHMMSS")
+def compact_clock(values: Values, *, has_seconds: bool = True) -> Values:
+    """Numbers such as 90501, or else 905, as times of day."""
+    digits = _digits(values) if has_seconds else _digits(values) * 100
+    seconds = digits // 10_000 * HOUR + digits // 100 % 100 * MINUTE + digits % 100
     return replace(values, kind=CLOCK, whole=seconds, rest=values.rest * 0, unit=1)
 
 
@@ -63,43 +56,39 @@ def _digits(values: Values) -> IntArray:
     return values.whole + np.clip(np.nan_to_num(values.rest), 0, 1e18).astype(np.int64)
 
 
-def _field(digits: IntArray, layout: str, letter: str) -> IntArray:
-    after = len(layout) - 1 - layout.rfind(letter)
-    found: IntArray = digits // 10**after % 10 ** layout.count(letter)
-    return found
+def _closest(values: Values, layouts: dict[str, int]) -> Values | None:
+    """130326 is a date in two layouts. The one that puts the days closest together is taken."""
+
+    def merit(dates: Values) -> tuple[int, int]:
+        return int(np.count_nonzero(dates.missing)), int(np.ptp(dates.whole[dates.whole != 0]))
+
+    return min(_readings(values, layouts), key=merit, default=None)
 
 
-def _clock(digits: IntArray, layout: str) -> tuple[IntArray, BoolArray]:
-    hours, minutes, seconds = (_field(digits, layout, letter) for letter in "HMS")
-    return hours * HOUR + minutes * MINUTE + seconds, (hours < 24) & (minutes < 60) & (seconds < 61)
-
-
-def _read_as(values: Values, layout: str) -> tuple[Values, BoolArray] | None:
-    """The stamps and which of them are valid, if most are."""
+def _readings(values: Values, layouts: dict[str, int]) -> Iterator[Values]:
+    """The values as stamps, in each layout that most of them fit. 0 stays 0, for never."""
     digits = _digits(values)
-    year = full_year(_field(digits, layout, "y"), layout.count("y"))
-    is_likely = (year >= 1900) & (year < 2200) & (digits < 10 ** len(layout))
-    if np.count_nonzero(is_likely) < _MOSTLY * np.count_nonzero(digits):
-        return None
-    days, valid = days_since_1970(year, _field(digits, layout, "m"), _field(digits, layout, "d"))
-    seconds, on_the_dial = _clock(digits, layout)
-    valid &= on_the_dial & is_likely
-    if not valid.any() or np.count_nonzero(valid) < _MOSTLY * np.count_nonzero(digits):
-        return None
-    rest = values.rest % 1 + _field(digits, layout, "F") / 1000
-    stamps = replace(
-        values,
-        kind=DATED,
-        whole=np.where(valid, days * DAY + seconds, 0),
-        rest=np.where(valid | (digits == 0), rest, np.nan),
-        unit=1,
-        decimals=values.decimals + layout.count("F"),
-    )
-    return stamps, valid
+    some = digits[digits != 0][:: len(digits) // _TRIED + 1]
+    for layout, width in layouts.items():
+        if 2 * np.count_nonzero(_parsed(some, layout, width)) <= len(some):
+            continue
+        whole, milliseconds = np.divmod(_parsed(digits, layout, width), 1000)
+        if np.count_nonzero(whole) >= _MOSTLY * np.count_nonzero(digits):
+            rest = values.rest % 1 + milliseconds / 1000
+            rest[(whole == 0) & (digits != 0)] = np.nan
+            decimals = values.decimals + 3 if "%3f" in layout else values.decimals
+            yield replace(values, kind=DATED, whole=whole, rest=rest, unit=1, decimals=decimals)
 
 
-def _accept(values: Values, read: tuple[Values, BoolArray] | None, bad: BadRows) -> Values | None:
-    if read is None:
-        return None
-    bad.add(values.column, read[0].missing & ~values.missing, "is not a date of the calendar.")
-    return read[0]
+def _parsed(digits: IntArray, layout: str, width: int) -> IntArray:
+    """Milliseconds since 1970, and 0 for what is no likely date in the layout."""
+    texts = pl.Series(digits).cast(pl.String).str.zfill(width)
+    stamps = texts.str.to_datetime(layout, time_unit="ms", strict=False)
+    is_likely = stamps.dt.year().is_between(1900, 2199) & (texts.str.len_bytes() == width)
+    return stamps.to_physical().set(~is_likely.fill_null(False), 0).to_numpy()
+
+
+def _accept(values: Values, stamps: Values | None, bad: BadRows) -> Values | None:
+    if stamps is not None:
+        bad.add(values.column, stamps.missing & ~values.missing, "is not a date of the calendar.")
+    return stamps

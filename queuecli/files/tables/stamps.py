@@ -1,12 +1,12 @@
 """Dates and clock times as seconds.
 
 A million stamps have a handful of shapes, such as 9999-99-99 99:99. A pattern is matched once
-against each shape, and tells where each field stands in all of its cells. Polars parses the
-usual shape, ISO 8601, by itself.
+against each shape, and gives the layout in which Polars parses its cells. What no layout can
+express, such as 25:30:00 or 1m 30s, is added up from its fields, which Polars cuts out.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,11 @@ import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError
-from queuecli.files.tables.patterns import AFTERNOON, DAY, HOUR, MINUTE, MONTHS
+from queuecli.files.tables.numbers import are_numbers
+from queuecli.files.tables.patterns import AFTERNOON, DAY, HOUR, MINUTE, MONTHS, is_number
 from queuecli.files.tables.table import BadRows, Column
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:[0-5]\d")
+_DIRECTIVES = {"month": "%m", "day": "%d", "hours": "%H", "minutes": "%M", "seconds": "%S"}
 
 
 class DateOrderError(InputError):
@@ -40,37 +41,49 @@ class DateOrder:
         self.proven = given
         self.doubtful: Column | None = None  # starts at the first date that needed the order
 
-    def day_and_month(
-        self, column: Column, first: IntArray, second: IntArray, divider: str
-    ) -> tuple[IntArray, IntArray]:
-        day, month = (second, first) if self.name == "mdy" else (first, second)
+    @property
+    def fields(self) -> tuple[str, str]:
+        """Those that hold the day and the month."""
+        return ("second", "first") if self.name == "mdy" else ("first", "second")
+
+    def check(self, column: Column, fields: "_Fields") -> None:
+        day, month = (fields[name] for name in self.fields)
         if (wrong := (month > 12) & (day <= 12)).any():
             order = "day/month/year" if self.name == "dmy" else "month/day/year"
             why = "as --date-order says" if self.given else "like other dates in the file"
             raise column.error(int(wrong.argmax()), f"is not {order}, {why}.", DateOrderError)
         # Nobody who writes dates with points puts the month first.
-        self.proven |= bool(((day > 12) & (month <= 12)).any()) or divider == "."
+        self.proven |= bool(((day > 12) & (month <= 12)).any()) or fields.written["divider"] == "."
         self.doubtful = self.doubtful or column
-        return day, month
 
 
-def by_shape(cells: pl.Series) -> Iterator[tuple[IntArray, pl.Series]]:
-    """The places and the cells of each shape, in the order in which the shapes first appear."""
-    rest = cells.to_frame("cell").with_row_index("place")
+def by_shape(blocks: Iterable[pl.Series]) -> Iterator[tuple[IntArray, pl.Series]]:
+    """The places and the cells of each shape in each block. All numbers count as one shape."""
+    done = 0
+    for cells in blocks:
+        yield from _shapes(np.arange(done, done + len(cells)), cells)
+        done += len(cells)
+
+
+def _shapes(places: IntArray, cells: pl.Series) -> Iterator[tuple[IntArray, pl.Series]]:
     # Picking out one shape is quick, and there is seldom another. Grouping copes with many.
     for _ in range(4):
-        if rest.is_empty():
+        if cells.is_empty():
             return
-        shape = re.sub("[0-9]", "[0-9]", pl.escape_regex(rest["cell"][0][:100]))
-        alike = rest["cell"].str.contains(f"^{shape}$")
+        if is_number(cells[0]):
+            alike = are_numbers(cells, "point", "comma")
+        else:
+            shape = re.sub("[0-9]", "[0-9]", pl.escape_regex(cells[0][:100]))
+            alike = cells.str.contains(f"^{shape}$")
         if alike.all():
-            yield rest["place"].to_numpy(), rest["cell"]
+            yield places, cells
             return
         if alike.any():
-            yield rest["place"].filter(alike).to_numpy(), rest["cell"].filter(alike)
-            rest = rest.filter(~alike)
-    shapes = pl.col("cell").str.replace_all("[0-9]", "9").alias("shape")
-    for _, group in rest.group_by(shapes, maintain_order=True):
+            yield places[alike.to_numpy()], cells.filter(alike)
+            places, cells = places[~alike.to_numpy()], cells.filter(~alike)
+    shapes = cells.str.replace_all("[0-9]", "9").set(are_numbers(cells, "point", "comma"), "9")
+    rest = pl.DataFrame({"place": places, "cell": cells, "shape": shapes})
+    for _, group in rest.group_by("shape", maintain_order=True):
         yield group["place"].to_numpy(), group["cell"]
 
 
@@ -87,7 +100,7 @@ def read_stamps(
     `short_unit` is the first field of 1:30, in seconds; None if that is not known.
     """
     fields = _Fields(cells, match)
-    whole, invalid = _iso_seconds(cells), np.zeros(len(cells), bool)
+    whole, invalid = _parsed(column, fields, order), np.zeros(len(cells), bool)
     if whole is None:
         whole, invalid = _seconds_of_clock(column, fields, short_unit)
         bad.add(column, invalid, "is not a valid time.")
@@ -102,7 +115,8 @@ def read_stamps(
         bad.add(column, offsets > 15 * HOUR, "is not a valid time.")
         invalid |= offsets > 15 * HOUR
     decimals = len(fields.written.get("fraction", ""))
-    rest = np.where(invalid, np.nan, fields["fraction"] / 10**decimals)
+    rest = fields["fraction"] / 10**decimals
+    rest[invalid] = np.nan
     is_behind = fields.written.get("zone_sign") == "-"
     return Stamps(whole, rest, decimals, -offsets if is_behind else offsets, zone)
 
@@ -121,13 +135,23 @@ class _Fields:
         return digits.cast(pl.Int64).to_numpy()
 
 
-def _iso_seconds(cells: pl.Series) -> IntArray | None:
-    """The whole seconds since 1970, if every cell is a true stamp like 2026-03-13 09:05:00."""
-    if not (iso := _ISO.match(cells[0])):
+def _parsed(column: Column, fields: _Fields, order: DateOrder) -> IntArray | None:
+    """The whole seconds since 1970, if all are true stamps, in digits and on a 24-hour clock."""
+    written, match = fields.written, fields.match
+    in_words = written.keys() & {"month_name", "half", "half_before"}
+    if len(written.get("year", "")) != 4 or "hours" not in written or in_words:
         return None
-    layout = f"%Y-%m-%d{iso[1]}%H:%M:%S"
-    stamps = cells.str.head(iso.end()).str.to_datetime(layout, strict=False, cache=False)
-    return None if stamps.has_nulls() else stamps.dt.epoch("s").to_numpy()
+    directives = _DIRECTIVES | {"year": "%Y"} | dict(zip(order.fields, ("%d", "%m"), strict=True))
+    layout, end = "", 0
+    for name in sorted(written.keys() & directives, key=match.start):
+        layout += match.string[end : match.start(name)] + directives[name]
+        end = match.end(name)
+    stamps = fields.cells.str.head(end).str.to_datetime(layout, strict=False, cache=False)
+    if stamps.has_nulls():
+        return None
+    if "first" in written and not order.proven:
+        order.check(column, fields)
+    return (stamps.to_physical() // 10**6).to_numpy()
 
 
 def _seconds_of_clock(
@@ -157,23 +181,12 @@ def _days_of_date(column: Column, fields: _Fields, order: DateOrder) -> tuple[In
     written, year = fields.written, fields["year"]
     day, month = fields["day"], fields["month"]
     if "first" in written:
-        first, second = fields["first"], fields["second"]
-        day, month = order.day_and_month(column, first, second, written["divider"])
+        order.check(column, fields)
+        day, month = (fields[name] for name in order.fields)
     elif "month_name" in written:
         month = np.full(len(day), MONTHS.index(written["month_name"].lower()) + 1)
     never = year + month + day == 0  # as databases write it: 0000-00-00
-    days, exists = days_since_1970(full_year(year, len(written["year"])), month, day)
-    return days, ~exists & ~never
-
-
-def full_year(year: IntArray, digits: int) -> IntArray:
-    return year + np.where(year < 69, 2000, 1900) if digits == 2 else year
-
-
-def days_since_1970(year: IntArray, month: IntArray, day: IntArray) -> tuple[IntArray, BoolArray]:
-    """The day numbers, and which of the dates exist; one that does not is day 0."""
-    runs = pl.Series(year * 10_000 + month * 100 + day).rle().struct  # a date fills many rows
-    dates = runs["value"].cast(pl.String).str.zfill(8).str.to_date("%Y%m%d", strict=False)
-    lengths = runs["len"].to_numpy().astype(np.intp)
-    days = dates.cast(pl.Int64).fill_null(0).to_numpy()
-    return np.repeat(days, lengths), np.repeat(dates.is_not_null().to_numpy(), lengths)
+    layout = "%y%m%d" if len(written["year"]) == 2 else "%Y%m%d"
+    digits = pl.Series(year * 10_000 + month * 100 + day).cast(pl.String)
+    dates = digits.str.zfill(len(written["year"]) + 4).str.to_date(layout, strict=False)
+    return dates.cast(pl.Int64).fill_null(0).to_numpy(), dates.is_null().to_numpy() & ~never

@@ -10,10 +10,11 @@ import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import Caution
+from queuecli.files.tables import patterns
 from queuecli.files.tables.headers import unit_of
-from queuecli.files.tables.numbers import are_numbers, read_numbers
+from queuecli.files.tables.numbers import read_numbers
 from queuecli.files.tables.patterns import HOUR, MISSING, UNSAVED, match_time
-from queuecli.files.tables.stamps import DateOrder, DateOrderError, by_shape, read_stamps
+from queuecli.files.tables.stamps import DateOrder, DateOrderError, Stamps, by_shape, read_stamps
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 
 PLAIN, MEASURED, CLOCK, DATED = "a plain number", "a number with a unit", "a time", "a date"
@@ -44,7 +45,8 @@ class Values:
 
     def since(self, origin: int = 0) -> FloatArray:
         """The values as plain numbers: seconds unless the kind is PLAIN, and UTC if zoned."""
-        return (self.whole - self.offsets - origin) + self.rest
+        whole = self.whole - self.offsets if self.offsets.any() else self.whole
+        return (whole - origin if origin else whole) + self.rest
 
     def only(self, kept: BoolArray | IntArray) -> "Values":
         """Some rows, by a mask or by their places."""
@@ -70,39 +72,20 @@ def read_values(
     values = Values(column, PLAIN, whole, np.full(size, np.nan), offsets, unit)
     kinds = np.zeros(size, np.int8)  # places in _KINDS
     is_number = np.zeros(size, bool)
-    number_cells, zones, done = [], set[str](), 0
-    is_spelled = False
-    for cells in _punctuated(column):
-        numeric = are_numbers(cells, "point", "comma")
-        is_number[done : done + len(cells)] = numeric.to_numpy()
-        number_cells.append(cells.filter(numeric))
-        others = np.flatnonzero(~is_number[done : done + len(cells)]) + done
-        for some, alike in by_shape(cells.filter(~numeric)):
-            places = others[some]
-            if alike[0].lower() in MISSING:
-                continue
-            if (match := match_time(alike[0])) is None:
-                advice = f" {UNSAVED_ADVICE}" if alike[0] == UNSAVED else ""
-                bad.add(column, places, f"is not a number or a time.{advice}")
-                continue
-            stamps = read_stamps(column.only(places), alike, match, order, unit or short_unit, bad)
+    number_cells, zones, is_spelled = [], set[str](), False
+    for places, cells in by_shape(_punctuated(column)):
+        if patterns.is_number(cells[0]):
+            is_number[places] = True
+            number_cells.append(cells)
+        elif match := match_time(cells[0]):
+            stamps = read_stamps(column.only(places), cells, match, order, unit or short_unit, bad)
             kinds[places] = _KINDS.index(DATED if "year" in match.re.groupindex else CLOCK)
             is_spelled |= "spelled" in match.re.groupindex
-            whole[places], values.rest[places] = stamps.whole, stamps.rest
-            values.decimals = max(values.decimals, stamps.decimals)
-            if stamps.zone:
-                offsets[places] = stamps.offsets
-            if stamps.whole.any():
-                values.zone = stamps.zone
-                zones.add(stamps.zone)
-            if len(zones) > 1:
-                raise column.error(
-                    places[0],
-                    "cannot be compared with the times above it: give all of them an offset "
-                    "such as +01:00, or none a zone.",
-                )
-        done += len(cells)
-    if is_number.any():
+            _fill_in(values, places, stamps, zones)
+        elif cells[0].lower() not in MISSING:
+            advice = f" {UNSAVED_ADVICE}" if cells[0] == UNSAVED else ""
+            bad.add(column, places, f"is not a number or a time.{advice}")
+    if number_cells:
         numbers = read_numbers(column.only(is_number), pl.concat(number_cells), notes, bad)
         whole[is_number], values.rest[is_number] = numbers.whole, numbers.rest
         kinds[is_number] = np.where(numbers.has_unit, _KINDS.index(MEASURED), _KINDS.index(PLAIN))
@@ -113,6 +96,23 @@ def read_values(
         kinds[measured] = _KINDS.index(CLOCK)
     _keep_the_usual_kind(values, kinds, bad)
     return values
+
+
+def _fill_in(values: Values, places: IntArray, stamps: Stamps, zones: set[str]) -> None:
+    """`zones` are those that the column has shown so far."""
+    values.whole[places], values.rest[places] = stamps.whole, stamps.rest
+    values.decimals = max(values.decimals, stamps.decimals)
+    if stamps.zone:
+        values.offsets[places] = stamps.offsets
+    if stamps.whole.any():
+        values.zone = stamps.zone
+        zones.add(stamps.zone)
+    if len(zones) > 1:
+        raise values.column.error(
+            places[0],
+            "cannot be compared with the times above it: give all of them an offset such as "
+            "+01:00, or none a zone.",
+        )
 
 
 def read_leniently(column: Column, date_order: str | None = None) -> tuple[Values, DateOrder]:
