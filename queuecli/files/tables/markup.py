@@ -1,10 +1,11 @@
-"""What calamine does not tell of a zipped workbook: hidden rows, failed formulas and size.
+"""What calamine does not tell of a workbook: hidden rows, failed formulas and size.
 
 The size is needed beforehand, since calamine fills the whole rectangle around a sheet's values.
 """
 
 import re
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import IO, NamedTuple
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -16,8 +17,15 @@ _FORMULA = re.compile(
 )
 _ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>/]*>.*?<v>([^<]*)</v>')
 _FAR_VALUE = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
-_ODS_ROW = re.compile(rb"<table:table-row\b([^>]*?)(?:/>|>(.*?)</table:table-row>)", re.DOTALL)
-_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b([^>]*)>")
+# The records of an xls file, by Microsoft's "[MS-XLS]": each is a type, a length and a body.
+_XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
+_XLS_ROW = re.compile(rb"(?s)\x08\x02\x10\x00.{4}(?!\x00\x00).{4}\x00\x00..(.)")  # one with cells
+_XLS_FORMULA = re.compile(rb"(?s)\x06\x00[\x19-\xff]\x00(..)(.)\x00.[\x00-\x0f](.{8}).\x00.{5}\x00")
+_XLS_HIDDEN = 0x20  # among the flags of a row
+_XLS_FAILED = re.compile(rb"(?s)\x02.{5}\xff\xff")  # as the result of a formula
+_XLS_NOTHING = re.compile(rb"(?s)\x03.{5}\xff\xff")
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
 
 class Markup(NamedTuple):
@@ -35,7 +43,7 @@ def read_markup(archive: ZipFile) -> dict[str, Markup]:
     """By the title of each sheet."""
     WORKBOOK_BYTES.check(sum(member.file_size for member in archive.infolist()))
     if "content.xml" in archive.namelist():
-        return _ods_sheets(archive.read("content.xml"))
+        return _ods_sheets(archive.open("content.xml"))
     if "xl/workbook.xml" not in archive.namelist():
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -73,34 +81,53 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1]))
 
 
-def _ods_sheets(xml: bytes) -> dict[str, Markup]:
-    from html import unescape
-
-    found = {}
-    for sheet in xml.split(b"<table:table ")[1:]:
-        title = re.search(rb'table:name="([^"]*)"', sheet)
-        found[unescape(title[1].decode()) if title else ""] = markup = _ods_sheet(sheet)
-        check_size(markup.cells)  # calamine reads every sheet of such a file as it opens it
-    return found
+def xls_markup(data: bytes, titles: list[str]) -> dict[str, Markup]:
+    """By title. The records are searched for, as a library would read the whole file again."""
+    sheets = _XLS_SHEET.split(data)[1:]
+    if len(sheets) != len(titles):  # a format from before 1997
+        return {}
+    return dict(zip(titles, map(_xls_sheet, sheets), strict=True))
 
 
-def _ods_sheet(xml: bytes) -> Markup:
+def _xls_sheet(records: bytes) -> Markup:
+    hidden = [flags for flags in _XLS_ROW.findall(records) if ord(flags) & _XLS_HIDDEN]
+    results = {
+        (int.from_bytes(row, "little"), ord(column)): result
+        for row, column, result in _XLS_FORMULA.findall(records)
+    }
+    failed = [place for place, result in results.items() if _XLS_FAILED.match(result)]
+    # No saved value looks like the value "", but a program that saves none does so throughout.
+    unsaved = tuple(results) if all(map(_XLS_NOTHING.match, results.values())) else ()
+    return Markup(0, len(hidden), unsaved, tuple((*place, "#VALUE!") for place in failed))
+
+
+def _ods_sheets(content: IO[bytes]) -> dict[str, Markup]:
+    elements = (element for _, element in ElementTree.iterparse(content))
+    return dict(iter(lambda: _next_ods_sheet(elements), None))
+
+
+def _next_ods_sheet(elements: Iterator[ElementTree.Element]) -> tuple[str, Markup] | None:
+    """Each element comes once it is complete, so a table comes after its rows."""
     row = height = width = hidden = 0
-    unsaved = []
-    for attributes, cells in _ODS_ROW.findall(xml):
-        column = 0
-        for cell in _ODS_CELL.findall(cells):
-            if b"table:formula=" in cell and b"value-type=" not in cell:
+    unsaved, errors = list[tuple[int, int]](), list[tuple[int, int, str]]()
+    for element in elements:
+        if element.tag == f"{_TABLE}table":
+            check_size(width * height)  # calamine reads every sheet of such a file as it opens it
+            title = element.get(f"{_TABLE}name", "")
+            return title, Markup(width * height, hidden, tuple(unsaved), tuple(errors))
+        if element.tag != f"{_TABLE}table-row":
+            continue
+        column, repeats = 0, int(element.get(f"{_TABLE}number-rows-repeated", 1))
+        for cell in element:
+            if "error" in cell.attrib.values():
+                errors.append((row, column, "".join(cell.itertext())))
+            elif f"{_TABLE}formula" in cell.attrib and _TYPE not in cell.attrib and not len(cell):
                 unsaved.append((row, column))
-            column += _repeats(cell)
-            if b"value-type=" in cell:
-                width, height = max(width, column), row + _repeats(attributes)
-        if height > row and re.search(b'visibility="(?:collapse|filter)"', attributes):
-            hidden += _repeats(attributes)
-        row += _repeats(attributes)
-    return Markup(width * height, hidden, tuple(unsaved))
-
-
-def _repeats(attributes: bytes) -> int:
-    count = re.search(rb'-repeated="(\d+)"', attributes)
-    return int(count[1]) if count else 1
+            column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            if _TYPE in cell.attrib:
+                width, height = max(width, column), row + repeats
+        if height > row and element.get(f"{_TABLE}visibility") in ("collapse", "filter"):
+            hidden += repeats
+        row += repeats
+        element.clear()
+    return None

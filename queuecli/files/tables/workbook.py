@@ -5,17 +5,20 @@ import zipfile
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from io import BytesIO
+from math import nan
 from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
 from queuecli.errors import Caution, InputError, counted, shorten, unknown
-from queuecli.files.tables.markup import Markup, check_size, read_markup
+from queuecli.files.tables.markup import Markup, check_size, read_markup, xls_markup
 from queuecli.files.tables.patterns import UNSAVED
 from queuecli.limits import WORKBOOK_BYTES
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _EPOCH = datetime(1970, 1, 1)
+_YEAR_1905 = (datetime(1905, 1, 1) - _EPOCH).total_seconds()  # anything earlier is a clock time
 _NOT_IN_A_CELL = re.compile('[\x00-\x1f"]')
 
 
@@ -31,13 +34,16 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheets(data: bytes, sheet: str | None, decimal: str | None) -> dict[str, Sheet]:
     """The chosen sheet (a name, or a position from 1), or else every visible one with cells."""
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     try:
         markup = read_markup(zipfile.ZipFile(BytesIO(data))) if data.startswith(_ZIP) else {}
         book = CalamineWorkbook.from_filelike(BytesIO(data))
+        pages = [page for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
+        if data.startswith(_OLD_OFFICE):
+            markup = xls_markup(data, [page.name for page in pages])
         sheets = {}
-        for title in _choose(book.sheets_metadata, sheet):
+        for title in _choose(pages, sheet):
             extras = markup.get(title, Markup())
             check_size(extras.cells)
             rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
@@ -54,9 +60,8 @@ def read_sheets(data: bytes, sheet: str | None, decimal: str | None) -> dict[str
 
 
 def _choose(pages: list[Any], sheet: str | None) -> list[str]:
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import SheetVisibleEnum
 
-    pages = [page for page in pages if page.typ == SheetTypeEnum.WorkSheet]
     if sheet is None:
         return [page.name for page in pages if page.visible == SheetVisibleEnum.Visible]
     by_position = {str(position): page.name for position, page in enumerate(pages, 1)}
@@ -78,11 +83,12 @@ def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
     for row, column, text in (*markup.errors, *((*place, UNSAVED) for place in markup.unsaved)):
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = text
-    columns = [_as_texts(cells, mark) for cells in zip(*rows, strict=True)]
+    width = len(rows[0]) if rows else 0
+    columns = [_as_texts([row[place] for row in rows], mark) for place in range(width)]
     WORKBOOK_BYTES.check(sum(int(cells.str.len_bytes().cast(pl.Int64).sum()) for cells in columns))
     frame = pl.DataFrame({str(place): cells for place, cells in enumerate(columns)})
     text = frame.write_csv(include_header=False, separator="\t", quote_style="never")
-    return Sheet(text, len(columns), notes)
+    return Sheet(text, width, notes)
 
 
 def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
@@ -91,11 +97,12 @@ def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
     texts = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
     if datetime in kinds:
         # Polars takes in a float much faster than a datetime.
-        seconds = [
-            (cell - _EPOCH).total_seconds() if type(cell) is datetime and cell.year > 1904 else None
-            for cell in cells
+        since = [
+            (cell - _EPOCH).total_seconds() if type(cell) is datetime else nan for cell in cells
         ]
-        milliseconds = (pl.Series(seconds, dtype=pl.Float64) * 1000).round().cast(pl.Int64)
+        seconds = np.fromiter(since, float)
+        seconds[seconds < _YEAR_1905] = nan
+        milliseconds = pl.Series(np.round(seconds * 1000), nan_to_null=True).cast(pl.Int64)
         texts = milliseconds.cast(pl.Datetime("ms")).cast(pl.String)
     if float in kinds:
         numbers = [cell if type(cell) is float else None for cell in cells]

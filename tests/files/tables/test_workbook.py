@@ -136,3 +136,34 @@ def test_an_ods_workbook(tmp_path):
 def test_an_xls_workbook():
     log = read_log(Path(__file__).with_name("two_visits.xls"))
     assert (log.gaps.tolist(), log.services.tolist()) == ([45], [90, 20.5])
+
+
+def test_an_ods_formula_may_have_failed_be_unsaved_or_be_empty(tmp_path):
+    def read(cell):
+        rows = [ods_row(ods_cell("string", name) for name in HEADER)]
+        rows += [ods_row([ods_cell("float", time), ods_cell("float", 2)]) for time in (1, 3)]
+        rows += [ods_row([ods_cell("float", 9), cell, ods_cell("float", 0)])]
+        return read_log(save_ods(tmp_path / "log.ods", rows))
+
+    formula = '<table:table-cell table:formula="of:=A1" {}>{}</table:table-cell>'.format
+    assert "saved value" not in cautions(read(formula("", "<text:p/>")))
+    with pytest.raises(InputError, match=r"row 4.*formula with no saved value"):
+        read(formula("", ""))
+    failed = 'office:value-type="string" xmlns:more="more" more:value-type="error"'
+    with pytest.raises(InputError, match=r"row 4.*'#DIV/0!'"):
+        read(formula(failed, "<text:p>#DIV/0!</text:p>"))
+
+
+def test_an_xls_workbook_tells_of_hidden_rows_and_unsaved_formulas():
+    # Twelve arrivals with services of 2. Row 4 is hidden, and the service in row 8 is "=1+1".
+    log = read_log(Path(__file__).with_name("hidden_and_unsaved.xls"))
+    assert (log.services.tolist(), log.left_out) == ([2] * 11, 1)
+    assert "1 hidden row" in cautions(log) and "1 formula with no saved value" in cautions(log)
+    assert "row 8" in log.notes[-1]
+
+
+def test_an_xls_formula_may_have_failed_or_be_empty():
+    # The services are formulas. That in row 5 is "=1/0", and that in row 13 gives "".
+    log = read_log(Path(__file__).with_name("failed_and_empty.xls"))
+    assert (log.services.tolist(), log.left_out) == ([2] * 10, 1)
+    assert "row 5" in log.notes[-1] and "saved value" not in cautions(log)
