@@ -73,7 +73,7 @@ def build_log(timeline: Timeline, bad: BadRows, notes: list[str]) -> Log:
         services=services,
         paired=services is not None and not timeline.unpaired,
         starts=starts,
-        in_seconds=timeline.in_seconds,
+        unit=timeline.unit,
         notes=tuple(notes),
         everyone=everyone,
         has_arrivals=has_arrivals,

@@ -7,8 +7,8 @@ import numpy as np
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.files.tables.compact import compact_dates
 from queuecli.files.tables.conditions import last_filled
+from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.patterns import DAY, HOUR, is_number, is_value
-from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import DATED, Values, read_values
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from queuecli.errors import Caution, InputError
+from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.headers import unit_of, words_of
 from queuecli.files.tables.patterns import UNIT_SECONDS
-from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import read_values
 

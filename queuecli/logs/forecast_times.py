@@ -11,14 +11,16 @@ import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import Caution, InputError
+from queuecli.files.tables.compact import SERIALS, compact_clock, compact_stamps, serials_as_stamps
+from queuecli.files.tables.conditions import last_filled
+from queuecli.files.tables.date_order import DateOrder, in_either_order
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
-from queuecli.files.tables.stamps import DateOrder, DateOrderError
 from queuecli.files.tables.table import REFUSE, Column
 from queuecli.files.tables.values import CLOCK, DATED, PLAIN, Values, read_values
+from queuecli.logs.days import read_dates
 
 _CLOCK = r"\d\d?:\d\d(?::\d\d)?(?: ?[aApP][mM])?"
 _SPAN = rf"^(.*?{_CLOCK}) ?(?:-|\u2013|\u2014|to) ?({_CLOCK})$"
-SERIAL_OF_1970 = 25_569
 SAME = 1e-6  # lengths that differ by a smaller share are equal
 
 
@@ -58,67 +60,67 @@ class Starts(NamedTuple):
 
 def read_starts(columns: Mapping[str, Column], date_order: str | None, notes: list[str]) -> Starts:
     """If nothing shows whether the day or the month is first, it must make no difference."""
-    order = DateOrder(date_order or "dmy", given=date_order is not None)
-    try:
-        starts = _starts(columns, order, notes)
-    except DateOrderError:
-        if order.proven:
-            raise
-        return _starts(columns, DateOrder("mdy"), notes)
-    if order.doubtful and not order.proven:
-        other = _starts(columns, DateOrder("mdy"), [])
-        steps, other_steps = (np.minimum(np.diff(s.times), 2 * DAY) for s in (starts, other))
-        if not np.array_equal(steps, other_steps):
-            raise order.doubtful.error(
-                0,
-                "could have the day or the month first, and the result depends on it. "
-                "Give --date-order dmy or --date-order mdy.",
-            )
-        notes.append("Dates were read with the day first. --date-order mdy would rename them.")
+
+    def read(order: DateOrder) -> tuple[Starts, list[str]]:
+        found: list[str] = []
+        starts = _starts(columns, order, found)
+        if order.name == "dmy" and order.doubtful and not order.proven:
+            found.append("Dates were read with the day first. --date-order mdy would rename them.")
+        return starts, found
+
+    def alike(*readings: tuple[Starts, list[str]]) -> bool:
+        steps, others = (np.diff(starts.times).clip(max=2 * DAY) for starts, _ in readings)
+        return np.array_equal(steps, others)
+
+    starts, found = in_either_order(read, alike, date_order)
+    notes += found
     return starts
 
 
 def _starts(columns: Mapping[str, Column], order: DateOrder, notes: list[str]) -> Starts:
     values = read_values(columns["start"], notes, order)
     REFUSE.add(values.column, values.missing, "stands where the interval's start should be.")
-    times = values.since()
-    if values.kind == DATED:
-        return Starts(values, times, _stamps(times, values.offsets), [])
-    if values.kind == PLAIN and not values.unit and _are_serial_dates(times):
-        notes.append(f"Read {values.column} as a spreadsheet's dates: days since 1900.")
-        times = np.round((times - SERIAL_OF_1970) * DAY / MINUTE) * MINUTE
-        return Starts(values, times, _stamps(times, values.offsets), [])
-    if values.kind == PLAIN and not values.unit and _are_hours_and_minutes(times):
-        notes.append(f"Read {values.column} as clock times: 830 is 8:30.")
-        times = times // 100 * HOUR + times % 100 * MINUTE
-    elif values.kind == PLAIN and values.unit == HOUR and "date" in columns:
+    meant = _unmasked(values, notes)
+    times = meant.since() if meant.kind != CLOCK else meant.whole + meant.rest
+    if meant.kind == DATED:
+        return Starts(meant, times, _stamps(times, values.offsets), [])
+    if meant.kind == PLAIN and meant.unit == HOUR and "date" in columns:
         times = times * HOUR
-    elif values.kind != CLOCK:
+    elif meant.kind != CLOCK:
         return Starts(values, times, [], [])
-    else:
-        times = times + values.offsets  # with no date, an offset tells nothing
     clocks = [_clock(time) for time in times]
     if "date" not in columns:
         return Starts(values, _past_midnight(times), clocks, [])
     dates = columns["date"]
     codes, names = dates.labels()
     REFUSE.add(dates, np.flatnonzero(codes[:1] < 0), "stands where the first date should be.")
-    # A date is often written only in the first row of its day.
-    written = np.maximum.accumulate(np.where(codes >= 0, np.arange(codes.size), 0))
-    if dates.holds_values() and (found := read_values(dates, notes, order)).kind == DATED:
-        times = times + found.whole[written] // DAY * DAY
-        return Starts(values, times, _stamps(times, np.zeros(times.size, np.int64)), [])
+    written = last_filled(codes >= 0)
+    if found := read_dates(dates, order, REFUSE, notes):
+        times = times + found.whole[written]
+        return Starts(values, times, _stamps(times, found.offsets), [])
     days = np.cumsum(np.diff(codes[written], prepend=codes[0]) != 0)
     return Starts(values, times + days * DAY, clocks, [names[code] for code in codes[written]])
+
+
+def _unmasked(values: Values, notes: list[str]) -> Values:
+    """Plain numbers as the stamps or clock times that they stand for, if they do."""
+    if values.kind != PLAIN or values.unit:
+        return values
+    if _are_serial_dates(values.since()):
+        notes.append(f"Read {values.column} as a spreadsheet's dates: days since 1900.")
+        return serials_as_stamps(values, 0)
+    if _are_hours_and_minutes(values.since()):
+        notes.append(f"Read {values.column} as clock times: 830 is 8:30.")
+        return compact_clock(values, has_seconds=False)
+    return compact_stamps(values, REFUSE) or values
 
 
 def _are_serial_dates(numbers: FloatArray) -> bool:
     """Whether they are days of this century as spreadsheets count them, in whole minutes."""
     minutes = numbers * DAY / MINUTE
-    are_whole = np.abs(minutes - np.round(minutes)).max() < 0.02
-    return bool(
-        are_whole and (numbers % 1).any() and 36_526 < numbers.min() <= numbers.max() < 73_051
-    )
+    are_whole = np.abs(minutes - np.round(minutes)).max() < 0.5 / MINUTE
+    is_recent = SERIALS[0] < numbers.min() <= numbers.max() < SERIALS[1]
+    return bool(are_whole and is_recent and (numbers % 1).any())
 
 
 def _are_hours_and_minutes(numbers: FloatArray) -> bool:
@@ -161,11 +163,11 @@ def lengths_to(ends: Values, starts: Starts) -> FloatArray:
     if not starts.is_on_clock:
         lengths = ends.since() - starts.times
     else:
-        times = ends.since()
-        if ends.kind == PLAIN:
-            times = (
-                times * HOUR if starts.values.unit else times // 100 * HOUR + times % 100 * MINUTE
-            )
+        if ends.kind == PLAIN and starts.values.kind == DATED:
+            ends = _unmasked(ends, [])
+        elif ends.kind == PLAIN and not starts.values.unit:
+            ends = compact_clock(ends, has_seconds=False)
+        times = ends.since() * HOUR if ends.kind == PLAIN else ends.since()
         lengths = times - starts.times
         if ends.kind != DATED or starts.values.kind != DATED:
             local = starts.values.offsets if starts.values.kind == DATED else 0

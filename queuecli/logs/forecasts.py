@@ -8,10 +8,10 @@ import numpy as np
 
 from queuecli import limits
 from queuecli.arrays import BoolArray, FloatArray
-from queuecli.errors import Caution, InputError, located, unknown
+from queuecli.errors import Caution, InputError, located
+from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.opening import Source, name_of_source, read_table
-from queuecli.files.tables.patterns import DAY, HOUR, MINUTE, UNIT_SECONDS
-from queuecli.files.tables.stamps import DateOrder
+from queuecli.files.tables.patterns import DAY, HOUR, MINUTE, UNIT_SECONDS, seconds_in
 from queuecli.files.tables.table import REFUSE, Column
 from queuecli.files.tables.values import PLAIN, Values, check_durations, ends_in_total, read_values
 from queuecli.logs import forecast_columns, forecast_times
@@ -103,9 +103,7 @@ class _Reader:
                 return None  # a ward or a team
             REFUSE.add(column, codes > 0, "is not the unit of the rows above it. Use one unit.")
             name = names[0]
-        if name and name.lower() not in UNIT_SECONDS:
-            raise unknown("time unit", name, ("ms", "seconds", "minutes", "hours", "days"))
-        return UNIT_SECONDS[name.lower()] if name else None
+        return seconds_in(name)
 
     def _factor(self, column: Column, seconds: float | None) -> float:
         """What takes a column that is in so many `seconds` to the unit of the results."""

@@ -3,16 +3,17 @@
 import os
 import shlex
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from queuecli.errors import Caution, InputError, counted, located, shorten
 from queuecli.files.tables.conditions import parse_condition, rows_by_label, rows_where
+from queuecli.files.tables.date_order import DateOrder, DateOrderError, in_either_order
 from queuecli.files.tables.margins import describe_rows
 from queuecli.files.tables.opening import Source, is_path, name_of_source, read_table
-from queuecli.files.tables.patterns import UNIT_SECONDS, is_value
-from queuecli.files.tables.stamps import DateOrder, DateOrderError
+from queuecli.files.tables.patterns import is_value, seconds_in
 from queuecli.files.tables.table import BadRows, Column, Table
 from queuecli.logs.customers import build_log
 from queuecli.logs.names import role_of
@@ -26,23 +27,19 @@ MOST_BAD = 0.1  # the share of rows that may be left out unasked
 _TOP_ROWS = 5  # a row of words among these may be the real header
 
 
-def read_log_table(source: Source, options: LogOptions, *other_columns: str) -> Table:
-    return read_table(
-        source,
-        [*options.columns().values(), *other_columns],
-        is_known=lambda name: role_of(name) is not None,
-        decimal=options.decimal,
-        sheet=options.sheet,
-        encoding=options.encoding,
-        separator=options.separator,
-        join_sheets=True,
-    )
-
-
 def interpret(source: Source, options: LogOptions) -> dict[str, Log]:
     with located(name_of_source(source)):
         filtered = [parse_condition(condition)[0] for condition in options.where]
-        table = read_log_table(source, options, *filtered, options.by or "")
+        table = read_table(
+            source,
+            [*options.columns().values(), *filtered, options.by or ""],
+            is_known=lambda name: role_of(name) is not None,
+            decimal=options.decimal,
+            sheet=options.sheet,
+            encoding=options.encoding,
+            separator=options.separator,
+            join_sheets=True,
+        )
         table = only_arrivals(rows_where(table, options.where, options.date_order))
         try:
             return _read_table(table, options)
@@ -70,30 +67,8 @@ def _read_table(table: Table, options: LogOptions) -> dict[str, Log]:
 def _read_in_either_order(
     columns: dict[str, Column], options: LogOptions, notes: list[str]
 ) -> dict[str, Log]:
-    """Ask whether 03/04/2026 is in March or April only if the answer changes the log."""
-    if options.date_order:
-        return _read(columns, options, DateOrder(options.date_order, given=True), notes)
-    readings: list[dict[str, Log] | InputError] = []
-    for order in (DateOrder("dmy"), DateOrder("mdy")):
-        try:
-            readings.append(_read(columns, options, order, notes))
-        except InputError as error:
-            readings.append(error)
-        wrong = isinstance(readings[-1], DateOrderError)
-        if not wrong and (order.proven or order.doubtful is None):
-            break
-    possible = [one for one in readings if not isinstance(one, DateOrderError)] or readings
-    first, last = possible[0], possible[-1]
-    if isinstance(first, InputError) and isinstance(last, InputError):
-        raise first
-    if isinstance(first, dict) and isinstance(last, dict) and _alike(first, last):
-        return first
-    assert order.doubtful
-    raise order.doubtful.error(
-        0,
-        "could have the day or the month first, and the result depends on it. "
-        "Give --date-order dmy or --date-order mdy.",
-    )
+    read = partial(_read, columns, options, notes)
+    return in_either_order(read, _alike, options.date_order)
 
 
 def _alike(some: dict[str, Log], others: dict[str, Log]) -> bool:
@@ -104,23 +79,24 @@ def _alike(some: dict[str, Log], others: dict[str, Log]) -> bool:
             found += [log.group_starts, log.gaps, log.services, waits]
         return found
 
-    return some is others or all(
+    return all(
         np.array_equal(np.asarray(a), np.asarray(b))
         for a, b in zip(parts(some), parts(others), strict=False)
     )
 
 
 def _read(
-    columns: dict[str, Column], options: LogOptions, order: DateOrder, notes: list[str]
+    columns: dict[str, Column], options: LogOptions, notes: list[str], order: DateOrder
 ) -> dict[str, Log]:
     table = next(iter(columns.values())).table
-    unit = UNIT_SECONDS.get((options.time_unit or "").lower())
+    unit = seconds_in(options.time_unit)
     parts = {"": columns}
     if options.by is not None:
         parts = {
             label: {role: column.only(rows) for role, column in columns.items()}
             for label, rows in rows_by_label(table.column(options.by)).items()
         }
+    names = {role: column.name or str(column.index + 1) for role, column in columns.items()}
     bad, logs, skipped = BadRows(), {}, list[str]()
     for label, part in parts.items():
         own_notes = [describe_roles(table, columns), *notes]
@@ -137,7 +113,7 @@ def _read(
             raise
         else:
             left_out = np.count_nonzero(bad.among(next(iter(part.values()))))
-            logs[label] = replace(log, left_out=int(left_out))
+            logs[label] = replace(log, left_out=int(left_out), columns=names)
     _check_share(bad, table, options)
     if bad.faults:
         rows = describe_rows(table.grid, bad.rows())
@@ -181,7 +157,7 @@ def _working_command(
         else:
             words = ["queuecli", "log", os.fspath(path), *_flags(tried)]
             if log.services is None:
-                unit = UNIT_SECONDS.get((options.time_unit or "").lower(), 1)
+                unit = seconds_in(options.time_unit) or 1
                 mean = log.gaps.mean() / 2 / (unit if log.in_seconds else 1)
                 words += ["--service", f"exp(mean={mean:.2g})"]
             return shlex.join(words)

@@ -78,7 +78,7 @@ def _samples(table: Table, known: dict[str, Column]) -> list[Values]:
             continue
         some = Column(table, column.index, table.sampled_rows)
         with suppress(InputError):
-            values, _ = read_leniently(some)
+            values = read_leniently(some)
             if not values.missing.all():
                 found.append(compact_stamps(values, BadRows()) or values)
     return found

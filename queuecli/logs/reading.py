@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from queuecli.errors import InputError, unknown
-from queuecli.files.tables.patterns import UNIT_SECONDS
 from queuecli.logs.records import Log, LogOptions
 
 if TYPE_CHECKING:
@@ -24,8 +23,6 @@ def read_logs(source: "Source", options: LogOptions = _DEFAULTS) -> dict[str, Lo
 
     if options.date_order not in (None, "dmy", "mdy"):
         raise unknown("date order", options.date_order, ("dmy", "mdy"))
-    if options.time_unit and options.time_unit.lower() not in UNIT_SECONDS:
-        raise unknown("time unit", options.time_unit, ("ms", "seconds", "minutes", "hours", "days"))
     if options.strict and options.skip_bad:
         raise InputError("give --strict or --skip-bad, not both.")
     return interpret(source, options)

@@ -1,6 +1,7 @@
 """What the reader of logs is told, and what it gives back."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -80,11 +81,16 @@ class Log:
     services: FloatArray | None
     paired: bool  # services[i] belongs to arrivals[i]
     starts: FloatArray | None  # of service, on the clock of the arrivals
-    in_seconds: bool
+    unit: float | None  # of its times, in seconds, if the file or an option tells
     notes: tuple[str, ...]  # what was used, split, sorted and left out
     everyone: Arrivals
     left_out: int = 0  # rows that cannot be true
     has_arrivals: bool = True  # if not, the starts stand in for them: gaps and waits mean nothing
+    columns: Mapping[str, str] = field(default_factory=dict)  # by role: a name, or a position
+
+    @property
+    def in_seconds(self) -> bool:
+        return self.unit == 1
 
     @property
     def arrival_rate(self) -> float:

@@ -27,6 +27,6 @@ def rescaled(log: Log, factor: float) -> Log:
         gap_before=log.gap_before * factor,
         services=scaled(log.services),
         starts=scaled(log.starts),
-        in_seconds=False,
+        unit=None,
         everyone=everyone,
     )

@@ -6,8 +6,8 @@ import numpy as np
 
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.compact import compact_stamps
+from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.patterns import HOUR, UNSAVED
-from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_leniently, read_values
 from queuecli.logs.names import VAGUE, fate_of, role_of
@@ -200,7 +200,7 @@ def _may_be_arrivals(column: Column) -> bool:
 
 def _lone_role(column: Column, notes: list[str]) -> str:
     """Whether a column with no telling name holds arrival times or gaps."""
-    values, _ = read_leniently(column)
+    values = read_leniently(column)
     numbers = values.since()[~values.missing]
     if not len(numbers):
         read_values(column, [], DateOrder())  # which refuses a bad cell by name

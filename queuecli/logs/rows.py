@@ -6,8 +6,8 @@ import numpy as np
 
 from queuecli.arrays import BoolArray
 from queuecli.errors import Caution, InputError
+from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.patterns import HOUR
-from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import DATED, Values, check_durations, ends_in_total, read_values
 from queuecli.logs.disguises import unmask_times
@@ -42,10 +42,10 @@ def read_rows(
     else:
         _span_skipped_gaps(values, order, unit)
     values, unpaired = _select_rows(values, lead, bad, notes)
-    factors, in_seconds = unit_factors(values, unit, notes)
+    factors, common_unit = unit_factors(values, unit, notes)
     beside = {role: replace(c, rows=values[lead].column.rows) for role, c in columns.items()}
     timeline = lay_out(values, beside, factors, order, bad, notes)
-    return replace(timeline, unpaired=unpaired, in_seconds=in_seconds, starts_lead=not has_lead)
+    return replace(timeline, unpaired=unpaired, unit=common_unit, starts_lead=not has_lead)
 
 
 def _all_started(starts: Values) -> bool:

@@ -6,9 +6,9 @@ import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError
+from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
 from queuecli.files.tables.rounding import extra_decimals, largest, without_noise
-from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import CLOCK, DATED, Values
 from queuecli.logs.days import HALF_DAY, midnights_passed, read_dates, read_labels, with_dates
@@ -35,7 +35,7 @@ class Timeline:
     labels: IntArray | None  # of the groups that the file marks
     clock: FloatArray | None  # the arrivals in local seconds since the first midnight
     unpaired: bool = False  # the services are a list of their own
-    in_seconds: bool = False
+    unit: float | None = None  # in seconds, if known
     starts_lead: bool = False  # the "arrivals" are really the starts
 
     @property

@@ -17,8 +17,8 @@ _ODD_UNIT = re.compile(r"weeks|months|years|ticks|tenths|hundredths|[(\[]\D{0,2}
 
 def unit_factors(
     values: dict[str, Values], given: float | None, notes: list[str]
-) -> tuple[dict[str, float], bool]:
-    """What to multiply each column by, and whether that gives seconds."""
+) -> tuple[dict[str, float], float | None]:
+    """What to multiply each column by, and the seconds in the unit that this gives, if known."""
     units = {role: column.unit or given for role, column in values.items()}
     instants: list[str] = [role for role in EVENTS if role in values]
     if any(units.values()):
@@ -31,7 +31,7 @@ def unit_factors(
         units["wait"] = units["service"] if values["service"].kind == PLAIN else None
     known = {unit for unit in units.values() if unit}
     if not known:
-        return dict.fromkeys(values, 1.0), False
+        return dict.fromkeys(values, 1.0), None
 
     all_plain = all(column.kind == PLAIN for column in values.values())
     common = known.pop() if all_plain and len(known) == 1 else 1
@@ -52,7 +52,7 @@ def unit_factors(
             notes.append(f"Turned {column} from {_NAMES[unit]} into seconds.")
     if common != 1:
         notes.append(f"Times are in {_NAMES[common]}.")
-    return {role: (unit or common) / common for role, unit in units.items()}, common == 1
+    return {role: (unit or common) / common for role, unit in units.items()}, common
 
 
 def _unix_unit(values: Values) -> float | None:

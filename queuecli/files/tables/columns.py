@@ -6,9 +6,9 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 from queuecli.errors import Caution, InputError, located
+from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.opening import Source, name_of_source, read_table
 from queuecli.files.tables.rounding import largest, without_noise
-from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.table import Column, Table, Wording, listed
 from queuecli.files.tables.values import PLAIN, check_durations, ends_in_total, read_values
 

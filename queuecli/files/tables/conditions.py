@@ -10,10 +10,11 @@ import polars as pl
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError, shorten
 from queuecli.files.tables.compact import compact_dates, compact_stamps
+from queuecli.files.tables.date_order import DateOrder, in_either_order
 from queuecli.files.tables.grid import UNDIVIDED, Grid
 from queuecli.files.tables.patterns import DAY, is_date, is_value
 from queuecli.files.tables.table import BadRows, Column, Table
-from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, read_leniently, read_values
+from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, read_values
 from queuecli.limits import LABELS
 
 NO_LABEL = "(empty)"
@@ -78,27 +79,26 @@ def _meets(column: Column, sign: str, wanted: str, date_order: str | None) -> Bo
     texts = pl.concat(column.blocks()).str.to_lowercase()
     same: BoolArray = (texts == wanted.lower()).to_numpy()
     if is_value(wanted) and column.holds_values():
-        cells, value = _as_numbers(column, wanted, date_order)
-        met: BoolArray = _SIGNS[sign](cells, value)
+        met: BoolArray = in_either_order(
+            lambda order: _SIGNS[sign](*_as_numbers(column, wanted, order)),
+            np.array_equal,
+            date_order,
+        )
         return met[last_filled((texts != "").to_numpy())] if _holds_dates(column) else met
     if sign not in ("=", "==", "!="):
         raise InputError(f"{sign} needs numbers or times, in {column} and in '{shorten(wanted)}'.")
     return ~same if sign == "!=" else same
 
 
-def _as_numbers(column: Column, wanted: str, date_order: str | None) -> tuple[FloatArray, float]:
+def _as_numbers(column: Column, wanted: str, order: DateOrder) -> tuple[FloatArray, float]:
     # A comma in the condition is read as in the file; a point is always a decimal point.
     decimal = (column.table.decimal or "comma") if "," in wanted else "point"
     grid, rows = Grid([wanted], UNDIVIDED), np.zeros(1, int)
     alone = Table(grid, [column.name], rows, rows, decimal, column.table.wording, [])
-    cells, order = read_leniently(column, date_order)
+    cells = read_values(column, [], order, bad=BadRows())
     value = read_values(Column(alone, 0, rows), [], order)
     if cells.kind == PLAIN and value.kind in (DATED, CLOCK):
         cells = compact_stamps(cells, BadRows()) or compact_dates(cells, BadRows()) or cells
-    if not order.proven and order.doubtful:
-        raise order.doubtful.error(
-            0, "could have the day or the month first. Give --date-order dmy or --date-order mdy."
-        )
     # Without a zone in the condition, times are compared as they are written.
     numbers = cells.since() if value.zone else cells.whole + cells.rest
     number = float(value.since()[0])

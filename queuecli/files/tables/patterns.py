@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from queuecli.errors import unknown
+
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 
 UNIT_SECONDS: dict[str, float] = {
@@ -25,6 +27,13 @@ AFTERNOON = ("p", "下午", "午後", "오후")  # as in p.m.
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _FLAGS = re.ASCII | re.IGNORECASE
+
+
+def seconds_in(time_unit: str | None) -> float | None:
+    """Of the unit that an option names, if it names one."""
+    if time_unit and time_unit.lower() not in UNIT_SECONDS:
+        raise unknown("time unit", time_unit, ("ms", "seconds", "minutes", "hours", "days"))
+    return UNIT_SECONDS[time_unit.lower()] if time_unit else None
 
 
 def _number(mark: str, grouping: str) -> re.Pattern[str]:

@@ -13,16 +13,12 @@ import numpy as np
 import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
-from queuecli.errors import InputError
+from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.numbers import are_numbers
 from queuecli.files.tables.patterns import AFTERNOON, DAY, HOUR, MINUTE, MONTHS, is_number
 from queuecli.files.tables.table import BadRows, Column
 
 _DIRECTIVES = {"month": "%m", "day": "%d", "hours": "%H", "minutes": "%M", "seconds": "%S"}
-
-
-class DateOrderError(InputError):
-    """A date has no such month in the order that was tried."""
 
 
 class Stamps(NamedTuple):
@@ -31,30 +27,6 @@ class Stamps(NamedTuple):
     decimals: int
     offsets: IntArray  # seconds ahead of UTC
     zone: str  # "UTC" with a known offset, else the name that was written, if any
-
-
-class DateOrder:
-    """Whether 03/04/2026 has its day or month first, and what the dates read so far show."""
-
-    def __init__(self, name: str = "dmy", *, given: bool = False) -> None:
-        self.name, self.given = name, given
-        self.proven = given
-        self.doubtful: Column | None = None  # starts at the first date that needed the order
-
-    @property
-    def fields(self) -> tuple[str, str]:
-        """Those that hold the day and the month."""
-        return ("second", "first") if self.name == "mdy" else ("first", "second")
-
-    def check(self, column: Column, fields: "_Fields") -> None:
-        day, month = (fields[name] for name in self.fields)
-        if (wrong := (month > 12) & (day <= 12)).any():
-            order = "day/month/year" if self.name == "dmy" else "month/day/year"
-            why = "as --date-order says" if self.given else "like other dates in the file"
-            raise column.error(int(wrong.argmax()), f"is not {order}, {why}.", DateOrderError)
-        # Nobody who writes dates with points puts the month first.
-        self.proven |= bool(((day > 12) & (month <= 12)).any()) or fields.written["divider"] == "."
-        self.doubtful = self.doubtful or column
 
 
 def by_shape(blocks: Iterable[pl.Series]) -> Iterator[tuple[IntArray, pl.Series]]:
@@ -150,7 +122,7 @@ def _parsed(column: Column, fields: _Fields, order: DateOrder) -> IntArray | Non
     if stamps.has_nulls():
         return None
     if "first" in written and not order.proven:
-        order.check(column, fields)
+        _day_and_month(column, fields, order)
     return (stamps.to_physical() // 10**6).to_numpy()
 
 
@@ -179,14 +151,19 @@ def _seconds_of_clock(
 def _days_of_date(column: Column, fields: _Fields, order: DateOrder) -> tuple[IntArray, BoolArray]:
     """The days since 1970, and which cells are in no calendar."""
     written, year = fields.written, fields["year"]
-    day, month = fields["day"], fields["month"]
-    if "first" in written:
-        order.check(column, fields)
-        day, month = (fields[name] for name in order.fields)
-    elif "month_name" in written:
-        month = np.full(len(day), MONTHS.index(written["month_name"].lower()) + 1)
+    day, month = _day_and_month(column, fields, order)
     never = year + month + day == 0  # as databases write it: 0000-00-00
     layout = "%y%m%d" if len(written["year"]) == 2 else "%Y%m%d"
     digits = pl.Series(year * 10_000 + month * 100 + day).cast(pl.String)
     dates = digits.str.zfill(len(written["year"]) + 4).str.to_date(layout, strict=False)
     return dates.cast(pl.Int64).fill_null(0).to_numpy(), dates.is_null().to_numpy() & ~never
+
+
+def _day_and_month(column: Column, fields: _Fields, order: DateOrder) -> tuple[IntArray, IntArray]:
+    if name := fields.written.get("month_name"):
+        return fields["day"], np.full(len(fields.cells), MONTHS.index(name.lower()) + 1)
+    if "first" not in fields.written:
+        return fields["day"], fields["month"]
+    day, month = (fields[name] for name in order.fields)
+    order.check(column, day, month, fields.written["divider"])
+    return day, month

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -11,10 +11,11 @@ import polars as pl
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import Caution
 from queuecli.files.tables import patterns
+from queuecli.files.tables.date_order import DateOrder, in_either_order
 from queuecli.files.tables.headers import unit_of
 from queuecli.files.tables.numbers import read_numbers
 from queuecli.files.tables.patterns import HOUR, MISSING, UNSAVED, match_time
-from queuecli.files.tables.stamps import DateOrder, DateOrderError, Stamps, by_shape, read_stamps
+from queuecli.files.tables.stamps import Stamps, by_shape, read_stamps
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 
 PLAIN, MEASURED, CLOCK, DATED = "a plain number", "a number with a unit", "a time", "a date"
@@ -115,14 +116,10 @@ def _fill_in(values: Values, places: IntArray, stamps: Stamps, zones: set[str]) 
         )
 
 
-def read_leniently(column: Column, date_order: str | None = None) -> tuple[Values, DateOrder]:
+def read_leniently(column: Column) -> Values:
     """The values in whichever order of day and month fits, with no word of the bad cells."""
-    if date_order is None:
-        with suppress(DateOrderError):
-            order = DateOrder("dmy")
-            return read_values(column, [], order, HOUR, BadRows()), order
-    order = DateOrder(date_order or "mdy", given=date_order is not None)
-    return read_values(column, [], order, HOUR, BadRows()), order
+    read = partial(read_values, column, [], bad=BadRows())
+    return in_either_order(read, lambda *_: True, None)
 
 
 def _punctuated(column: Column) -> Iterator[pl.Series]:

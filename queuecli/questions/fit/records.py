@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.errors import InputError, unknown
-from queuecli.files.tables.patterns import UNIT_SECONDS
+from queuecli.errors import InputError
+from queuecli.files.tables.patterns import seconds_in
 from queuecli.logs import findings
-from queuecli.logs.headers import can_be_read_again, names_by_role, unit_of_plain_log
 from queuecli.logs.records import Log, LogOptions
 from queuecli.models.law_reader import LawReader
 from queuecli.notation.units import SECONDS
@@ -76,10 +75,7 @@ def _of_column(written: Mapping[str, Any], laws: LawReader) -> Record:
     source, options = source_of(written["file"]), reading_options(written, laws)
     column = str(written["column"]) if "column" in written else None
     values, notes, seconds, _ = read_durations(source, column, options.decimal, options.sheet)
-    if options.time_unit and not seconds:
-        if options.time_unit.lower() not in UNIT_SECONDS:
-            raise unknown("time unit", options.time_unit, ("ms", "seconds", "minutes", "hours"))
-        seconds = UNIT_SECONDS[options.time_unit.lower()]
+    seconds = seconds or seconds_in(options.time_unit)
     factor, on_unit = conversion(seconds, laws.units)
     unit = laws.units.name or _named(seconds)
     as_data = _data_law(source, column, options, unit if factor == 1 else None)
@@ -89,22 +85,16 @@ def _of_column(written: Mapping[str, Any], laws: LawReader) -> Record:
 
 def _of_logs(written: Mapping[str, Any], laws: LawReader) -> dict[str, Record]:
     opened, source = open_logs(written, laws), source_of(written["file"])
-    options, names = opened.options, {}
-    if can_be_read_again(source) and not (options.where or options.by):
-        names = names_by_role(source, options)
-    if "arrival" in names:
-        names.pop("gap", None)
-    if names.keys() >= {"start", "end"} and not options.service_column:
-        names.pop("service", None)
-
-    stated = unit_of_plain_log(source, options) if can_be_read_again(source) else None
+    options, names = opened.options, dict(next(iter(opened.logs.values())).columns)
+    has_all_rows = not (options.where or options.by)
 
     def times_of(log: Log) -> Iterator[Times]:
-        unit = laws.units.name or ("s" if log.in_seconds else _named(stated))
+        unit = laws.units.name or _named(log.unit)
         bare = options.time_unit or ("s" if log.in_seconds else unit)
         as_data = {
             role: _data_law(source, name, options, bare if unit else None)
             for role, name in names.items()
+            if has_all_rows
         }
         if log.has_arrivals:
             yield Times(
@@ -142,7 +132,7 @@ def _data_law(
     """`unit` is that of the column's numbers, unless its name states one."""
     from queuecli.files.tables.headers import unit_of
 
-    if not isinstance(source, Path) or not can_be_read_again(source):
+    if not isinstance(source, Path) or not source.is_file():
         return None
     given = {"file": source, "column": column, "sheet": options.sheet, "decimal": options.decimal}
     if not unit_of(column or ""):

@@ -8,7 +8,7 @@ import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import Caution, InputError
-from queuecli.files.tables.patterns import UNIT_SECONDS
+from queuecli.files.tables.patterns import seconds_in
 from queuecli.laws.base import Law
 from queuecli.laws.densities import Gamma
 from queuecli.laws.discrete import Discrete
@@ -57,8 +57,8 @@ def read_recorded(written: Mapping[str, Any], laws: LawReader) -> dict[str, Reco
     opened = open_logs(written, laws)
     if given and not laws.units.name and next(iter(opened.logs.values())).in_seconds:
         # Bare laws beside a clock are in the unit of the file's own bare numbers.
-        if unit := opened.options.time_unit:
-            given = {name: law.scaled(UNIT_SECONDS[unit.lower()]) for name, law in given.items()}
+        if unit := seconds_in(opened.options.time_unit):
+            given = {name: law.scaled(unit) for name, law in given.items()}
         else:
             flags = " or ".join(f"--{name}" for name in given)
             doubt = f"No unit is stated for {flags}, so it is in seconds. Write one, as in 2min."

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from queuecli.errors import Caution, InputError, located, shorten
-from queuecli.logs.headers import unit_of_plain_log
 from queuecli.logs.reading import read_logs
 from queuecli.logs.records import Log, LogOptions
 from queuecli.models.law_reader import LawReader
@@ -49,11 +48,8 @@ def open_logs(written: Mapping[str, Any], laws: LawReader) -> Opened:
 
     source, options = source_of(written["file"]), reading_options(written, laws)
     logs = read_logs(source, options)
-    seconds: float | None = None
-    if next(iter(logs.values())).in_seconds:
-        seconds = 1.0
-    elif laws.units.name:
-        seconds = unit_of_plain_log(source, options)
+    log = next(iter(logs.values()))
+    seconds = log.unit if log.in_seconds or laws.units.name else None
     return Opened(
         Path(name_of_source(source)).name, logs, options, *conversion(seconds, laws.units)
     )

@@ -15,8 +15,8 @@ import pytest
 from queuecli.errors import InputError
 from queuecli.files import opened
 from queuecli.files.tables import formats, opening
+from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.opening import read_table
-from queuecli.files.tables.stamps import DateOrder
 from queuecli.files.tables.values import read_values
 from queuecli.limits import Limit
 
