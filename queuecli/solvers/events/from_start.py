@@ -21,7 +21,7 @@ from queuecli.solvers.simulation.replications import REPLICATIONS, Plan, tie_of
 from queuecli.solvers.time_answers import Presence
 
 BLOCK = 2**14
-START_COST = 100  # a fresh start takes about as long as this many customers
+START_COST = 100  # a fresh start counts as at least this many customers
 
 Draw = Callable[[int], Draws]  # the next customers, timed from the one before them
 
@@ -56,6 +56,7 @@ def _replication(
     queue: Queue, initial: int, times: FloatArray, plan: Plan, index: int
 ) -> FloatArray:
     """The sums over its starts of the number present, the number in line, and being empty."""
+    from queuecli.solvers.events import short_starts
     from queuecli.solvers.events.station_loop import NOBODY, StationState
     from queuecli.solvers.events.station_run import Source
 
@@ -68,9 +69,12 @@ def _replication(
     if isinstance(queue, ModulatedStation):
         queue = replace(queue, arrival=_MetAtRandom(queue.arrival.d0, queue.arrival.d1))
     cost, moments = customers_until(queue, initial, float(times.max())), times + rules.tie
-    block, sums = min(int(1.2 * cost), BLOCK), np.zeros((3, times.size))
+    starts = starts_in(plan, cost)
+    if cost < BLOCK and not isinstance(queue, ClosedStation | ModulatedStation):
+        return short_starts.sums_over(starts, partial(draw, BLOCK), rules, initial, moments)
 
-    for _ in range(starts_in(plan, cost)):
+    block, sums = min(int(1.2 * cost), BLOCK), np.zeros((3, times.size))
+    for _ in range(starts):
         away, blocks = NOBODY, []
         if isinstance(queue, ClosedStation):
             away = np.r_[

@@ -44,7 +44,9 @@ class StationState:
         found, outcome = np.zeros(count, np.int64), np.empty(count, np.int8)
         path = Path(draws.arrival, draws.service, wait, departure, found, outcome)
         heaps = self.free_at, self._leaving, self._returning
-        delayed, self._clock = _serve(self.rules, draws, *heaps, self._clock, self.time_with, path)
+        delayed, self._clock = serve_block(
+            self.rules, draws, *heaps, self._clock, self.time_with, path
+        )
         return path, delayed
 
     def restart_clock(self) -> None:
@@ -65,7 +67,7 @@ def snapped(time: float, rules: Any) -> float:
 
 
 @compiled
-def _serve(
+def serve_block(
     rules: Rules,
     draws: Draws,
     free_at: Heap,
@@ -75,6 +77,7 @@ def _serve(
     time_with: FloatArray,
     path: Path,
 ) -> tuple[int, float]:
+    """Fill in `path`. Returns how many found every server busy, and the last arrival's time."""
     is_closed, can_give_up = draws.time_away.size > 0, draws.patience.size > 0
     top_level = time_with.size - 1
     is_counted = top_level >= 0 or rules.capacity < math.inf
