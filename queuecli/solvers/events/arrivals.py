@@ -1,7 +1,6 @@
 """Drawing the gaps between arrivals, independent or modulated, a block at a time."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -9,6 +8,9 @@ from queuecli.arrays import FloatArray
 from queuecli.laws.base import Law
 from queuecli.laws.modulated import MarkovArrivals
 from queuecli.solvers.events.compiled import compiled
+from queuecli.solvers.events.sampling import sampler
+
+FEWEST_MOVES = 256  # to draw for at once
 
 
 def gap_source(
@@ -17,7 +19,7 @@ def gap_source(
     """A function that gives the next so many gaps, as they follow a typical arrival."""
     if isinstance(arrival, MarkovArrivals):
         return _ModulatedGaps(arrival, random).draw
-    return partial(arrival.sample, random)
+    return sampler(arrival, random)
 
 
 @compiled
@@ -42,10 +44,27 @@ class _ModulatedGaps:
         shares = np.maximum(arrival.one_gap.alpha, 0.0)
         self._phase = int(random.choice(arrival.order, p=shares / shares.sum()))
         self._random = random
+        # For the moves to come: an exponential and a uniform number each.
+        self._stays: FloatArray = np.zeros(0)
+        self._chances: FloatArray = np.zeros(0)
 
     def draw(self, count: int) -> FloatArray:
-        gaps = np.zeros(count)
-        self._phase = _walk(self._mean_stays, self._thresholds, self._phase, self._random, gaps)
+        gaps, filled = np.zeros(count), 0
+        while filled < count:
+            if not self._stays.size:
+                moves = max(count, FEWEST_MOVES)
+                self._stays = self._random.standard_exponential(moves)
+                self._chances = self._random.random(moves)
+            self._phase, ended, used = _walk(
+                self._mean_stays,
+                self._thresholds,
+                self._phase,
+                self._stays,
+                self._chances,
+                gaps[filled:],
+            )
+            filled += ended
+            self._stays, self._chances = self._stays[used:], self._chances[used:]
         return gaps
 
 
@@ -54,19 +73,22 @@ def _walk(
     mean_stays: FloatArray,
     thresholds: FloatArray,
     phase: int,
-    random: np.random.Generator,
+    stays: FloatArray,
+    chances: FloatArray,
     gaps: FloatArray,
-) -> int:
-    """Follow the hidden chain until `gaps` is filled, and return the phase that it ends in."""
-    order, filled = mean_stays.size, 0
-    while filled < gaps.size:
-        gaps[filled] += mean_stays[phase] * random.standard_exponential()
-        chance, move = random.random(), 0
-        while thresholds[phase, move] <= chance:
+) -> tuple[int, int, int]:
+    """Follow the hidden chain until `gaps` is filled, or the random numbers run out. Returns the
+    phase that it ends in, the gaps that it ended, and the moves that it made."""
+    order, filled, used = mean_stays.size, 0, 0
+    while filled < gaps.size and used < stays.size:
+        gaps[filled] += mean_stays[phase] * stays[used]
+        move = 0
+        while thresholds[phase, move] <= chances[used]:
             move += 1
+        used += 1
         if move < order:
             phase = move
             filled += 1
         else:
             phase = move - order
-    return phase
+    return phase, filled, used

@@ -13,6 +13,8 @@ def compiled(function: Function) -> Function:
 
     Numba caches beside the source or, if that is read-only, in the user's cache folder. It watches
     only the function's own file: after editing one that it calls, delete `__pycache__`.
+
+    Never pass it a NumPy `Generator`: Ctrl-C while Numba unpacks one crashes the process.
     """
     try:
         return cast(Function, numba.njit(cache=True)(function))

@@ -19,6 +19,7 @@ from queuecli.solvers.events import network_state as records
 from queuecli.solvers.events.arrivals import gap_source
 from queuecli.solvers.events.network_loop import advance
 from queuecli.solvers.events.network_state import Draw, Records, State
+from queuecli.solvers.events.sampling import sampler
 from queuecli.solvers.events.station_start import Remainder
 from queuecli.solvers.events.ties import TIE
 from queuecli.solvers.simulation.arrivals import Source
@@ -159,9 +160,9 @@ def _streams(node: Node, random: np.random.Generator, block: int) -> dict[Draw, 
     def blocks(draw: Callable[[int], FloatArray]) -> Blocks:
         return (draw(block) for _ in count())
 
-    streams = {Draw.SERVICE: blocks(gap_source(node.service, for_services))}
+    streams = {Draw.SERVICE: blocks(sampler(node.service, for_services))}
     if node.patience:
-        streams[Draw.PATIENCE] = blocks(gap_source(node.patience, for_patience))
+        streams[Draw.PATIENCE] = blocks(sampler(node.patience, for_patience))
     if any(share < 1 for share in node.routes.values()):
         streams[Draw.ROUTE] = blocks(for_routes.random)
     if isinstance(node.arrival, SingleServer):
