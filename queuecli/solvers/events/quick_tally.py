@@ -8,16 +8,31 @@ from queuecli.solvers.simulation.samples import Tally
 
 # A double's leading bits are its logarithm, with 2^10 steps to each doubling.
 _TRAILING_BITS = 42
+FEW_POINTS = 32  # for more, it is quicker to sort the times than to pass over them for each
 
 
 class QuickTally(Tally):
     """Its histogram has the tally's `scale` in the middle."""
 
     def add(self, times: FloatArray) -> None:
-        if self.points.size:  # these need a sort, at which NumPy is the quicker
+        if self.points.size > FEW_POINTS:
             super().add(times)
         else:
             _add(times, self.scale, self.tie, self.sums, self.counts, self.totals)
+            _count(times, self.points.astype(float), self.tie, self.beyond, self.equal)
+
+
+@compiled
+def _count(
+    times: FloatArray, points: FloatArray, tie: float, beyond: FloatArray, equal: FloatArray
+) -> None:
+    for place, point in enumerate(points):
+        above = not_below = 0
+        for index in range(times.size):
+            above += 1 if times[index] > point + tie else 0
+            not_below += 1 if times[index] >= point - tie else 0
+        beyond[place] += above
+        equal[place] += not_below - above
 
 
 @compiled
