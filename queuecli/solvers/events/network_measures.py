@@ -209,8 +209,9 @@ def _doubts(
             "is too small."
         )
     if has_drift:
+        longer = max(10 * (plan.warmup or 0), forgetting.warmup_needed(plan.customers))
         found.append(
             "The waits were still changing after the warm-up, so they may be off by more than "
-            f"error says. Try --warmup {max(10 * (plan.warmup or 0), forgetting.warmup_needed)}."
+            f"error says. Try --warmup {longer}."
         )
     return found

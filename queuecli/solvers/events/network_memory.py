@@ -15,9 +15,8 @@ from queuecli.laws.modulated import MarkovArrivals
 from queuecli.models.network import Network, Node, bottleneck
 from queuecli.models.single_server import SingleServer
 from queuecli.models.station import ModulatedStation
-from queuecli.solvers.events.station_memory import sketch
+from queuecli.solvers.events.station_memory import sketch, usual_length, warmup_length
 
-WARMUP_MEMORIES = 8
 LONGEST_WARMUP = 1_000_000
 USUAL_SERVICES = 10**8  # a run is shortened to this many, unless its length is given
 _LARGEST_SCV = 1e3  # stands for an infinite one
@@ -27,7 +26,8 @@ class Memory(NamedTuple):
     """All are counted in customers who enter the network."""
 
     of_stations: FloatArray  # how many it takes each station to forget its state
-    warmup_needed: int  # to fill an empty network, and forget that it was
+    slowest: float  # the most of those, without the customers who pass a station by
+    filling: float  # how many it takes to fill an empty network
     visits: float  # that each customer makes
 
     @property
@@ -35,13 +35,17 @@ class Memory(NamedTuple):
         return float(self.of_stations.max())
 
     def usual_customers(self) -> int:
-        """1 to 10 million: 1,000 times the memory, where that fits."""
-        wanted = 10**6 * min(math.ceil(self.longest / 1_000), 10)
+        wanted = usual_length(self.longest, 250)
         return min(wanted, max(int(USUAL_SERVICES / self.visits), 10**4))
+
+    def warmup_needed(self, customers: int) -> int:
+        """To fill an empty network, and forget that it was."""
+        return math.ceil(self.filling + warmup_length(self.slowest, customers)) + 100
 
     def warmup(self, customers: int) -> int:
         """All that is needed, unless the run is far too short for such a memory in any case."""
-        return min(self.warmup_needed, max(int(LONGEST_WARMUP / self.visits), customers // 8))
+        longest = max(int(LONGEST_WARMUP / self.visits), customers // 8)
+        return min(self.warmup_needed(customers), longest)
 
 
 def memory(network: Network, rates: FloatArray, entering: float, highest_load: float) -> Memory:
@@ -65,10 +69,13 @@ def memory(network: Network, rates: FloatArray, entering: float, highest_load: f
         filling += to_fill
     own = entering * np.array(times)
     shared = bursts + network.population
-    # Each station fills only once those before it have.
-    warmup = WARMUP_MEMORIES * (own.max() + shared) + own.sum() + entering * filling
     between_visits = entering / np.maximum(rates, 1e-15 * entering)
-    return Memory(own + shared + between_visits, math.ceil(warmup) + 100, rates.sum() / entering)
+    return Memory(
+        of_stations=own + shared + between_visits,
+        slowest=own.max() + shared,
+        filling=own.sum() + entering * filling,  # each station fills only once those before it have
+        visits=rates.sum() / entering,
+    )
 
 
 def _times(

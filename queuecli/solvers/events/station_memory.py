@@ -13,6 +13,7 @@ from queuecli.laws.base import Law
 from queuecli.laws.modulated import MarkovArrivals
 from queuecli.models.station import ClosedStation, Station
 from queuecli.solvers.events.ties import is_clockwork
+from queuecli.solvers.simulation.replications import REPLICATIONS
 
 _LARGEST_SCV = 1e3  # stands for an infinite one
 _LEAST_NOISE = 1e-6
@@ -132,5 +133,16 @@ def memory(station: Station) -> float:
 
 
 def usual_customers(station: Station) -> int:
-    """A run of 1 to 10 million customers: 1,000 times the memory, where that fits."""
-    return 10**6 * min(math.ceil(memory(station) / 1_000), 10)
+    return usual_length(memory(station), 500)
+
+
+def usual_length(memory: float, fewest_memories: int) -> int:
+    """Whole millions of customers: 1,000 memories up to 3 million, and past that only the fewest,
+    up to 10 million."""
+    ample, enough = min(1_000 * memory, 3e6), min(fewest_memories * memory, 1e7)
+    return 10**6 * math.ceil(max(ample, enough) / 10**6)
+
+
+def warmup_length(memory: float, customers: int) -> float:
+    """For each replication: 8 memories, or as few as 4 if they take half as long as the run."""
+    return min(max(customers / REPLICATIONS / 2, 4 * memory), 8 * memory)

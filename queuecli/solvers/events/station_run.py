@@ -9,19 +9,18 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.laws.base import Law
 from queuecli.models.station import ClosedStation, ModulatedStation, Station
 from queuecli.solvers.events.arrivals import arrival_times, gap_source
 from queuecli.solvers.events.customers import Draws, Path, Rules
 from queuecli.solvers.events.quick_tally import QuickTally
+from queuecli.solvers.events.sampling import sampler
 from queuecli.solvers.events.station_loop import NOBODY, StationState
-from queuecli.solvers.events.station_memory import sketch
+from queuecli.solvers.events.station_memory import sketch, warmup_length
 from queuecli.solvers.events.station_start import Starts
 from queuecli.solvers.events.ties import is_clockwork, rules_of
 from queuecli.solvers.simulation.replications import REPLICATIONS, Plan
 
 BLOCK = 2**14
-WARMUP_MEMORIES = 8
 
 Result = TypeVar("Result")
 
@@ -32,14 +31,16 @@ class Source:
 
     def __init__(self, station: Station, random: np.random.Generator, step: float) -> None:
         self._station, self._step = station, step
-        for_gaps, self._for_services, self._for_patience = random.spawn(3)
+        for_gaps, for_services, for_patience = random.spawn(3)
         self._gaps = gap_source(station.arrival, for_gaps)
+        self._services = sampler(station.service, for_services)
+        self._patience = sampler(station.patience, for_patience) if station.patience else None
 
     def draw(self, count: int) -> Draws:
         """The next customers, with their arrivals timed from the one before them."""
         station, gaps = self._station, _floats(self._gaps(count))
-        services = _sample(station.service, self._for_services, count)
-        patience = _sample(station.patience, self._for_patience, count)
+        services = _floats(self._services(count))
+        patience = _floats(self._patience(count)) if self._patience else NOBODY
         if isinstance(station, ClosedStation):
             return Draws(np.empty(count), services, patience, gaps)
         return Draws(arrival_times(gaps, self._step), services, patience, NOBODY)
@@ -47,10 +48,6 @@ class Source:
 
 def _floats(values: FloatArray) -> FloatArray:
     return np.ascontiguousarray(values, dtype=float)
-
-
-def _sample(law: Law | None, random: np.random.Generator, count: int) -> FloatArray:
-    return _floats(law.sample(random, count)) if law else NOBODY
 
 
 class Setup(NamedTuple):
@@ -118,7 +115,8 @@ def _cut(source: Source, count: int) -> Iterator[Draws]:
 
 def default_warmup(station: Station, memory: float, customers: int) -> int:
     """Several memories, unless the run is far too short for such a memory in any case."""
-    warmup = min(math.ceil(WARMUP_MEMORIES * memory) + 100, max(1_000_000, customers // 8))
+    longest = max(1_000_000, customers // 8)
+    warmup = min(math.ceil(warmup_length(memory, customers)) + 100, longest)
     if isinstance(station, ModulatedStation):
         return BLOCK * math.ceil(warmup / BLOCK)  # so that it seldom changes with the servers
     return warmup
