@@ -31,7 +31,7 @@ from queuecli.results.charts import Chart
 from queuecli.results.tables import Row
 from queuecli.solvers import time_methods
 from queuecli.solvers.choice import SIMULATE, candidates
-from queuecli.solvers.events import day_measures
+from queuecli.solvers.events.day_measures import Trials
 from queuecli.solvers.simulation.replications import Mapper, Plan
 
 FEWEST_DAYS = 256  # simulated, unless --customers says otherwise
@@ -86,13 +86,14 @@ class DayQuestion(Question[Forecast, DayRequest]):
         forecast, request = point.model, point.request
         usual = min(max(Plan.customers, FEWEST_DAYS * forecast.customers), MOST_CUSTOMERS)
         plan = Plan(request.customers or int(usual), request.seed, None, point.stream, spread)
+        trials = Trials(forecast, plan, request.within)
         if forecast.servers:
-            reply = _evaluated(forecast, request, plan)
+            reply = _evaluated(forecast, request, trials)
             rows.add_context(reply, forecast, request)
             if request.target:
                 rows.add_verdict(reply, request)
         else:
-            reply = _staffed(forecast, request, plan)
+            reply = _staffed(forecast, request, trials)
         reply.notes[:0] = [note for note in forecast.notes if isinstance(note, Caution)]
         return reply
 
@@ -122,38 +123,41 @@ def _span(numbers: list[float]) -> str:
     return " to ".join(dict.fromkeys(f"{each:.6g}" for each in (min(numbers), max(numbers))))
 
 
-def _simulated(forecast: Forecast, request: DayRequest, plan: Plan) -> Reply:
+def _simulated(forecast: Forecast, request: DayRequest, trials: Trials) -> Reply:
     def simulate(plan: Plan) -> Reply:
-        columns = day_measures.simulate(forecast, plan, request.within)
+        columns = trials.simulate(forecast, plan)
         reply = rows.solved_rows(forecast, request, columns)
         if not request.check:
             reply.notes += rows.doubts_about_targets(reply, columns, request)
         return reply
 
-    return to_precision(simulate, plan, request)[0]
+    return to_precision(simulate, trials.plan, request)[0]
 
 
-def _evaluated(forecast: Forecast, request: DayRequest, plan: Plan) -> Reply:
-    """The rows for a forecast that has its servers."""
+def _evaluated(
+    forecast: Forecast, request: DayRequest, trials: Trials, only: Collection[str] = ()
+) -> Reply:
+    """The rows for a forecast that has its servers. With `only`, they may lack other columns."""
+    wanted = only or rows.shown_columns(forecast, request)
     if request.is_simulated:
-        return _simulated(forecast, request, plan)
+        return _simulated(forecast, request, trials)
     try:
         reply = best_reply(
             time_methods.DAY,
             forecast,
             request.method,
-            lambda solve: rows.solved_rows(forecast, request, solve(request.within)),
+            lambda solve: rows.solved_rows(forecast, request, solve(request.within, wanted)),
         )
     except (NoMethodError, ConvergenceError):
         if request.method:
             raise
-        return as_fallback(_simulated(forecast, replace(request, check=False), plan), request)
+        return as_fallback(_simulated(forecast, replace(request, check=False), trials), request)
     if request.check:
-        compare(reply, _simulated(forecast, request, plan))
+        compare(reply, _simulated(forecast, request, trials))
     return reply
 
 
-def _staffed(forecast: Forecast, request: DayRequest, plan: Plan) -> Reply:
+def _staffed(forecast: Forecast, request: DayRequest, trials: Trials) -> Reply:
     if not request.target:
         raise InputError(
             "nothing says how many servers there are. Give --servers or --servers-column, or "
@@ -166,15 +170,16 @@ def _staffed(forecast: Forecast, request: DayRequest, plan: Plan) -> Reply:
         [count for day in by_formula.days for count in _exponential_plan(day, request)]
     )
     if request.is_simulated or not forecast.days[0].is_exponential:
-        staffed = _refined_by_simulation(staffed, request, plan)
-    reply = _evaluated(staffed, request, plan)
+        staffed = _refined_by_simulation(staffed, request, trials)
+    reply = _evaluated(staffed, request, trials)
     if reply.method == SIMULATE and rows.missing_rows(reply.rows, request):
         reply.notes.append(
             "The plan was found by a shorter simulation, and in this one it misses the target in "
             "places. Raise --customers."
         )
     rows.add_context(reply, staffed, request)
-    other = _evaluated(by_formula, replace(request, check=False, precision=None), plan)
+    targeted = [each.column for each in request.target]
+    other = _evaluated(by_formula, replace(request, check=False, precision=None), trials, targeted)
     rows.add_steady_plan(reply, other, staffed, request)
     return reply
 
@@ -186,9 +191,9 @@ def _exponential_plan(day: Day, request: DayRequest) -> tuple[int, ...]:
     return staffing.exact_plan(alike, request.target, request.within)
 
 
-def _refined_by_simulation(forecast: Forecast, request: DayRequest, plan: Plan) -> Forecast:
+def _refined_by_simulation(forecast: Forecast, request: DayRequest, trials: Trials) -> Forecast:
     def missed(trial: Forecast) -> list[int]:
-        columns = day_measures.simulate(trial, plan, request.within)
+        columns = trials.simulate(trial, trials.plan)
         found = rows.missing_rows(rows.solved_rows(trial, request, columns).rows, request)
         return [int(row["interval"]) - 1 for row in found]
 

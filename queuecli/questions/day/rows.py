@@ -60,7 +60,7 @@ def _facts(forecast: Forecast, shrinkage: float | None) -> list[Row]:
     return [*rows, whole]
 
 
-def _shown_columns(forecast: Forecast, request: DayRequest) -> list[str]:
+def shown_columns(forecast: Forecast, request: DayRequest) -> list[str]:
     names = ["prob_wait", "mean_queue", "mean_wait"]
     if request.within is not None:
         names.append("service_level")
@@ -73,7 +73,7 @@ def _shown_columns(forecast: Forecast, request: DayRequest) -> list[str]:
 def solved_rows(forecast: Forecast, request: DayRequest, columns: DayColumns) -> Reply:
     """A column about customers is left empty in an interval that has none."""
     reply = DayReply("mean_queue", _facts(forecast, request.shrinkage))
-    for name in _shown_columns(forecast, request):
+    for name in [each for each in shown_columns(forecast, request) if each in columns]:
         values, errors = columns[name]
         known = ~np.isnan(values)
         floor = forecast.intervals[0].mean_service if name == "mean_wait" else 1.0

@@ -175,6 +175,8 @@ def simulated_plan(
             spaced = range(first, len(fewest), 3)
             lowered = {each for each in spaced if forecast.servers[each] > fewest[each]}
             while lowered and (missing := missed(_changed(forecast, lowered, -1))):
+                for place in lowered.intersection(missing):  # fewer elsewhere will not help it
+                    fewest[place] = forecast.servers[place]
                 lowered -= {min(lowered, key=lambda each: abs(each - place)) for place in missing}
             if lowered:
                 forecast = _changed(forecast, lowered, -1)

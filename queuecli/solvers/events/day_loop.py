@@ -38,44 +38,53 @@ class Callers(NamedTuple):
     arrival: FloatArray
     work: FloatArray  # in mean services
     patience: FloatArray
+    lots: FloatArray  # uniform, to draw the busy servers who go off; each takes a customer along
+
+
+@compiled
+def _sort(times: FloatArray) -> None:
+    """They are mostly in order already, and a sort is slow to start."""
+    for index in range(1, times.size):
+        if times[index] < times[index - 1]:
+            times.sort()
+            return
 
 
 @compiled
 def _end_interval(
-    rota: Rota, place: int, free_at: Heap, random: np.random.Generator, totals: FloatArray
-) -> None:
+    rota: Rota, place: int, free_at: Heap, lots: FloatArray, totals: FloatArray
+) -> FloatArray:
+    """Change the servers. Returns the lots that are left."""
     now, count = rota.ends[place], rota.servers[place]
-    times = np.sort(free_at.times[:count])
+    times = free_at.times[:count].copy()
+    _sort(times)
     idle = np.searchsorted(times, now + rota.tie, side="right")
     totals[place, END_SYSTEM] += count - idle
     if place + 1 == rota.ends.size:
-        return
+        return lots
     staying = rota.servers[place + 1]
     times[:idle] = now
-    if staying < count - idle:
-        for kept in range(count - 1, count - 1 - staying, -1):  # draw those who stay, to the end
-            drawn = idle + int(random.random() * (kept + 1 - idle))
-            times[kept], times[drawn] = times[drawn], times[kept]
+    going_busy = max(count - idle - staying, 0)
+    for lot in range(going_busy):  # draw them, to follow the idle ones
+        gone = idle + lot
+        drawn = gone + int(lots[lot] * (count - gone))
+        times[gone], times[drawn] = times[drawn], times[gone]
     added = max(staying - count, 0)
     free_at.times[:added] = now
-    free_at.times[added:staying] = np.sort(times[max(count - staying, 0) :])
+    free_at.times[added:staying] = times[max(count - staying, 0) :]
+    _sort(free_at.times[added:staying])
     free_at.size[0] = staying
+    return lots[going_busy:]
 
 
 @compiled
-def run_days(
-    rota: Rota,
-    callers: Callers,
-    free_at: Heap,
-    line: Heap,
-    random: np.random.Generator,
-    totals: FloatArray,
-) -> None:
+def run_days(rota: Rota, callers: Callers, free_at: Heap, line: Heap, totals: FloatArray) -> None:
     """Add each run to `totals`. `line` is room for the times at which those in line leave it."""
     ends, means, last, first = rota.ends, rota.mean_services, rota.ends.size - 1, 0
     for count in callers.counts:
         free_at.times[:] = 0.0
         free_at.size[0], line.size[0] = rota.servers[0], 0
+        lots = callers.lots[first : first + count]
         own = ended = 0  # the interval of the arrival, and how many have ended for the servers
         for customer in range(first, first + count):
             now = callers.arrival[customer]
@@ -83,7 +92,7 @@ def run_days(
                 own += 1
             start = max(now, earliest(free_at))
             while ended <= last and start >= ends[ended] - rota.tie:
-                _end_interval(rota, ended, free_at, random, totals)
+                lots = _end_interval(rota, ended, free_at, lots, totals)
                 ended += 1
                 start = max(now, earliest(free_at))
             wait = start - now
@@ -128,5 +137,5 @@ def run_days(
                     place, start = place + 1, ends[place]
                 replace_earliest(free_at, start + work * means[place])
         for place in range(ended, last + 1):
-            _end_interval(rota, place, free_at, random, totals)
+            lots = _end_interval(rota, place, free_at, lots, totals)
         first += count

@@ -124,7 +124,7 @@ def applies(forecast: Forecast) -> bool:
     return forecast.days[0].is_exponential
 
 
-def solve(forecast: Forecast, within: float | None) -> DayColumns:
+def solve(forecast: Forecast, within: float | None, wanted: Collection[str] = COSTLY) -> DayColumns:
     """The number present is a birth-and-death process, whose law each interval hands to the next:
 
         p'(n) = a p(n - 1) - (a + d(n)) p(n) + d(n + 1) p(n + 1),
@@ -135,12 +135,14 @@ def solve(forecast: Forecast, within: float | None) -> DayColumns:
     The error is the chance of ever having left the states that are followed, times the most that
     this can change a value, plus rounding. It is absolute, so a tiny value has few digits. Waits
     lose digits in an interval that has a tiny fraction of a customer, behind a long line.
+
+    The COSTLY columns are left out unless they are `wanted`.
     """
     totals, lost, rounding, top = [], [], [], 0
     for day in forecast.days:
         course, chance, relative = Course(day, within), 0.0, 0.0
         for place in range(len(day.intervals)):
-            totals.append(course.totals(place))
+            totals.append(course.totals(place, wanted))
             passage = course.passage(place)
             chance, relative = chance + passage.lost, relative + passage.rounding
             lost.append(chance)
@@ -152,4 +154,5 @@ def solve(forecast: Forecast, within: float | None) -> DayColumns:
     return {
         name: Estimates(values, 2 * chances * sizes.get(name, 1) + relatives * np.abs(values))
         for name, values in day_columns(with_all(np.array(totals))).items()
+        if name in wanted or name not in COSTLY
     }
