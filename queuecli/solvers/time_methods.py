@@ -3,6 +3,8 @@
 Simulation answers when none applies, or when all that do raise ConvergenceError.
 """
 
+from collections.abc import Collection
+
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.models.day import Forecast
 from queuecli.models.single_server import Renewal
@@ -10,16 +12,18 @@ from queuecli.models.station import Station
 from queuecli.numerics.estimates import Estimates
 from queuecli.solvers import traits
 from queuecli.solvers.choice import Method, method
-from queuecli.solvers.lattices import first_customers
+from queuecli.solvers.lattices import first_customers, two_lattices
 from queuecli.solvers.time_answers import DayColumns, NthMeans, NthTime, Presence
 from queuecli.solvers.uniformisation import days, stations
 
 ON_A_LATTICE = "GI/G/1 with both laws on a lattice"
+ON_TWO_LATTICES = "GI/G/1 with each law on a lattice of its own"
 EXPONENTIAL = "exponential gaps, service and patience"
 PHASES = "phase-type laws, mmpp or map, with exponential patience"
 
 NTH_MEANS: list[Method[[IntArray], NthMeans]] = [
     method("lattice", ON_A_LATTICE, Renewal, first_customers.lattice_means, traits.is_lattice),
+    method("two-lattices", ON_TWO_LATTICES, Renewal, two_lattices.means, two_lattices.applies),
     method("grid", "any GI/G/1", Renewal, first_customers.grid_means),
 ]
 
@@ -33,6 +37,6 @@ PRESENCE: list[Method[[int, FloatArray], Presence]] = [
     method("phases", PHASES, Station, stations.phases, stations.has_phases),
 ]
 
-DAY: list[Method[[float | None], DayColumns]] = [
+DAY: list[Method[[float | None, Collection[str]], DayColumns]] = [
     method("birth-death", "exponential service and patience", Forecast, days.solve, days.applies),
 ]

@@ -51,12 +51,13 @@ def test_figures(cli, tmp_path, asked):
     "queue",
     [
         "E2/E3/2 --load 1.3 --initial 4",
+        "E2/E2/3/6 --load 1.5 --patience 'exp(mean=1)'",
         "M/E2/2/5/7 --load 1.5 --initial 3 --patience 'exp(mean=1)'",
         "--arrival 'mmpp(rates=[0.2, 6], switch=[[0, 0.3], [0.9, 0]])' --mean-service 1",
     ],
 )
 def test_the_check_agrees_over_time(rows, queue):
-    found = rows(f"transient {queue} --time 0,0.5,6 --check --customers 200000")
+    found = rows(f"transient {queue} --time 6,0,0.5 --check --customers 200000")
     assert all(row["agrees"] and row["simulated_error"] < 0.4 for row in found)
 
 

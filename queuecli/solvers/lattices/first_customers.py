@@ -29,6 +29,7 @@ from queuecli.solvers.time_answers import NthMeans, NthTime
 MOST_CELLS = 2**19  # of a law, on the finest grid
 MOST_CELLS_OF_SUMS = 2**21
 MOST_WORK = 5 * 10**8  # cells times customers, on the finest grid
+THRIFT = 4  # a grid that is fine enough is given this many times less
 BLUR = 8  # cells within which the grid cannot tell a tie between atoms from a near miss
 
 
@@ -106,6 +107,11 @@ def _on_grids(
         raise ConvergenceError("the times spread too far for the grid. Use --method simulate.")
     reach = clip.at + 8 * STENCIL * finest
     return Grid(queue).estimate_up_to(functional, reach, reach / finest)
+
+
+def _thrifty(finest: float, fine_enough: float) -> float:
+    """The finest step that can be afforded costs seconds, so it is kept for laws that need it."""
+    return min(max(fine_enough, finest), THRIFT * finest)
 
 
 def _in_bands(nth: IntArray, each: int, solve: Callable[[IntArray], Estimates]) -> Estimates:
@@ -194,7 +200,7 @@ def _limit_of_means(queue: Renewal, nth: IntArray) -> Estimates:
     clip = _clip(queue, count)
     span = count * abs(queue.mean_gap - queue.mean_service) + 4 * clip.at
     span += 2 * min(_spread(queue, count, clip), count * queue.mean_gap + clip.at)
-    finest = span / MOST_CELLS_OF_SUMS
+    finest = _thrifty(span / MOST_CELLS_OF_SUMS, queue.mean_service / 256)
     return _on_grids(queue, lambda on: _means_on(on, queue, nth, clip), clip, finest)
 
 
@@ -258,5 +264,5 @@ def _limit_of_tails(queue: Renewal, of: NthTime, x: FloatArray, nth: IntArray) -
         highest = min(highest, usual + clip.at)
     followed = min(highest, float(x.max()) + count * max(drift, 0.0) + spread)
     span = followed + min(queue.arrival.reach(1e-17), clip.at) + min(clip.at, followed)
-    finest = span * max(count / MOST_WORK, 1 / MOST_CELLS)
+    finest = _thrifty(span * max(count / MOST_WORK, 1 / MOST_CELLS), queue.mean_service / 8)
     return _on_grids(queue, lambda on: _tails_on(on, queue, nth, of, x, clip), clip, finest)

@@ -3,8 +3,8 @@
 Times are counted in steps of the lattice. `first_customers` brings any laws to this form.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +12,12 @@ import numpy as np
 from queuecli.arrays import EPSILON, FloatArray
 from queuecli.errors import ConvergenceError
 from queuecli.numerics import series
-from queuecli.numerics.fourier import fast_length
+from queuecli.numerics.fourier import coefficients, fast_length, spectrum
 
 UNLIKELY = 36.0  # what has a chance below exp(-36) is left out
 LONGEST_CIRCLE = 2**24
 MOST_WORK = 2 * 10**9  # lattice points times customers
+REVIEWS = 10  # of how long a wait can be and still matter
 TOO_LARGE = "so many customers on so fine a lattice would take too long. Use --method simulate."
 
 
@@ -111,13 +112,15 @@ def customers(steps: Steps, wanted: Sequence[int], up_to: int) -> Iterator[Custo
 
     A wait too long to come down to `up_to` by the last customer is not followed further.
     """
-    size = up_to + steps.farthest(wanted[-1], -1) + 1
-    probs = steps.probs[: steps.zero + size]
     wait: FloatArray = np.ones(1)
-    number, error, work = 1, 0.0, 0
+    number, error, work, review = 1, 0.0, 0, 1
     for target in wanted:
         while True:
-            load = series.convolve(wait, probs)  # Castle's service load u
+            if number >= review:
+                size = up_to + steps.farthest(wanted[-1] - number + 1, -1) + 1
+                add_step = _convolver(steps.probs[: steps.zero + size])
+                review = number + max(wanted[-1] // REVIEWS, 100)
+            load = add_step(wait)  # Castle's service load u
             following = series.padded(load[steps.zero :], min(size, load.size - steps.zero))
             following[0] += load[: steps.zero].sum()
             if number == target:
@@ -134,6 +137,20 @@ def customers(steps: Steps, wanted: Sequence[int], up_to: int) -> Iterator[Custo
         idle = load[: steps.zero + 1][::-1].copy()
         idle[0] = 1 - idle[1:].sum()
         yield Customer(wait, idle, error + 64 * EPSILON)
+
+
+def _convolver(probs: FloatArray) -> Callable[[FloatArray], FloatArray]:
+    """`series.convolve` with these, whose transform is kept from one call to the next."""
+    transform = lru_cache(maxsize=1)(partial(spectrum, probs))
+
+    def convolve(masses: FloatArray) -> FloatArray:
+        if series.is_direct(masses, probs):
+            return series.convolve(masses, probs)
+        length = masses.size + probs.size - 1
+        size = fast_length(length)
+        return coefficients(spectrum(masses, size) * transform(size), size)[:length]
+
+    return convolve
 
 
 def _without_far_end(masses: FloatArray) -> tuple[FloatArray, float]:

@@ -1,5 +1,6 @@
 import math
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -54,6 +55,39 @@ def test_lattice_laws_against_every_path(seed):
         for row in table(**laws, at="0, 2.5, 3, 11, 1000", of=of):
             law = paths[row["customer"] - 1][of]
             holds(row, "tail", sum(p for x, p in law.items() if x > row["x"]), 1e-11)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_two_lattices_against_every_path(seed):
+    random = np.random.default_rng(seed)
+    gaps, services = (
+        dict(zip(random.choice(400, 3, replace=False).tolist(), [0.25, 0.125, 0.625], strict=True))
+        for _ in range(2)
+    )
+    stretch = Fraction(7, 5) if seed % 2 else Fraction(math.sqrt(2))  # with ties, and without
+    gaps = {gap * stretch: p for gap, p in gaps.items()}
+    arrival = written({float(gap): p for gap, p in gaps.items()})
+    found = table(arrival=arrival, service=written(services), nth="1..7", method="two-lattices")
+    for row, path in zip(found, every_path(gaps, services, 7), strict=True):
+        holds(row, "mean_wait", sum(x * p for x, p in path["wait"].items()), 1e-8)
+        assert row["prob_wait"] == pytest.approx(1 - path["wait"].get(0, 0), abs=1e-12)
+        assert row["mean_gap"] == pytest.approx(sum(x * p for x, p in path["departure"].items()))
+
+
+def test_a_service_that_ends_as_the_next_customer_comes_is_no_wait():
+    laws = {"arrival": "det(value=0.3)", "service": "pmf(values=[0.1, 0.3, 0.5])"}
+    second, third = table(**laws, nth="2, 3", method="two-lattices")
+    assert (second["prob_wait"], third["prob_wait"]) == pytest.approx((1 / 3, 4 / 9))
+
+
+def test_a_late_wait_is_not_lost_when_far_ones_are_no_longer_followed():
+    gaps, services = {1: 0.5, 3: 0.5}, {0: 0.5, 2: 0.25, 7: 0.25}
+    waits = np.ones(1)
+    for _ in range(449):
+        load = np.convolve(np.convolve(waits, [0.5, 0, 0.25, 0, 0, 0, 0, 0.25]), [0.5, 0, 0.5, 0])
+        waits = np.r_[load[:4].sum(), load[4:]]
+    for row in table(arrival=written(gaps), service=written(services), nth=450, at="0, 30"):
+        holds(row, "tail", waits[int(row["x"]) + 1 :].sum(), 1e-10)
 
 
 def spitzer_rises(stages, load, count):
