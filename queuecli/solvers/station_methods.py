@@ -5,13 +5,14 @@ Simulation answers when none applies, or when all that do raise ConvergenceError
 
 # ruff: noqa: E501  (the tables read best with a method on each line)
 
+from dataclasses import replace
 from functools import partial
 
 from queuecli.arrays import IntArray
 from queuecli.models.station import ModulatedStation, RenewalStation, Station
 from queuecli.solvers.answers import Autocorrelation, Distribution, SeenBy
 from queuecli.solvers.birth_death import any_patience, erlang, insensitive
-from queuecli.solvers.choice import Method, method
+from queuecli.solvers.choice import Answer, Asked, Method, always, method
 from queuecli.solvers.embedded import at_arrivals, at_departures, in_turn, modulated, modulated_room
 from queuecli.solvers.methods import best_waits
 from queuecli.solvers.qbd import phases, rational
@@ -29,13 +30,13 @@ WAITS: list[Method[[], StationWaits]] = [
     method("erlang", ERLANG, Station, erlang.waits, erlang.applies),
     method("insensitive", NO_LINE, Station, insensitive.waits, insensitive.applies),
     method("any-patience", PATIENCE, RenewalStation, any_patience.waits, any_patience.applies),
-    method("qbd", PHASES, Station, phases.waits, phases.applies),
+    method("qbd", PHASES, Station, phases.waits, phases.applies, phases.is_affordable),
     method("gimc", "GI/M/c, with or without a capacity", RenewalStation, at_arrivals.waits, at_arrivals.applies),
     method("mg1k", "M/G/1/K", RenewalStation, at_departures.waits, at_departures.applies),
     method("in-turn", "GI/D/c", RenewalStation, partial(in_turn.waits, best_waits), in_turn.applies),
     method("mapg1", "mmpp or map at one server", ModulatedStation, modulated.waits, modulated.applies),
     method("mapg1k", "mmpp or map at one server with a capacity", ModulatedStation, modulated_room.waits, modulated_room.applies),
-    method("rational", SMOOTH, Station, rational.waits, rational.applies, approximation=FITTED),
+    method("rational", SMOOTH, Station, rational.waits, rational.applies, rational.is_affordable, approximation=FITTED),
 ]
 
 LENGTH: list[Method[[SeenBy, int], StationLengths]] = [
@@ -61,3 +62,23 @@ AUTOCORR: list[Method[[IntArray], Autocorrelation]] = [
     method("rational", SMOOTH, Station, rational.autocorr, rational.applies, approximation=FITTED),
 ]
 # fmt: on
+
+
+def has_waits(station: Station) -> bool:
+    """Whether the waits are answered without simulation, by default."""
+    return any(each.applies(station) and each.by_default(station) for each in WAITS)
+
+
+def has_quick_waits(station: Station) -> bool:
+    """Whether they are, and in less time than a short simulation takes."""
+    first = next(
+        (each for each in WAITS if each.applies(station) and each.by_default(station)), None
+    )
+    if first is None or first.name == "rational":
+        return False
+    return first.name != "qbd" or phases.is_quick(station)
+
+
+def however_slow(table: list[Method[Asked, Answer]]) -> list[Method[Asked, Answer]]:
+    """For an answer to a given precision, which a simulation may take far longer to reach."""
+    return [replace(each, by_default=always) for each in table]

@@ -7,6 +7,7 @@ import pytest
 from references import column, near
 
 import queuecli
+from queuecli.solvers.qbd import costs, phases
 
 DESK = "--arrival-rate 100/30min --mean-service 3min"
 EIGHTY_TWENTY = "--within 20s --target 'service_level>=80%'"
@@ -63,6 +64,32 @@ def test_other_laws_and_rooms():
         {"queue": "G/M/c/30", "arrival": "mmpp(rates=[1, 9], switch=[[0, 1], [1, 0]])"},
     ):
         assert queuecli.staff(**station, target="p90<=0.3").servers == fewest(**station)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_short_simulations_lead_to_the_answer_of_the_exact_search(seed):
+    random = np.random.default_rng(seed)
+    target = ["mean_wait<=0.3", "p90<=0.5", "service_level>=90%", "mean_queue<=1"][seed]
+    options = {"arrival_rate": random.uniform(3, 5), "within": 0.2, "target": target}
+    exact = queuecli.staff("M/E2/c", **options)
+    assert queuecli.staff("M/E2/c", **options, method="simulate").servers == exact.servers
+
+
+def test_a_large_chain_is_solved_only_near_the_answer(rows, monkeypatch):
+    solved, solve = [], phases.steady_state
+    monkeypatch.setattr(phases, "steady_state", lambda c: solved.append(c.count) or solve(c))
+    (row,) = rows("staff M/E3/c --arrival-rate 17.5 --target 'mean_wait<=0.1'")
+    assert (row["method"], solved) == ("qbd", [row["servers"]])
+    fewer = queuecli.waiting("M/E3/c", arrival_rate=17.5, servers=row["servers"] - 1, quantiles=())
+    assert row["mean_wait"] <= 0.1 < fewer.mean_wait
+
+
+def test_a_slow_chain_waits_to_be_asked_for(rows, monkeypatch):
+    monkeypatch.setattr(costs, "USUAL_SECONDS", 0.0)
+    line = "waiting M/E2/3 --load 0.8"
+    found = [rows(f"{line} {more}")[0] for more in ("", "--precision 1%", "--method qbd")]
+    assert column(found, "method") == ["simulate", "qbd", "qbd"]
+    assert all(abs(row["mean_wait"] - 0.81826174) < 2 * row["error"] + 1e-8 for row in found)
 
 
 def test_one_server_can_be_enough(rows):

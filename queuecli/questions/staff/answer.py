@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 from queuecli.errors import (
@@ -14,7 +13,7 @@ from queuecli.errors import (
 from queuecli.models.descriptions import station_from
 from queuecli.models.kendall import Open, is_kendall, with_servers
 from queuecli.models.law_reader import LawReader
-from queuecli.models.queues import most_servers, staffed
+from queuecli.models.queues import most_servers
 from queuecli.models.station import Station
 from queuecli.questions.about_a_queue import (
     QueueQuestion,
@@ -22,10 +21,10 @@ from queuecli.questions.about_a_queue import (
 from queuecli.questions.question import Result, Subject
 from queuecli.questions.reply import Reply
 from queuecli.questions.staff.request import StaffRequest
-from queuecli.questions.staff.search import doubts, fewest_servers, scheduled
+from queuecli.questions.staff.search import doubts, fewest_servers
+from queuecli.questions.staff.trials import Trials, error_of
 from queuecli.questions.waiting.answer import QUESTION as WAITING
-from queuecli.questions.waiting.answer import waiting_details, with_target_levels
-from queuecli.questions.waiting.request import WaitingRequest
+from queuecli.questions.waiting.answer import waiting_details
 from queuecli.results.charts import Panel, Series
 from queuecli.results.plotting import FigureSpec, panel_of
 from queuecli.results.tables import Row
@@ -54,29 +53,16 @@ class Staff(QueueQuestion[Station, StaffRequest]):
         return station_from(written, laws)
 
     def reply(self, queue: Station, request: StaffRequest, plan: Plan) -> Reply:
-        waiting = WaitingRequest(
-            target=tuple(each for each in request.target if each.column != "scheduled"),
-            within=request.within,
-            quantiles=request.quantiles,
-            of=request.of,
-            as_station=True,
-            **request.solving(),
-        )
-
-        @cache
-        def lean(servers: int) -> Reply:
-            return _scheduled(WAITING.for_search(staffed(queue, servers), waiting, plan), request)
-
+        trials = Trials(queue, request, plan)
         if request.servers:
-            rows = [lean(servers).rows[0] for servers in request.servers]
-            return Reply("mean_wait", rows)
-        servers = fewest_servers(queue, request.target, lambda count: lean(count).rows[0])
-        chosen, whole = staffed(queue, servers), replace(with_target_levels(waiting), target=())
-        reply = _scheduled(WAITING.reply(chosen, whole, plan), request)
-        reply.rows = [{"servers": servers} | reply.rows[0] | {"load": chosen.load}]
-        reply.notes += doubts(queue, request.target, reply.rows[0])
-        for count in range(max(servers - 1, queue.fewest_stable_servers), servers + 1):
-            reply.notes += _close_calls(lean(count), request)
+            return Reply("mean_wait", [trials.lean(servers).rows[0] for servers in request.servers])
+        servers = fewest_servers(queue, request.target, trials.row_at, trials.guides())
+        close_calls = _close_calls(trials.verdict(servers), request)
+        if servers > queue.fewest_stable_servers:
+            close_calls[:0] = _close_calls(trials.verdict(servers - 1), request)
+        reply = trials.whole(servers)
+        reply.rows = [{"servers": servers} | reply.rows[0]]
+        reply.notes += doubts(queue, request.target, reply.rows[0]) + close_calls
         return reply
 
     def details(self, rows: Sequence[Row], request: StaffRequest) -> Collection[str]:
@@ -102,20 +88,11 @@ class Staff(QueueQuestion[Station, StaffRequest]):
         return panels
 
 
-def _scheduled(reply: Reply, request: StaffRequest) -> Reply:
-    if request.shrinkage is not None:
-        (row,) = reply.rows
-        people = scheduled(row["servers"], request.shrinkage)
-        reply.rows = [{"servers": row["servers"], "scheduled": people} | row]
-    return reply
-
-
 def _close_calls(reply: Reply, request: StaffRequest) -> list[str]:
     """Where a value is within twice its error of the target, the answer could be one server off."""
     (row,), notes = reply.rows, []
     for target in request.target:
-        # A mean number present has no interval of its own, but errs like the mean wait.
-        error = reply.errors.get(target.column, reply.relative_error * row[target.column])
+        error = error_of(reply, target.column)
         is_exact = reply.method != SIMULATE and not reply.approximation
         if abs(target.excess(row)) < 2 * error and not is_exact:
             notes.append(

@@ -1,7 +1,8 @@
 """The search for the fewest servers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from queuecli import limits
 from queuecli.errors import InputError
@@ -12,6 +13,8 @@ from queuecli.questions.targets import Target
 from queuecli.results.tables import Row
 
 MANY_LOST = 0.1
+
+RowAt = Callable[[int], Row]  # for a number of servers
 
 # With more servers these rise. All the other columns fall, but for those that `_trend` names.
 _RISING = ("service_level", "throughput", "servers", "scheduled")
@@ -24,9 +27,12 @@ def scheduled(servers: float, shrinkage: float) -> int:
 
 
 def fewest_servers(
-    station: Station, targets: tuple[Target, ...], row_at: Callable[[int], Row]
+    station: Station, targets: tuple[Target, ...], row_at: RowAt, guides: Sequence[RowAt] = ()
 ) -> int:
-    """Bisect on the targets that more servers help, and then step up until the rest are met."""
+    """Bisect on the targets that more servers help, and then step up until the rest are met.
+
+    `guides` give rough rows, the roughest first. Each only says where the next search starts.
+    """
     for target in targets:
         _check_possible(station, target)
     helped = [each for each in targets if _trend(station, each) == "helped"]
@@ -34,14 +40,15 @@ def fewest_servers(
     if least > most:
         limits.SERVERS.check(least)
 
-    def missed(servers: int, among: list[Target] | tuple[Target, ...]) -> list[Target]:
-        return [each for each in among if each.excess(row_at(servers)) > 0]
+    def is_enough(rows: RowAt, servers: int) -> bool:
+        return all(each.excess(rows(servers)) <= 0 for each in helped)
 
     # Square-root staffing is seldom far off.
-    guess = min(max(math.ceil(station.offered + math.sqrt(station.offered)), least), most)
+    servers = min(max(math.ceil(station.offered + math.sqrt(station.offered)), least), most)
     stride = max(round(math.sqrt(station.offered) / 2), 1)
-    servers = _first_true(lambda count: not missed(count, helped), least, most, guess, stride)
-    while unmet := missed(servers, targets):
+    for rows in (*guides, row_at):
+        servers, stride = _first_true(partial(is_enough, rows), least, most, servers, stride), 1
+    while unmet := [each for each in targets if each.excess(row_at(servers)) > 0]:
         if servers >= most or any(_trend(station, each) == "hindered" for each in unmet):
             row = row_at(servers)
             shown = " and ".join(f"{each.column} is {row[each.column]:.6g}" for each in unmet)

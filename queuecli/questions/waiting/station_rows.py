@@ -42,7 +42,10 @@ def exact(station: Station, request: WaitingRequest) -> Reply:
         reply.approximation = waits.approximation
         return reply
 
-    return best_reply(station_methods.WAITS, station, request.method, describe)
+    table = station_methods.WAITS
+    if request.precision:
+        table = station_methods.however_slow(table)
+    return best_reply(table, station, request.method, describe)
 
 
 def simulated(station: Station, request: WaitingRequest, plan: Plan) -> Reply:

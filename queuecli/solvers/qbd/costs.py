@@ -9,6 +9,8 @@ from queuecli.solvers.qbd.chain import Chain
 OPERATIONS_A_SECOND = 3e10
 SECONDS_A_LEVEL = 1e-4
 MOST_SECONDS = 15.0
+USUAL_SECONDS = 1.0  # more is spent only if the method, or a precision, is asked for
+QUICK_SECONDS = 0.06
 MOST_ENTRIES = 5e7  # of the matrices that are kept, one for each level
 DOUBLINGS = 7
 

@@ -52,6 +52,15 @@ def applies(station: Station) -> bool:
     return states <= limits.STATES.most and costs.seconds(chain_of(station)) <= costs.MOST_SECONDS
 
 
+def is_affordable(station: Station) -> bool:
+    """Whether it is worth its time when no precision is asked for."""
+    return costs.seconds(chain_of(station)) <= costs.USUAL_SECONDS
+
+
+def is_quick(station: Station) -> bool:
+    return costs.seconds(chain_of(station)) <= costs.QUICK_SECONDS
+
+
 def _steady(station: Station) -> SteadyState:
     return steady_state(chain_of(station))
 

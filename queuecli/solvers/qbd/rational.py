@@ -47,6 +47,7 @@ ROUGHEST = 0.03  # the error is a bound, so one of this size goes with a true mi
 class Solved(NamedTuple):
     order: int
     rivals: list[SteadyState]
+    waits: list[StationWaits]  # of each rival
     mean_wait: Estimate
 
     @property
@@ -59,6 +60,11 @@ def applies(station: Station) -> bool:
     if not has_levels(station) or not all(map(_is_tame, laws)):
         return False
     return seconds_at(station, ORDERS[0]) <= MOST_SECONDS
+
+
+def is_affordable(station: Station) -> bool:
+    """Whether it is worth its time when no precision is asked for."""
+    return len(REACHES) * seconds_at(station, ORDERS[0]) <= costs.USUAL_SECONDS
 
 
 def _is_tame(law: Law) -> bool:
@@ -112,7 +118,8 @@ def seconds_at(station: Station, order: int) -> float:
 
 def _at_order(station: Station, order: int) -> Solved:
     rivals = [steady_state(chain_of(station, order, reach), 2 * MOST_SECONDS) for reach in REACHES]
-    return Solved(order, rivals, agreed([waiting.wait_of_served(each).mean() for each in rivals]))
+    waits = [waiting.waits(steady, station.service) for steady in rivals]
+    return Solved(order, rivals, waits, agreed([each.wait.mean() for each in waits]))
 
 
 def _solved(station: Station) -> Solved:
@@ -147,7 +154,7 @@ def _trusted(station: Station) -> Solved:
 
 def waits(station: Station) -> StationWaits:
     solved = _trusted(station)
-    rivals = [waiting.waits(steady, station.service) for steady in solved.rivals]
+    rivals = solved.waits
     wait = Agreed([each.wait for each in rivals])
     blocked = agreed([each.prob_blocked for each in rivals])
     if station.capacity is not None:
