@@ -182,11 +182,28 @@ def test_units(rows, header, options, wait):
     assert rows(f"log log.csv {options}")[0]["mean_wait"] == near(wait)
 
 
-def test_bare_times_beside_units_are_refused(refusal, monkeypatch):
+def test_bare_times_beside_units_are_refused(refusal):
     Path("log.csv").write_text("arrival,service\n0,4\n1,4\n20,4\n")
     assert "--time-unit" in refusal("log log.csv --within 20s")
-    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(Path("log.csv").read_bytes())))
-    assert "--time-unit" in refusal("log - --unit min")
+
+
+def test_the_unit_in_a_header_counts_on_standard_input_too(monkeypatch):
+    text = b"arrival (min),service (min)\n0,4\n1,4\n20,4\n"
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(text)))
+    assert queuecli.log("-", unit="s").rows[0]["mean_wait"] == 60
+
+
+def test_servers_may_stand_under_sweep(tmp_path):
+    (tmp_path / "log.csv").write_text("arrival,start,end\n0,0,3\n1,3,6\n2,6,9\n12,12,15\n")
+    spec = "question: log\nfile: log.csv\nsweep:\n  servers: 1..2\n"
+    (tmp_path / "spec.yaml").write_text(spec)
+    rows = [
+        row for row in queuecli.run(tmp_path / "spec.yaml").rows if row["source"] != "predicted"
+    ]
+    assert [(row["servers"], row["mean_wait"]) for row in rows] == [(1, 1.5), (1, 1.5), (2, 0.25)]
+    (tmp_path / "spec.yaml").write_text(spec + "servers: 3\n")
+    with pytest.raises(ValueError, match="both here and under 'sweep'"):
+        queuecli.run(tmp_path / "spec.yaml")
 
 
 def test_one_server_needs_no_compiled_loop():

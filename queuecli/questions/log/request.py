@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from queuecli import limits
 from queuecli.errors import demand
+from queuecli.notation.places import as_mapping, fault
+from queuecli.notation.templates import names_in
 from queuecli.questions import values
 from queuecli.questions.options import (
     LOAD,
@@ -85,6 +87,16 @@ class LogRequest(Solving):
         float | None, Option(values.TIME, "The average day in such intervals, for `queuecli day`.")
     ] = None
     quantiles: Quantiles = USUAL_QUANTILES
+
+    @classmethod
+    def spelled_out(cls, spec: dict[str, Any]) -> dict[str, Any]:
+        """`servers` under `sweep` is the option: what was observed is shown once, beside all."""
+        sweep = dict(as_mapping(spec.get("sweep", {}), "sweep"))
+        if "servers" not in sweep or "servers" in names_in(spec):
+            return spec
+        if "servers" in spec:
+            raise fault(spec["servers"], "servers is given both here and under 'sweep'. Keep one.")
+        return spec | {"servers": sweep.pop("servers"), "sweep": sweep}
 
     def __post_init__(self) -> None:
         super().__post_init__()
