@@ -24,7 +24,14 @@ MISSING = {"", "-", "--", "\u2013", "\u2014", ".", "--:--", "--:--:--", "\\n"}
 MISSING |= {"na", "n/a", "#n/a", "nan", "nat", "null", "none", "unknown"}
 UNSAVED = "(a formula with no saved value)"  # stands in such a cell of a workbook
 AFTERNOON = ("p", "下午", "午後", "오후")  # as in p.m.
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# How each month's name begins in English, German, French, Spanish, Portuguese, Italian and Dutch.
+_MONTH_NAMES = (
+    "jan jän ene gen, feb fév fev, mar mär mrz mrt maa, apr avr abr, may mai mag mei, "
+    "jun juin giu, jul juil lug, aug aoû ago, sep set, oct okt out ott, nov, dec dez déc dic"
+)
+MONTHS = {
+    name: month for month, names in enumerate(_MONTH_NAMES.split(","), 1) for name in names.split()
+}
 
 _FLAGS = re.ASCII | re.IGNORECASE
 
@@ -49,21 +56,21 @@ def _number(mark: str, grouping: str) -> re.Pattern[str]:
 
 NUMBER = {"point": _number(".", ","), "comma": _number(",", ".")}
 
-_MONTH_NAME = rf"(?P<month_name>{'|'.join(MONTHS)})[a-z]{{0,6}}\.?"
+_MONTH_NAME = rf"(?P<month_name>{'|'.join(MONTHS)})[a-zç]{{0,6}}\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DATES = (
     r"(?P<year>\d{4})(?:[-/]|[.年년] ?)(?P<month>\d\d?)(?:[-/]|[.月월] ?)(?P<day>\d\d?)[.日일]?",
     rf"(?P<first>\d\d?)(?P<divider>[-/.]) ?(?P<second>\d\d?)(?P=divider) ?{_YEAR}\.?",
-    rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?{_MONTH_NAME}[-/ ,]{{0,2}}{_YEAR}",
-    rf"{_MONTH_NAME} +(?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
+    rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?(?: de |[-/ ])?{_MONTH_NAME}(?: de |[-/ ,]{{0,2}}){_YEAR}",
+    rf"{_MONTH_NAME} +(?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}(?!:)",
 )
-_COMPACT_DATE = r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"
+_COMPACT_DATE = rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}[.,]? +|[a-z]{2,3}[.,]{1,2} )?"
 _FRACTION = r"(?:(?:[.,]|(?<=:\d\d:\d\d):(?=\d{3}))(?P<fraction>\d{1,18}))?"
 _ZONE = (
     r"(?: ?(?P<utc>z|utc|gmt))?"
     r"(?: ?(?P<zone_sign>[+-])(?P<zone_hours>\d\d?)(?::?(?P<zone_minutes>\d\d))?)?"
-    r"(?: (?P<zone_name>[a-z]{2,3}t)|\[[\w/]+\])?"
+    r"(?: (?P<zone_name>[a-z]{2,3}t|utc)|\[[\w/]+\]| \([a-z ]+\))?"
 )
 
 
@@ -75,21 +82,25 @@ def _clock(divider: str) -> str:
     )
 
 
-# Only after a date is 9.05.30 surely a time of day.
-_CLOCK_OF_DATE = _clock(r":|\.(?=\d\d\.\d\d)|(?<=\.\d\d)\.")
+# Only after a date are 9.05 and 09-05-30 surely times of day.
+_CLOCK_OF_DATE = _clock(r":|(?<!:\d\d)(?<!:\d)\.(?=\d\d(?!\d))|-(?=\d\d-\d\d)|(?<=-\d\d)-")
+_DAYS = r"(?P<days>\d{1,5})(?: ?d(?:ays?)?,? |[-.](?=\d\d:\d\d:))"  # Slurm has 2-03:00:00
 _COMPACT_CLOCK = rf"(?P<hours>\d\d)(?P<minutes>\d\d)(?P<seconds>\d\d)?{_FRACTION}{_ZONE}"
 _SPELLED = (  # 1h 5m, 2 min 30 s, 9h05, and ISO 8601's PT1M30S
-    r"(?P<spelled>(?:pt)?(?=\d)(?:(?P<hours>\d{1,6}) ?(?:h|hrs?|[時时시]) ?)?"
+    r"(?P<spelled>(?:pt?)?(?=\d)(?:(?P<days>\d{1,5}) ?d(?:ays?)?[t ]?)?"
+    r"(?:(?P<hours>\d{1,6}) ?(?:h|hrs?|[時时시]) ?)?"
     r"(?:(?P<minutes>\d{1,6}) ?(?:(?:m|mins?|[分분]) ?|(?<=h\d\d)$))?"
     rf"(?:(?P<seconds>\d{{1,9}}){_FRACTION} ?(?:s|secs?|[秒초]))?)"
 )
 _TIMES = [
     re.compile(pattern, _FLAGS)
     for pattern in (
-        rf"(?:(?P<days>\d{{1,5}}) days?,? )?{_clock(':')}",
+        rf"(?:{_DAYS})?{_clock(':')}",
         *(rf"{_WEEKDAY}{day}(?:(?:[-T_:]|,? +(?:at |- )?){_CLOCK_OF_DATE})?" for day in _DATES),
         rf"{_WEEKDAY}{_MONTH_NAME} +(?P<day>\d\d?) {_clock(':')} {_YEAR}",  # as `date` prints it
-        rf"{_COMPACT_DATE}[T_ ]{_clock(':')}",
+        *(rf"{_clock(':')},? {day}" for day in _DATES),
+        rf"{_COMPACT_DATE}[-T_ ]{_clock(':')}",
+        rf"{_DATES[0]}[T_ ](?=\d{{6}}){_COMPACT_CLOCK}",
         rf"{_COMPACT_DATE}(?:T|[-_ ](?=\d{{6}})|(?=[\d.]{{6,}}[-+z])){_COMPACT_CLOCK}",
         _SPELLED,
     )

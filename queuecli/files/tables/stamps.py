@@ -161,7 +161,7 @@ def _days_of_date(column: Column, fields: _Fields, order: DateOrder) -> tuple[In
 
 def _day_and_month(column: Column, fields: _Fields, order: DateOrder) -> tuple[IntArray, IntArray]:
     if name := fields.written.get("month_name"):
-        return fields["day"], np.full(len(fields.cells), MONTHS.index(name.lower()) + 1)
+        return fields["day"], np.full(len(fields.cells), MONTHS[name.lower()])
     if "first" not in fields.written:
         return fields["day"], fields["month"]
     day, month = (fields[name] for name in order.fields)

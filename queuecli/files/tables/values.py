@@ -23,6 +23,7 @@ UNSAVED_ADVICE = "Open the workbook in a spreadsheet program and save it again."
 
 _KINDS = (PLAIN, MEASURED, CLOCK, DATED)
 _DOTTED_CLOCK = r"^([0-2]?[0-9])\.([0-5][0-9])\.([0-5][0-9])$"
+_SHORT_DATE = r"^([0-9]{2})[-/.][01]?[0-9][-/.]([0-9]{1,2})(?:[ T]|$)"
 _LONG_STAMP = r"^((?:19|20)[0-9]{6})([0-9]{6})([0-9]{6,9})$"  # too many digits for an integer
 _SURE_TOTAL = 8  # rows; among fewer, the last may equal the sum of the others by chance
 
@@ -130,13 +131,27 @@ def _punctuated(column: Column) -> Iterator[pl.Series]:
     is_varied = len({seconds for _, seconds in fields}) >= 8  # too much so for a year
     is_clock = is_varied and max(minutes for minutes, _ in fields) > 12
     has_long_stamps = re.search(_LONG_STAMP, sample, re.MULTILINE)
+    has_years_first = _has_years_first(column)
     for cells in column.blocks():
-        if is_clock:
+        if has_years_first:
+            yield cells.str.replace(_SHORT_DATE, "20${0}")
+        elif is_clock:
             yield cells.str.replace(_DOTTED_CLOCK, "${1}:${2}:${3}")
         elif has_long_stamps:
             yield cells.str.replace(_LONG_STAMP, "${1}T${2}.${3}")
         else:
             yield cells
+
+
+def _has_years_first(column: Column) -> bool:
+    """26/03/16 and 26/03/17 are a day apart, and not a year."""
+    if not any(re.match(_SHORT_DATE, cell) for cell in column.sample()):
+        return False
+    dates = [
+        date for row in column.table.sample for cell in row if (date := re.match(_SHORT_DATE, cell))
+    ]
+    firsts, lasts = {int(date[1]) for date in dates}, {int(date[2]) for date in dates}
+    return min(firsts) > 12 and len(firsts) < len(lasts) and max(lasts) <= 31
 
 
 def _keep_the_usual_kind(values: Values, kinds: IntArray, bad: BadRows) -> None:
