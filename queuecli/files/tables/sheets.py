@@ -5,12 +5,15 @@ from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
+import polars as pl
 
 from queuecli.errors import Caution, InputError, shorten
 from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.headers import simplified
 from queuecli.files.tables.table import Table
 from queuecli.files.tables.workbook import Sheet
+
+_Key = tuple[str, int]  # a column's name, and how many before it have the same
 
 
 def choose_sheets(
@@ -34,39 +37,48 @@ def choose_sheets(
             tables[likely[0]].notes.insert(0, f"Read the sheet '{likely[0]}'.")
         return tables[likely[0]]
 
-    by_header: dict[tuple[str, ...], list[str]] = {}
+    by_header: dict[frozenset[_Key], list[str]] = {}
     for title in likely:
-        header = "\t".join(map(simplified, tables[title].names)).strip("\t")
-        names = tuple(header.split("\t"))
-        key = next((other for other in by_header if _begin_alike(names, other)), names)
-        by_header.setdefault(key, []).append(title)
-    series = [titles for header, titles in by_header.items() if any(header) and len(titles) > 1]
+        keys = frozenset(_places(tables[title]))
+        header = next((other for other in by_header if _are_alike(keys, other)), keys)
+        by_header.setdefault(header, []).append(title)
+    series = [titles for header, titles in by_header.items() if header and len(titles) > 1]
     choose = f"Choose with {tables[likely[0]].wording.sheet}."
     if not join or len(series) != 1:
         raise InputError(f"the sheets {_quoted(likely)} each hold a table. {choose}")
-    table = _joined({title: tables[title] for title in series[0]}, sheets)
+    table = _joined({title: tables[title] for title in series[0]})
     if others := [title for title in likely if title not in series[0]]:
         table.notes.append(Caution(f"Left out {_quoted(others)}, with another header. {choose}"))
     return table
 
 
-def _begin_alike(some: tuple[str, ...], others: tuple[str, ...]) -> bool:
+def _places(table: Table) -> dict[_Key, int]:
+    """Where each named column stands."""
+    names = [simplified(name).removesuffix("time") or name for name in table.names]
+    return {(name, names[:place].count(name)): place for place, name in enumerate(names) if name}
+
+
+def _are_alike(some: frozenset[_Key], others: frozenset[_Key]) -> bool:
     """One day's sheet may have a further column, such as remarks."""
-    shared = min(len(some), len(others))
-    return shared > 1 and some[:shared] == others[:shared]
+    return len(some & others) > 1 and (some <= others or others <= some)
 
 
-def _joined(tables: dict[str, Table], sheets: dict[str, Sheet]) -> Table:
-    # A table may begin in another column on each sheet.
-    indents = {title: list(map(bool, table.names)).index(True) for title, table in tables.items()}
-    shifts = {title: max(indents.values()) - indent for title, indent in indents.items()}
-    width = max(shifts[title] + sheets[title].width for title in tables)
-    texts = []
-    for title, shift in shifts.items():
-        before = "\t" * shift
-        after = "\t" * (width - shift - sheets[title].width + 1) + title.replace('"', " ") + "\n"
-        lines = sheets[title].text.removesuffix("\n").split("\n")
-        texts.append("".join(before + line + after for line in lines))
+def _joined(tables: dict[str, Table]) -> Table:
+    """Each column goes under that of its name in the first sheet, or else after them all."""
+    model = next(iter(tables.values()))
+    names, targets, texts = list(model.names), _places(model), []
+    for table in tables.values():
+        for key, place in _places(table).items():
+            if targets.setdefault(key, len(names)) == len(names):
+                names.append(table.names[place])
+    for title, table in tables.items():
+        every_row = np.arange(len(table.grid))  # so that each keeps its number
+        columns = [pl.repeat("", len(every_row), eager=True)] * len(names)
+        for key, place in _places(table).items():
+            columns[targets[key]] = pl.concat(table.grid.column(place, every_row))
+        frame = pl.DataFrame({str(place): cells for place, cells in enumerate(columns)})
+        frame = frame.with_columns(sheet=pl.lit(title.replace('"', " ")))
+        texts.append(frame.write_csv(include_header=False, separator="\t", quote_style="never"))
     grid = Grid(texts, "\t")
     firsts = list(accumulate((len(table.grid) for table in tables.values()), initial=0))
     grid.sheets = dict(zip(firsts, tables, strict=False))
@@ -74,8 +86,7 @@ def _joined(tables: dict[str, Table], sheets: dict[str, Sheet]) -> Table:
     notes = [f"Read the {len(tables)} sheets {_quoted(tables)}, which have one header."]
     for title, table in tables.items():
         notes += [type(note)(f"Sheet '{title}': {note}") for note in table.notes]
-    title, model = next(iter(tables.items()))
-    names = [*([""] * shifts[title] + model.names + [""] * width)[:width], "sheet"]
+    names.append("sheet")
     return replace(model, grid=grid, names=names, rows=rows, all_rows=rows, notes=notes)
 
 

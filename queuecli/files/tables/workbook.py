@@ -24,7 +24,6 @@ _NOT_IN_A_CELL = re.compile('[\x00-\x1f"]')
 
 class Sheet(NamedTuple):
     text: str
-    width: int
     notes: list[str]
 
 
@@ -88,7 +87,7 @@ def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
     WORKBOOK_BYTES.check(sum(int(cells.str.len_bytes().cast(pl.Int64).sum()) for cells in columns))
     frame = pl.DataFrame({str(place): cells for place, cells in enumerate(columns)})
     text = frame.write_csv(include_header=False, separator="\t", quote_style="never")
-    return Sheet(text, width, notes)
+    return Sheet(text, notes)
 
 
 def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
