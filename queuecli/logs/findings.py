@@ -95,11 +95,15 @@ def _share_of_one_outlier(services: FloatArray) -> float | None:
 def doubts(log: Log, servers: int = 1) -> list[str]:
     """What the log shows against a prediction for that many servers, a sentence or two each."""
     found = []
-    if log.services is not None and (share := _share_of_one_outlier(log.services)):
-        found.append(
-            f"One service, of {log.services.max():.6g}, is {share:.0%} of all the work. Check that "
-            "row for a mistyped date or time."
-        )
+    waits = None if log.starts is None else log.starts - log.arrivals
+    if waits is not None and log.services is not None and waits.max() < log.services.sum():
+        waits = None  # others' services can explain it
+    for thing, whole, times in (("service", "work", log.services), ("wait", "waiting", waits)):
+        if times is not None and (share := _share_of_one_outlier(times)):
+            found.append(
+                f"One {thing}, of {times.max():.6g}, is {share:.0%} of all the {whole}. Check that "
+                "row for a mistyped date or time."
+            )
     if ratio := drift(log):
         found.append(
             f"The arrival rate drifts: it is {ratio:.2g} times as high in the busiest part of the "

@@ -7,6 +7,7 @@ import numpy as np
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import Caution, InputError
+from queuecli.files.tables.rounding import coarsest_tick
 from queuecli.files.tables.table import BadRows
 from queuecli.logs.names import fate_of
 from queuecli.logs.records import Fate
@@ -16,6 +17,7 @@ Rounding = Callable[[FloatArray], FloatArray]
 
 ENDS_EARLY = "is before the start of service in that row."
 _MOSTLY = 0.9
+_FINE = 0.2  # of a mean service
 
 
 @dataclass
@@ -40,7 +42,9 @@ def settle(timeline: Timeline, tidy: Rounding, bad: BadRows, notes: list[str]) -
     fates = _written_fates(timeline, lengths)
     if lengths is not None:
         lengths = np.where(fates == Fate.SERVED, lengths, np.nan)
-        fates[_hang_ups(timeline, lengths, _first_known(starts, left_at), notes)] = Fate.ABANDONED
+        fates[_hang_ups(timeline, lengths, _first_known(starts, left_at, ends), notes)] = (
+            Fate.ABANDONED
+        )
     to_serve = fates == Fate.SERVED
 
     if "arrival" in columns and not timeline.starts_lead:
@@ -61,11 +65,7 @@ def settle(timeline: Timeline, tidy: Rounding, bad: BadRows, notes: list[str]) -
     elif ends is not None and services is not None:
         starts = ends - services
         if "arrival" in columns:
-            # An end that was rounded when it was written may put the start a tick too early.
-            early = to_serve & (tidy(arrivals - starts) >= timeline.end_tick)
-            problem = "is longer than the time from the arrival to the end in that row."
-            bad.add(columns["service"], early, problem)
-            starts = np.maximum(starts, arrivals)
+            starts = _not_before_arrival(starts, services, timeline, to_serve, tidy, bad)
 
     fates[to_serve & ~(done & _all_known(len(arrivals), starts))] = Fate.UNFINISHED
     if (fates != Fate.SERVED).any():
@@ -76,6 +76,36 @@ def settle(timeline: Timeline, tidy: Rounding, bad: BadRows, notes: list[str]) -
         fates[unstarted & has_left] = Fate.ABANDONED
         left_at = np.where(has_left, left_at, np.nan)
     return Visits(fates, starts, ends, services, left_at, unstarted)
+
+
+def _not_before_arrival(
+    starts: FloatArray,
+    services: FloatArray,
+    timeline: Timeline,
+    served: BoolArray,
+    tidy: Rounding,
+    bad: BadRows,
+) -> FloatArray:
+    """Times that were rounded when they were written may put end - service a tick too early."""
+    arrivals = timeline.times["arrival"]
+    waits = tidy(starts - arrivals)
+    early = served & (waits <= -timeline.end_tick)
+    if early.any():
+        no_wait = np.abs(waits) <= _rounding(timeline, services)
+        if (early & no_wait).any():
+            starts, early = np.where(no_wait, arrivals, starts), early & ~no_wait
+    problem = "is longer than the time from the arrival to the end in that row."
+    bad.add(timeline.columns["service"], early, problem)
+    return np.maximum(starts, arrivals)
+
+
+def _rounding(timeline: Timeline, services: FloatArray) -> float:
+    """How far a wait is off if its three times were rounded; 0 if that would hide real ones."""
+    written = {role: timeline.times[role] for role in ("arrival", "end")} | {"service": services}
+    error = sum(
+        coarsest_tick(times, timeline.decimals[role]) / 2 for role, times in written.items()
+    )
+    return error if error < _FINE * np.nanmean(services) else 0.0
 
 
 def _written_fates(timeline: Timeline, services: FloatArray | None) -> IntArray:

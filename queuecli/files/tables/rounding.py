@@ -7,11 +7,20 @@ import numpy as np
 from queuecli.arrays import FloatArray
 
 _EXACT_DIGITS = 15  # that a double always holds
+_TELLING = 10  # numbers; so many do not all end in 0 by chance
 
 
 def extra_decimals(factor: float) -> int:
     """The decimals that a change of unit adds: 3 from milliseconds to seconds."""
     return max(0, round(-math.log10(factor)))
+
+
+def coarsest_tick(numbers: FloatArray, decimals: int) -> float:
+    """To which a column was rounded. With 7 digits in all, large numbers have fewer decimals."""
+    top = np.sort(np.abs(numbers[~np.isnan(numbers)]))[-_TELLING:]
+    while len(top) == _TELLING and decimals > 0 and (np.round(top, decimals - 1) == top).all():
+        decimals -= 1
+    return 10.0 ** -min(decimals, 9)
 
 
 def largest(*arrays: FloatArray | None) -> float:
