@@ -190,7 +190,8 @@ def _services_of_one_server(
         timeline.columns["end"],
         order[end < free_at],
         "is before the end of an earlier arrival, so this was not one first-come-first-served "
-        "server and the service times are unknown. Give --start-column or --service-column.",
+        "server and the service times are unknown. Give --start-column or --service-column. If "
+        f"nobody waited, --start-column {timeline.lead.index + 1} gives the services and servers.",
     )
     notes.append(
         "With no service starts in the file, the service times were worked out from the ends, "

@@ -39,6 +39,7 @@ def interpret(source: Source, options: LogOptions) -> dict[str, Log]:
             encoding=options.encoding,
             separator=options.separator,
             join_sheets=True,
+            most_spilled=MOST_BAD,
         )
         table = only_arrivals(rows_where(table, options.where, options.date_order))
         try:
@@ -56,7 +57,9 @@ def _read_table(table: Table, options: LogOptions) -> dict[str, Log]:
     try:
         return _read_in_either_order(columns, options, notes)
     except InputError as error:
-        unasked = sorted((columns.keys() & {"wait", "exit"}) - options.columns().keys())
+        unasked = sorted(
+            (columns.keys() & {"wait", "exit", "stay", "lost wait"}) - options.columns().keys()
+        )
         if not unasked or options.strict:
             raise
         names = " and ".join(str(columns.pop(role)) for role in unasked)
@@ -98,6 +101,9 @@ def _read(
         }
     names = {role: column.name or str(column.index + 1) for role, column in columns.items()}
     bad, logs, skipped = BadRows(), {}, list[str]()
+    any_column = next(iter(columns.values()))
+    problem = "stands in a row with more values than the header has names."
+    bad.add(any_column, np.isin(any_column.rows, table.spilled), problem)
     for label, part in parts.items():
         own_notes = [describe_roles(table, columns), *notes]
         try:

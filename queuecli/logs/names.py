@@ -6,7 +6,7 @@ from queuecli.files.tables.headers import JOINED_UNIT, words_of
 from queuecli.files.tables.patterns import UNIT_SECONDS
 from queuecli.logs.records import Fate
 
-EXACT, LOOSE, VAGUE = range(3)  # how surely a name gives a role
+EXACT, LOOSE, VAGUE, FAINT = range(4)  # how surely a name gives a role
 
 _SERVICE = "(?:service|serv|svc|srv|ser|processing|process|handling|handle|bedien|bedienung)"
 _START = "(?:start(?:ed|s)?|begin(?:s|n|ning)?|began|debut|inicio)"
@@ -48,10 +48,19 @@ _VAGUE_NAMES = {
     "arrival": "(?:date)?time(?:s|stamp|local|iso)?|ts|clock|uhrzeit|zeit|"
     f"(?:created|received|submit(?:ted)?|enter(?:ed)?|entry|joined|queued|enqueued?){_AFTER}|"
     f"(?:{_JOINING}){_AFTER}",
-    "service": "durations?|dauer|duree|runtime|(?:avg)?talk(?:time|duration)",
+    "service": "durations?|dauer|duree|runtime|callduration",
     "outcome": "(?:call)?(?:outcome|status|result|disposition)|"
     f"(?:is|was)?(?:{_GIVING_UP}|answered|served)(?:yn)?",
     "date": f"{_ARRIVAL}?day|jour",
+}
+_TALK = "(?:avg)?talk(?:ing)?(?:time|duration)?|billsec|gesprachs(?:dauer|zeit)"
+# These often mean something else, so they count only if the numbers under them could be such.
+_FAINT_NAMES = {
+    "service": "elapsed(?:time|raw)?|latency|timetaken|(?:request|response)(?:time|duration)",
+    "wait": "delay|ring(?:ing)?(?:time|duration)?|timetoanswer",
+    "lost wait": "timetoabandon",
+    "stay": "time(?:[a-z]*spen[dt]s?)?in(?:the)?system|total(?:time|duration)|lengthofstay|"
+    "(?:sojourn|flow|turnaround|system)time|sojourn",
 }
 _LOOSE_NAMES = {
     "gap": "interarriv|betweenarriv",
@@ -66,10 +75,10 @@ _NOT_TIMES |= {"mean", "avg", "average", "total", "wait", "waiting", "delay", "d
 
 _GAVE_UP = re.compile(
     rf"(?:call|caller|customer)?{_GIVING_UP}\w*|h[au]ng|aban|gaveup|lwbs|leftwithout\w*|"
-    "missed|unanswered|noanswer|notanswered"
+    "missed|unanswered|noanswer|notanswered|aufgelegt|verpasst"
 )
 _TURNED_AWAY = re.compile(r"bau?lk(?:ed)?|reject(?:ed|ion)|blocked|turnedaway")
-_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
+_YES, _NO = ("yes", "y", "true", "t", "1"), ("no", "n", "false", "f", "0")
 
 
 def role_of(name: str) -> tuple[str, int] | None:
@@ -80,9 +89,14 @@ def role_of(name: str) -> tuple[str, int] | None:
         if len(words) > 1 and words[-1] == "in" and words[-2] not in ("time", "check"):
             words.pop()
     joined = "".join(words)
-    for role, pattern in _VAGUE_NAMES.items():
-        if re.fullmatch(pattern, joined):
-            return role, VAGUE
+    for sureness, names in (
+        (LOOSE, {"service": _TALK}),
+        (VAGUE, _VAGUE_NAMES),
+        (FAINT, _FAINT_NAMES),
+    ):
+        for role, pattern in names.items():
+            if re.fullmatch(pattern, joined):
+                return role, sureness
     for role, pattern in _EXACT_NAMES.items():
         if re.fullmatch(f"{_BEFORE}(?:{pattern}){_AFTER}{JOINED_UNIT}?", joined):
             return role, EXACT
@@ -93,6 +107,21 @@ def role_of(name: str) -> tuple[str, int] | None:
     return None
 
 
+def hints_at_start(name: str) -> bool:
+    """Whether a name would be that of the start of service, if it held a time after the arrival."""
+    pattern = f"{_BEFORE}(?:called|answer(?:ed)?|seen|served|connected|attended){_AFTER}"
+    return re.fullmatch(pattern, "".join(words_of(name))) is not None
+
+
+def hints_at_day(name: str) -> bool:
+    return (
+        re.fullmatch(
+            "(?:wochen)?tag|dia|giorno|dag|dzien|paiva|hari|gun|weekday", "".join(words_of(name))
+        )
+        is not None
+    )
+
+
 def is_joining(name: str) -> bool:
     """Whether a name is that of the time of joining the line, which not everyone does."""
     return re.fullmatch(f"(?:{_JOINING}){_AFTER}", "".join(words_of(name))) is not None
@@ -100,7 +129,8 @@ def is_joining(name: str) -> bool:
 
 def fate_of(name: str, label: str) -> Fate:
     """What a label means in a column of outcomes. One that is not known means nothing amiss."""
-    name, label = "".join(words_of(name)), "".join(filter(str.isalnum, label.lower()))
+    name = "".join(words_of(name))
+    label = "".join(filter(str.isalnum, label.lower().removesuffix(".0")))
     if re.search(_GIVING_UP, name):
         return Fate.ABANDONED if label in _YES else Fate.SERVED
     if _GAVE_UP.fullmatch(label) or (re.search("answered|served|finished", name) and label in _NO):

@@ -1,7 +1,7 @@
 """The roles of columns whose names say nothing, from the order of the times within each row."""
 
 from contextlib import suppress
-from itertools import pairwise
+from itertools import pairwise, permutations, product
 
 import numpy as np
 
@@ -11,38 +11,77 @@ from queuecli.files.tables.compact import compact_dates, compact_stamps
 from queuecli.files.tables.patterns import DAY, HOUR, is_date
 from queuecli.files.tables.table import BadRows, Column, Table
 from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, Values, read_leniently
-from queuecli.logs.names import role_of
+from queuecli.logs.names import FAINT, hints_at_day, hints_at_start, role_of
 
 _EVENTS = ("arrival", "start", "end")
 _MOSTLY = 0.9  # of the rows must keep the order
+_MEANINGS = {"arrival": "the arrival", "start": "the start of service", "end": "its end"}
 _MOST_COLUMNS = 100
+_MOST_INSTANTS = 8
+_NEIGHBOURS = 200  # rows at the top of a sample
+_ALIKE = 0.8  # as a correlation
 
 
 def roles_by_order(table: Table, known: dict[str, Column], notes: list[str]) -> dict[str, Column]:
     """Three times that keep one order are the arrival, the start and the end."""
-    if known.keys() >= set(_EVENTS):
+    if known.keys() >= set(_EVENTS) or known.keys() >= {"arrival", "service", "end"}:
         return {}
     samples = _samples(table, known)
-    events = _in_order(_instants(samples))
-    places = [values.column.index for values in events]
-    if "arrival" in known and known["arrival"].index in places:  # earlier times are no part of it
-        events = events[places.index(known["arrival"].index) :]
-    if len(events) != 3 or (events[0].kind == PLAIN and not _looks_like_a_queue(events)):
+    events = _beside_service(samples, known) if "service" in known else {}
+    if not events and not known.keys() >= {"arrival", "service"}:
+        events = dict(zip(_EVENTS, _three_events(samples, known), strict=False))
+    if not events:
         return {}
-    columns = (Column(table, values.column.index, table.rows) for values in events)
-    found = dict(zip(_EVENTS, columns, strict=True))
-    if any(known[role].index != found[role].index for role in known.keys() & found.keys()):
-        return {}
-    notes.append(
-        Caution(
-            f"From the order of the times in each row, {found['arrival']} was taken for the "
-            f"arrival, {found['start']} for the start of service and {found['end']} for its end."
-        )
-    )
-    dates = [values.column.index for values in samples if _are_dates(values)]
-    if len(dates) == 1 and events[0].kind == CLOCK and "date" not in known:
-        found["date"] = Column(table, dates[0], table.rows)
+    found = {
+        role: Column(table, values.column.index, table.rows) for role, values in events.items()
+    }
+    taken = ", ".join(f"{column} for {_MEANINGS[role]}" for role, column in found.items())
+    notes.append(Caution(f"From the order of the times in each row, these were taken: {taken}."))
+    kind = next(iter(events.values())).kind
+    dates = [v.column for v in samples if kind == CLOCK and _are_dates(v)]
+    days = dates or [column for column in table.columns() if hints_at_day(column.name)]
+    if len(days) == 1 and "date" not in known:
+        found["date"] = Column(table, days[0].index, table.rows)
     return found
+
+
+def _three_events(samples: list[Values], known: dict[str, Column]) -> tuple[Values, ...]:
+    """If several threes keep an order, that in which a name or the times show the start."""
+    instants = _instants(samples)
+    if len(instants) < 3 and all(values.kind == PLAIN for values in instants):
+        instants = [values for values in samples if _is_varied(values)]  # in rows out of order
+    exit_index = known["exit"].index if "exit" in known else None
+    threes = [
+        three
+        for three in permutations(instants[:_MOST_INSTANTS], 3)
+        if all(
+            known.get(role, v.column).index == v.column.index
+            for role, v in zip(_EVENTS, three, strict=True)
+        )
+        and exit_index not in (three[0].column.index, three[1].column.index)
+        and all(_precedes(*pair) for pair in pairwise(three))
+    ]
+    threes = [three for three in threes if hints_at_start(three[1].column.name)] or threes
+    if len(threes) == 1 and threes[0][0].kind != PLAIN:
+        return threes[0]
+    best = max(threes, key=_likeness_to_a_queue, default=())
+    return best if best and _likeness_to_a_queue(best) > 0.5 else ()
+
+
+def _beside_service(samples: list[Values], known: dict[str, Column]) -> dict[str, Values]:
+    """The arrival if there is no other time, or a start that follows the arrival."""
+    instants = [values for values in _instants(samples) if values.kind != PLAIN]
+    if known.keys().isdisjoint(_EVENTS):
+        is_alone = len(instants) == 1 and role_of(instants[0].column.name) is None
+        return {"arrival": instants[0]} if is_alone else {}
+    if "arrival" in known and known.keys().isdisjoint({"start", "wait", "exit"}):
+        for arrival, start in permutations(instants, 2):
+            is_named = arrival.column.index == known["arrival"].index and hints_at_start(
+                start.column.name
+            )
+            if is_named and _precedes(arrival, start):
+                return {"start": start}
+    return {}
 
 
 def guesses(table: Table, known: dict[str, Column]) -> list[dict[str, Column]]:
@@ -57,24 +96,32 @@ def guesses(table: Table, known: dict[str, Column]) -> list[dict[str, Column]]:
     lead = "arrival" if events else "gap"
     first, *later = events or lengths[:1]
     services = [column for column in lengths if column.index != first.index]
+    lengths_of_time = [v.column for v in samples if v.kind != PLAIN and v.column in services]
     tails: list[dict[str, Column]] = []
     if len(later) >= 2:
         tails.append({"start": later[-2], "end": later[-1]})
     if not known.keys() & {"service", "end"}:
+        for column, service in product(later[-1:], lengths_of_time[:1]):
+            tails += [{role: column, "service": service} for role in ("end", "start")]
         tails += [{"end": column} for column in later[-1:]]
+        if len(lengths_of_time) == 2 and "wait" not in known:
+            tails.append(dict(zip(("wait", "service"), lengths_of_time, strict=True)))
         tails += [{"service": column} for column in services[:3]]
     dated = {"date": dates[0]} if len(dates) == 1 and "date" not in known else {}
-    return [{lead: first} | dated | tail for tail in (*tails, {})]
+    found = [{lead: first} | dated | tail for tail in (*tails, {})]
+    if len(later) == 1 and not lengths_of_time:  # if the two are no arrival and end
+        found.insert(1, {"start": first, "end": later[0]} | dated)
+    return found
 
 
 def _samples(table: Table, known: dict[str, Column]) -> list[Values]:
     """Some values of each column that holds any, unless it is known not to be an event."""
-    others = {column.index for role, column in known.items() if role not in _EVENTS}
+    others = {column.index for role, column in known.items() if role not in (*_EVENTS, "exit")}
     found = []
     for column in table.columns()[:_MOST_COLUMNS]:
         suggested = role_of(column.name)
-        is_other = column.index in others or (suggested and suggested[0] in ("service", "wait"))
-        if is_other or not column.holds_values():
+        is_length = suggested and suggested[0] in ("service", "wait") and suggested[1] != FAINT
+        if is_length or column.index in others or not column.holds_values():
             continue
         some = Column(table, column.index, table.sampled_rows)
         with suppress(InputError):
@@ -95,6 +142,13 @@ def _is_counter(values: Values) -> bool:
     return values.kind == PLAIN and len(steps) > 1 and bool(np.mean(steps == 1) > _MOSTLY)
 
 
+def _is_varied(values: Values) -> bool:
+    distinct = np.unique(values.since()[~values.missing])
+    return (
+        values.kind == PLAIN and not _is_counter(values) and 2 * len(distinct) > len(values.whole)
+    )
+
+
 def _instants(samples: list[Values]) -> list[Values]:
     """The columns that hold points in time, as opposed to lengths, dates and counts."""
     samples = [v for v in samples if v.kind != MEASURED and not _are_dates(v)]
@@ -105,37 +159,43 @@ def _instants(samples: list[Values]) -> list[Values]:
 
 
 def _rises(numbers: FloatArray) -> bool:
-    numbers = numbers[~np.isnan(numbers)]
+    numbers = numbers[numbers > 0]  # 0 and -1 stand for never
     if len(numbers) < 2 or np.ptp(numbers) == 0:
         return False
-    return bool(np.corrcoef(numbers / np.ptp(numbers), np.arange(len(numbers)))[0, 1] > 0.8)
+    return bool(np.corrcoef(numbers / np.ptp(numbers), np.arange(len(numbers)))[0, 1] > _ALIKE)
 
 
 def _lags(early: Values, late: Values) -> FloatArray:
     """In the rows that have both times; 0 stands for never."""
-    both = ~early.missing & ~late.missing & (late.since() != 0)
+    both = ~early.missing & ~late.missing & (late.since() > 0)
     lags: FloatArray = (late.since() - early.since())[both]
     if CLOCK in (early.kind, late.kind):  # the shorter way round the dial
         return (lags + DAY / 2) % DAY - DAY / 2
     return lags
 
 
+def _precedes(early: Values, late: Values) -> bool:
+    """Whether nearly every row has them in this order. Equal times go by their columns."""
+    lags = _lags(early, late)
+    if len(lags) < 3 or np.mean(lags >= 0) < _MOSTLY:
+        return False
+    return bool(np.sign(lags).sum() > 0) if lags.any() else early.column.index < late.column.index
+
+
 def _in_order(instants: list[Values]) -> list[Values]:
     """Earliest first; none unless nearly every row has them in that order."""
-
-    def count_earlier(values: Values) -> int:
-        lags = (_lags(other, values) for other in instants)
-        return sum(1 for lag in lags if np.count_nonzero(lag > 0) > np.count_nonzero(lag < 0))
-
-    ordered = sorted(instants, key=count_earlier)
-    for early, late in pairwise(ordered):
-        lags = _lags(early, late)
-        if len(lags) < 3 or np.mean(lags >= 0) < _MOSTLY:
-            return []
-    return ordered
+    ordered = sorted(
+        instants, key=lambda late: sum(1 for early in instants if _precedes(early, late))
+    )
+    return ordered if all(_precedes(*pair) for pair in pairwise(ordered)) else []
 
 
-def _looks_like_a_queue(events: list[Values]) -> bool:
+def _likeness_to_a_queue(events: tuple[Values, ...]) -> float:
     """Any running totals are in order. In a queue, service begins at an arrival or an end."""
-    arrival, start, end = (values.since() for values in events)
-    return bool(np.mean((start == arrival) | np.isin(start, end)) > 0.5)
+    arrival, start, end = (values.since()[:_NEIGHBOURS] for values in events)
+    served = (start > 0) & (end > start)
+    if np.count_nonzero(served) < 3 or np.ptp(start[served]) == 0 or np.ptp(end[served]) == 0:
+        return 0.0
+    if np.corrcoef(start[served], end[served])[0, 1] < _ALIKE:
+        return 0.0
+    return float(np.mean(((start == arrival) | np.isin(start, end[served]))[served]))

@@ -1,5 +1,6 @@
 """Which column of a log holds the arrivals, the services and so on."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +11,8 @@ from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.patterns import HOUR, UNSAVED
 from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_leniently, read_values
-from queuecli.logs.names import VAGUE, fate_of, role_of
+from queuecli.logs.cross_checks import cross_check, top_values
+from queuecli.logs.names import FAINT, VAGUE, fate_of, role_of
 from queuecli.logs.ordering import guesses, roles_by_order
 from queuecli.logs.records import Fate, LogOptions
 from queuecli.logs.simulators import simulator_roles
@@ -26,6 +28,8 @@ _MEANINGS = {
     "start": "service starts",
     "end": "service ends",
     "wait": "waits",
+    "lost wait": "waits of those who left",
+    "stay": "whole stays",
     "exit": "exits from the line",
     "outcome": "outcomes",
     "date": "dates",
@@ -60,11 +64,13 @@ def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
     if not roles.keys() & {"arrival", "gap"}:
         _find_lead(table, roles, candidates, notes)
     _find_others(roles, candidates)
-    if "gap" not in roles and not roles.keys() >= {"arrival", "service"}:
+    if "gap" not in roles:
         sure = dict(roles)
         if "arrival" not in roles and options.start_column is None:
             sure.pop("start", None)  # "call started" is an arrival if another time follows it
         roles |= roles_by_order(table, sure, notes)
+    _take_faint(roles, candidates, notes)
+    cross_check(roles, options.columns(), notes)
     _check_enough(table, roles)
     if table.grid.sheets:
         roles.setdefault("group", table.columns()[-1])
@@ -104,7 +110,7 @@ def _candidates(columns: list[Column], notes: list[str]) -> Candidates:
                 or column.holds_values()
             ):
                 found.setdefault(role, []).append((sureness, column))
-            elif role not in ("wait", "exit"):
+            elif role not in ("wait", "exit") and sureness != FAINT:
                 notes.append(Caution(f"There are no numbers or times in {column}."))
     return found
 
@@ -116,7 +122,7 @@ def _tells_of_leaving(column: Column) -> bool:
 
 
 def _surest(candidates: Candidates, role: str) -> list[Column]:
-    found = candidates.get(role, [])
+    found = [each for each in candidates.get(role, []) if each[0] != FAINT]
     return [column for sureness, column in found if sureness == min(s for s, _ in found)]
 
 
@@ -167,6 +173,45 @@ def _find_others(roles: Roles, candidates: Candidates) -> None:
             roles.setdefault(role, surest[0])
 
 
+def _take_faint(roles: Roles, candidates: Candidates, notes: list[str]) -> None:
+    """Lengths under names such as "elapsed", for what the log would otherwise lack."""
+    # Beside a time of talk, a duration may be that of the whole call.
+    durations = [
+        (FAINT, column) for sureness, column in candidates.get("service", []) if sureness == VAGUE
+    ]
+    candidates.setdefault("stay", []).extend(durations)
+    told_by = {"service": {"end"}, "wait": {"start", "exit"}, "lost wait": set(), "stay": set()}
+    for role, others in told_by.items():
+        if role in roles or roles.keys() & others:
+            continue
+        taken = {column.index for column in roles.values()}
+        faint = (
+            c
+            for sureness, c in candidates.get(role, [])
+            if sureness == FAINT and c.index not in taken
+        )
+        if column := next((c for c in faint if _may_be_lengths(c, role)), None):
+            roles[role] = column
+            if role == "service" and roles.keys().isdisjoint({"start", "wait"}):
+                notes.append(
+                    Caution(f"Took {column} for the services, though it may include a wait.")
+                )
+
+
+def _may_be_lengths(column: Column, role: str) -> bool:
+    """Unlike a clock, they do not keep rising. Every customer has a service."""
+    values = top_values(column)
+    if values is None or values.kind == DATED or (role == "service" and values.missing.any()):
+        return False
+    lengths = values.since()[~values.missing]
+    steps = np.diff(lengths)
+    return bool(
+        lengths.any()
+        and lengths.min() >= 0
+        and np.count_nonzero(steps > 0) <= 4 * np.count_nonzero(steps < 0)
+    )
+
+
 def _check_enough(table: Table, roles: Roles) -> None:
     has_lead = bool(roles.keys() & {"arrival", "gap"})
     has_services = bool(roles.keys() & {"end", "service"})
@@ -176,6 +221,10 @@ def _check_enough(table: Table, roles: Roles) -> None:
         if role_of(column.name) and column not in roles.values() and UNSAVED in column.sample():
             raise InputError(f"{column} holds formulas with no saved value. {UNSAVED_ADVICE}")
     if not has_lead:
+        for column in table.columns():
+            suggested = role_of(column.name)
+            if suggested and suggested[0] == "arrival" and re.search("[0-9]:[0-9]", column.cell(0)):
+                read_values(column, [], DateOrder())  # which refuses a stamp of an unknown form
         reason = "no name in the header says" if table.names else "there is no header to say"
         timed = [column for column in table.columns() if column.holds_values()] or table.columns()
         raise ColumnsError(
@@ -193,7 +242,7 @@ def _dates_with_times(found: list[Column]) -> Column | None:
 
 def _may_be_arrivals(column: Column) -> bool:
     suggested = role_of(column.name)
-    if suggested is None or suggested[1] == VAGUE:
+    if suggested is None or suggested[1] >= VAGUE:
         return True
     return suggested[0] in ("arrival", "date")
 

@@ -12,7 +12,7 @@ from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import DATED, Values, check_durations, ends_in_total, read_values
 from queuecli.logs.disguises import unmask_times
 from queuecli.logs.names import is_joining
-from queuecli.logs.timeline import EVENTS, LENGTHS, Timeline, TooFewCustomersError, lay_out
+from queuecli.logs.timeline import EVENTS, Timeline, TooFewCustomersError, lay_out
 from queuecli.logs.units import unit_factors
 
 
@@ -26,16 +26,19 @@ def read_rows(
         columns = {renamed.get(role, role): column for role, column in columns.items()}
     lead = "arrival" if "arrival" in columns else "gap"
     values: dict[str, Values] = {}
-    for role in (lead, "start", "end", "service", "wait", "exit"):
+    for role in (lead, "start", "end", "service", "wait", "exit", "lost wait", "stay"):
         if role in columns:
             # Beside starts, waits and exits only tell of those who left. They spoil no row.
             is_aside = role in ("wait", "exit") and "start" in columns
             if is_aside and "outcome" not in columns and _all_started(values["start"]):
                 continue
-            faults, short_unit = BadRows() if is_aside else bad, unit if role in LENGTHS else HOUR
-            values[role] = read_values(columns[role], notes, order, short_unit, faults)
-            if role in LENGTHS:
+            faults, is_length = BadRows() if is_aside else bad, role not in EVENTS
+            values[role] = read_values(
+                columns[role], notes, order, unit if is_length else HOUR, faults
+            )
+            if is_length:
                 check_durations(values[role], faults)
+    columns = _fold_in_lengths(values, columns, bad)
     if lead == "arrival":
         unmask_times(values, unit, bad, notes)
         _fill_in_unqueued(values, notes)
@@ -48,6 +51,26 @@ def read_rows(
     return replace(timeline, unpaired=unpaired, unit=common_unit, starts_lead=not has_lead)
 
 
+def _fold_in_lengths(
+    values: dict[str, Values], columns: dict[str, Column], bad: BadRows
+) -> dict[str, Column]:
+    """Turn whole stays, and the waits of those who left, into waits and services."""
+    if (lost := values.pop("lost wait", None)) and (waits := values.get("wait")):
+        left = ~lost.missing & ~(waits.since() > 0)
+        waits.whole[left], waits.rest[left] = lost.whole[left], lost.rest[left]
+        waits.decimals = max(waits.decimals, lost.decimals)
+    if not (stays := values.pop("stay", None)):
+        return columns
+    known, other = ("wait", "service") if "wait" in values else ("service", "wait")
+    part = values[known]
+    whole, rest = stays.whole - part.whole, stays.rest - np.nan_to_num(part.rest)
+    values[other] = replace(
+        stays, whole=whole, rest=rest, decimals=max(stays.decimals, part.decimals)
+    )
+    bad.add(stays.column, values[other].since() < -1e-6, f"is less than the {known} in that row.")
+    return columns | {other: stays.column}
+
+
 def _all_started(starts: Values) -> bool:
     return not starts.missing.any() and bool((starts.since()[1:] > 0).all())
 
@@ -58,7 +81,10 @@ def _fill_in_unqueued(values: dict[str, Values], notes: list[str]) -> None:
     if start is None or start.kind != joined.kind or not is_joining(joined.column.name):
         return
     blank = joined.missing | ((joined.since() == 0) & (joined.unit == 1))
-    unqueued = blank & (joined.missing | (start.since() > HOUR)) & (start.since() > 0)
+    unqueued = blank & (start.since() > 0)
+    # Shortly after midnight, 0:00:00 may be true, unless the column uses it for none.
+    if not (unqueued & ~joined.missing & (start.since() > HOUR)).any():
+        unqueued &= joined.missing
     if unqueued.any():
         joined.whole[unqueued], joined.rest[unqueued] = start.whole[unqueued], start.rest[unqueued]
         joined.offsets[unqueued] = start.offsets[unqueued]

@@ -1,10 +1,10 @@
-"""The records of Ciw and simmer, whose fixed names mean something else elsewhere."""
+"""The records of Ciw, simmer and Slurm, whose fixed names mean something else elsewhere."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from queuecli.errors import InputError
+from queuecli.errors import InputError, shorten
 from queuecli.files.tables.conditions import parse_condition
 from queuecli.files.tables.headers import words_of
 from queuecli.files.tables.patterns import is_number
@@ -17,7 +17,10 @@ class _Simulator(NamedTuple):
     telling: tuple[set[str], ...]  # each has names that no other file has together
     roles: dict[str, str]
     station: str  # the column that says which queue a record is of
-    no_arrival: tuple[str, str]  # a column, and its label in records that are of no new customer
+    no_arrival: tuple[
+        str, str
+    ]  # a column, and a pattern for it in records that are of no new customer
+    has_stamps: bool = False
 
 
 _SIMULATORS = (
@@ -32,7 +35,7 @@ _SIMULATORS = (
             "outcome": "record_type",
         },
         "node",
-        ("record_type", "interrupted service"),  # the customer has a later record
+        ("record_type", "^interrupted service$"),  # the customer has a later record
     ),
     _Simulator(
         "simmer",
@@ -45,7 +48,19 @@ _SIMULATORS = (
             "group": "replication",
         },
         "resource",
-        ("start_time", "-1"),  # due after the run ended
+        ("start_time", "^-1$"),  # due after the run ended
+    ),
+    _Simulator(
+        "Slurm",
+        (
+            {"job_id", "submit", "state"},
+            {"job_id", "submit", "elapsed"},
+            {"job_id", "submit", "end"},
+        ),
+        {"arrival": "submit", "wait": "planned"},
+        "",
+        ("job_id", r"^[^.]+\.\w+$"),  # a step of a job, such as 17.batch
+        has_stamps=True,
     ),
 )
 
@@ -75,13 +90,14 @@ def only_arrivals(table: Table) -> Table:
     by_name = _by_name(table)
     if not (simulator := _recognise(by_name)):
         return table
-    name, label = simulator.no_arrival
+    name, pattern = simulator.no_arrival
     if (column := by_name.get(name)) is None:
         return table
-    extra = np.concatenate([(cells == label).to_numpy() for cells in column.blocks()])
+    extra = np.concatenate([cells.str.contains(pattern).to_numpy() for cells in column.blocks()])
     if not extra.any() or extra.all():
         return table
-    table.notes.append(f"Left out {column.where(extra)} with '{label}' in {column}.")
+    example = shorten(column.cell(int(extra.argmax())))
+    table.notes.append(f"Left out {column.where(extra)} like that with '{example}' in {column}.")
     return table.only(~extra)
 
 
@@ -94,6 +110,6 @@ def _recognise(by_name: dict[str, Column]) -> _Simulator | None:
         if any(names <= by_name.keys() for names in simulator.telling):
             arrivals = by_name[simulator.roles["arrival"]].sample()
             # A simulator's clock is a plain number, unlike the dates of a hospital.
-            if any(map(is_number, arrivals)):
+            if simulator.has_stamps or any(map(is_number, arrivals)):
                 return simulator
     return None

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from queuecli.errors import Caution, InputError
-from queuecli.files.tables.patterns import MINUTE
+from queuecli.files.tables.patterns import HOUR, MINUTE
 from queuecli.files.tables.values import CLOCK, DATED, PLAIN, Values
 from queuecli.logs.timeline import EVENTS
 
@@ -26,6 +26,8 @@ def unit_factors(
             units[role] = units[role] or _unix_unit(values[role])
         stated = next(filter(None, (units[role] for role in instants)), None)
         units |= {role: units[role] or stated for role in instants}
+    if (shown := _unit_shown(values)) and not units["service"]:
+        units["service"] = shown
     if "wait" in units and not units["wait"] and units.get("service"):
         # A wait is written like the service beside it.
         units["wait"] = units["service"] if values["service"].kind == PLAIN else None
@@ -53,6 +55,26 @@ def unit_factors(
     if common != 1:
         notes.append(f"Times are in {_NAMES[common]}.")
     return {role: (unit or common) / common for role, unit in units.items()}, common
+
+
+def _unit_shown(values: dict[str, Values]) -> float | None:
+    """That of bare services, if with any waits they fill the time from the arrival to the end."""
+    if not values.keys() >= {"arrival", "service", "end"} or values["service"].unit:
+        return None
+    arrival, service, end = (values[role] for role in ("arrival", "service", "end"))
+    if not arrival.kind == end.kind != PLAIN:
+        return None
+    stays, lengths = end.since() - arrival.since(), service.since()
+    if "wait" in values and not values["wait"].unit:
+        lengths = lengths + values["wait"].since()
+    known = (stays > 0) & (lengths > 0)
+    ratios = stays[known] / lengths[known]
+    for unit in (MINUTE, HOUR):
+        # Some customers do not wait, and none can stay for less than their service.
+        fits = np.abs(ratios / unit - 1) < 0.02
+        if np.count_nonzero(fits) >= max(3, len(ratios) / 10) and np.mean(ratios < unit / 2) < 0.1:
+            return unit
+    return None
 
 
 def _unix_unit(values: Values) -> float | None:

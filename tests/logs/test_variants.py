@@ -140,7 +140,7 @@ def test_a_time_before_the_named_arrival_is_passed_over(read):
 
 
 def test_a_start_that_may_be_the_arrival_is_pointed_out(read):
-    log = read("start,wait,service", "100,0,50", "110,40,5", "160,0,5")
+    log = read("start,wait,service", "100,0,5", "110,40,5", "160,0,5")
     assert any("give --arrival-column 1" in note for note in log.notes)
 
 
@@ -202,7 +202,7 @@ def test_requests_to_a_web_server(read, line):
 def test_a_request_time_among_named_fields(read):
     line = 'h - - [{}] "GET /" 200 5 "-" "curl" rt={} urt="0.001"'
     rows = [line.format(stamp(a, "%d/%b/%Y:%H:%M:%S +0000"), c - b) for a, b, c in VISITS]
-    assert read(*rows, service_column="rt").services.tolist() == SERVICES
+    assert read(*rows).services.tolist() == SERVICES
 
 
 def test_a_list_of_json_objects_in_a_zip_archive(tmp_path):

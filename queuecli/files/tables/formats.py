@@ -3,6 +3,7 @@
 So a cell means the same, and gets the same message, in whatever form it came.
 """
 
+import json
 import re
 from collections.abc import Iterable, Iterator
 from io import BytesIO
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from queuecli.errors import InputError, shorten
+from queuecli.errors import Caution, InputError, counted, shorten
 from queuecli.limits import LOG_BYTES
 
 _BLOCK_ROWS = 2**17
@@ -22,14 +23,18 @@ _WORKLOAD_NAMES = (
     "requested processors,requested time,requested memory,status,user,group,executable,queue,"
     "partition,preceding job,think time"
 )
-_WORKLOAD_LINE = re.compile(r"[ \t]*(?:-?[\d.]+[ \t]+){17}-?[\d.]+[ \t]*")
+_WORKLOAD_FIELDS = re.compile(r"[ \t]*(?:-?\d[-+\d.eE]*(?:[ \t]+|$))*")
 # The common and combined log formats, perhaps after a virtual host and before further fields.
-_ACCESS_NAMES = "host,ident,user,time,request,status,bytes,referer,agent,rt,last field"
+_ACCESS_NAMES = (
+    "host,ident,user,time,request,status,bytes,referer,agent,request time (s),last field"
+)
 _QUOTED = r'"((?:[^"\\]|\\.)*)"'
 _ACCESS_LINE = (
     r"^(?:\S+ )*?(\S+)(?: (\S+) (\S+))? \[(\d[^\]]+:\d\d[^\]]*)\] "
     rf'"(.*?)" (\d+|-) (\S+)(?: {_QUOTED} {_QUOTED})?'
-    r"(?:.*? (?:rt|request_time)=(\S+))?(?:.* (\S+))?.*$"
+    # The time taken has a name, or else comes next, to the millisecond, as nginx writes it.
+    r'(?:.*? (?:rt|request_time)="?([\d.]+)"?|(?: "[^"]*")* (\d+\.\d{3})\b)?'
+    r"(?:.* (\S+))?.*$"
 )
 _CANCELLED_IN_LINE = r"^((?:\S+\t){3})0(\t(?:\S+\t){6}5\t)"  # a run time of 0, and status 5
 
@@ -43,22 +48,31 @@ class Known(NamedTuple):
 
 def from_text(top: str, blocks: Iterable[str], file_name: str) -> Known | None:
     """The text of `blocks`, which begin with `top`, if it has a format that is known."""
-    lines = list(filter(str.strip, top[: 2**17].split("\n")))
-    records = list(islice((line for line in lines if not line.lstrip().startswith(";")), 5))
+    filled = (line[0] for line in re.finditer(r".*\S.*", top))
+    records = list(islice((line for line in filled if not line.lstrip().startswith(";")), 5))
     if not records:
         return None
-    is_marked = lines[0] != records[0] or ".swf" in file_name.lower() or " -1 " in records[0]
-    if is_marked and _WORKLOAD_LINE.fullmatch(records[0]):
+    if _is_workload(records[0], has_header=top.lstrip().startswith(";"), file_name=file_name):
         note = "Read as the Standard Workload Format, in which -1 is no value."
         return Known(_WORKLOAD_NAMES.split(","), map(_workload, blocks), "\t", (note,))
     if any(re.match(_ACCESS_LINE, line[:4000]) for line in records):
         note = "Read as a web server's log."
         return Known(_ACCESS_NAMES.split(","), map(_access, blocks), "\t", (note,))
-    if lines[0].startswith("#") and any(line.startswith("#Fields: ") for line in lines[:10]):
-        return Known(None, map(_extended, blocks), " ")
+    if records[0].startswith("#") and "\n#Fields: " in f"\n{top[:4000]}":
+        # IIS departs from the standard, in which the time taken is in seconds.
+        unit = "(ms)" if "#Software: Microsoft" in top[:4000] else "(s)"
+        return Known(None, (_extended(block, unit) for block in blocks), " ")
     if re.match(r'\s*(?:\[\s*\{\s*|\{ *)"', top):
         return _from_json("".join(blocks))
     return None
+
+
+def _is_workload(record: str, *, has_header: bool, file_name: str) -> bool:
+    """The standard has 18 numbers a line. Some sites add fields, and some leave off the last."""
+    numbers = next(_WORKLOAD_FIELDS.finditer(record))[0].split()
+    if ".swf" in file_name.lower():
+        return len(numbers) >= 4
+    return len(numbers) >= 18 and (has_header or "-1" in numbers)
 
 
 def _lines(block: str) -> pl.Series:
@@ -76,23 +90,38 @@ def _workload(block: str) -> str:
 
 
 def _access(block: str) -> str:
-    fields = "\t".join(f"${{{number}}}" for number in range(1, 12))
+    fields = "".join(f"${{{number}}}\t" for number in range(1, 10)) + "${10}${11}\t${12}"
     lines = _lines(block).str.replace_all("\t", " ").str.replace(_ACCESS_LINE, fields)
     return _text(lines.str.replace_all('"', "", literal=True))
 
 
-def _extended(block: str) -> str:
+def _extended(block: str, unit: str) -> str:
     """The W3C's extended log format names its columns in a directive."""
-    return _text(_lines(block).str.replace("^#Fields: ", "").str.replace("^#.*", ""))
+    lines = _lines(block).str.replace("^#Fields: .*time-taken", f"${{0}}{unit}")
+    return _text(lines.str.replace("^#Fields: ", "").str.replace("^#.*", ""))
 
 
 def _from_json(text: str) -> Known:
-    read = pl.read_json if text.lstrip().startswith("[") else pl.read_ndjson
     try:
-        return from_frame(read(text.encode(), infer_schema_length=None))
-    except pl.exceptions.PolarsError as error:
+        if text.lstrip().startswith("["):
+            return from_frame(pl.read_json(text.encode(), infer_schema_length=None))
+        lines = _lines(text).str.strip_chars()
+        is_object = lines.str.starts_with("{") & lines.str.ends_with("}")
+        # As text, since one field may hold numbers, words and false.
+        names = {
+            name: pl.String for line in lines.filter(is_object)[:1000] for name in json.loads(line)
+        }
+        frame = pl.read_ndjson(_text(lines.filter(is_object)).encode(), schema=names)
+        others = (~is_object & (lines != "")).arg_true() + 1
+        if len(others) > len(frame) / 10:
+            raise ValueError(f"line {others[0]} is none")
+    except (pl.exceptions.PolarsError, ValueError, RecursionError) as error:
         problem = "this is not one JSON object a line, or a list of them"
         raise InputError(f"{problem} ({_reason(error)}).") from None
+    if others.is_empty():
+        return from_frame(frame)
+    note = f"Left out {counted(len(others), 'line')} with no JSON object, from line {others[0]}."
+    return from_frame(frame)._replace(notes=(Caution(note),))
 
 
 def is_parquet(data: bytes) -> bool:

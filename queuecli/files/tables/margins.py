@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from queuecli.arrays import IntArray
-from queuecli.errors import Caution, InputError, shorten
+from queuecli.errors import Caution, InputError
 from queuecli.files.tables.grid import BLANKS, PADDING, Grid
 from queuecli.files.tables.headers import is_unit
 from queuecli.files.tables.patterns import MISSING, is_value
@@ -173,16 +173,18 @@ def _fit_names(grid: Grid, names: list[str], rows: IntArray) -> list[str]:
         one_more = (grid.widths(rows) == len(names) + 1).all()
         if one_more and is_value(grid.row(rows[0])[-1]):
             return ["", *names]  # R writes row numbers with no name above them
-    if grid.delimiter in ", " and len(wide := grid.wider_than(len(names), rows)):
-        spilled = pl.concat(grid.column(len(names), wide)).str.contains("^[0-9]").arg_true()
-        if len(spilled):
-            row = wide[spilled[0]]
-            raise InputError(
-                f"row {grid.line(row)} has more values than the header has names "
-                f"({len(names)}): '{shorten(grid.raw(row))}'. Name every column, and put "
-                "quotes around a cell that holds the separator."
-            )
     return names
+
+
+def spilled_rows(grid: Grid, names: list[str], rows: IntArray) -> IntArray:
+    """Those with a number past the last name, as a comma in a cell leaves it."""
+    if (
+        not names
+        or grid.delimiter not in ", "
+        or not len(wide := grid.wider_than(len(names), rows))
+    ):
+        return rows[:0]
+    return np.compress(pl.concat(grid.column(len(names), wide)).str.contains("^[0-9]"), wide)
 
 
 def _check_short_rows(grid: Grid, rows: IntArray) -> None:

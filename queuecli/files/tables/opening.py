@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from queuecli.errors import InputError, unknown
+from queuecli.errors import InputError, shorten, unknown
 from queuecli.files.tables import formats
 from queuecli.files.tables.delimiters import split_cells
 from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.headers import names_a_time, simplified
-from queuecli.files.tables.margins import find_records
+from queuecli.files.tables.margins import find_records, spilled_rows
 from queuecli.files.tables.sheets import choose_sheets
 from queuecli.files.tables.table import Table, Wording
 from queuecli.files.tables.workbook import is_workbook, read_sheets
@@ -49,11 +49,13 @@ def read_table(
     encoding: str | None = None,
     separator: str | None = None,
     join_sheets: bool = False,
+    most_spilled: float = 0.0,
 ) -> Table:
     """The table in a file, or in a pandas or Polars frame.
 
     The header is the row with the most names that are `wanted` or `is_known`. With
     `join_sheets`, sheets with one header become one table, with a last column 'sheet'.
+    `most_spilled` is the share of rows that may have too many values; the table then lists them.
     """
     if decimal not in (None, "point", "comma"):
         raise unknown("decimal mark", decimal, ("point", "comma"))
@@ -63,8 +65,15 @@ def read_table(
         return simplified(cell) in asked or is_known(cell)
 
     def build(grid: Grid, notes: list[str], names: list[str] | None = None) -> Table:
-        names, rows = find_records(grid, expected, notes, names)
-        return Table(grid, names, rows, rows, decimal, wording, notes)
+        found, rows = find_records(grid, expected, notes, names)
+        spilled = spilled_rows(grid, found if names is None else [], rows)
+        if len(spilled) > most_spilled * len(rows):
+            raise InputError(
+                f"row {grid.line(spilled[0])} has more values than the header has names "
+                f"({len(found)}): '{shorten(grid.raw(spilled[0]))}'. Name every column, and put "
+                "quotes around a cell that holds the separator."
+            )
+        return Table(grid, found, rows, rows, decimal, wording, notes, tuple(spilled.tolist()))
 
     data = unpacked(read_bytes(os.fspath(source), LOG_BYTES), LOG_BYTES) if is_path(source) else b""
     if is_workbook(data):

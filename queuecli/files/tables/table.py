@@ -1,6 +1,6 @@
 """A file as named columns of text, each of which can point at the row of a bad value."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -37,6 +37,7 @@ class Table:
     decimal: str | None
     wording: Wording
     notes: list[str]
+    spilled: tuple[int, ...] = ()  # rows with more values than there are names
     may_be_one_column: bool = False  # with decimal commas
 
     def only(self, kept: BoolArray) -> "Table":
@@ -64,9 +65,12 @@ class Table:
     def column(self, wanted: str) -> "Column":
         """The column with this name or, failing that, at this position from 1."""
         columns = self.columns()
-        named = [column for column in columns if column.name == wanted.strip() != ""] or [
-            column for column in columns if simplified(column.name) == simplified(wanted) != ""
-        ]
+        spellings: tuple[Callable[[str], str], ...] = (str.strip, simplified)
+        choices = (
+            [c for c in columns if spell(c.name) == spell(wanted) != ""] for spell in spellings
+        )
+        without_unit = [c for c in columns if c.name.partition("(")[0].strip() == wanted != ""]
+        named = next(filter(None, choices), without_unit)
         if len(named) > 1:
             raise InputError(
                 f"{len(named)} columns are named '{shorten(wanted)}'. Give a position: "

@@ -1,0 +1,114 @@
+"""Roles that names gave, corrected where the numbers under them tell otherwise."""
+
+from collections.abc import Collection
+from contextlib import suppress
+
+import numpy as np
+
+from queuecli.arrays import FloatArray
+from queuecli.errors import Caution, InputError
+from queuecli.files.tables.table import Column
+from queuecli.files.tables.values import PLAIN, Values, read_leniently
+from queuecli.logs.names import VAGUE, role_of
+
+_TIMED = {"arrival", "start", "end", "service", "wait", "stay", "lost wait"}
+_TOP_ROWS = 1000  # neighbours, so that their services can be seen to overlap
+_MOSTLY = 0.9
+_BEYOND_CHANCE = 10  # rows that would break a rule if it did not hold
+
+
+def top_values(column: Column) -> Values | None:
+    """Those of the first rows; None if they cannot be read."""
+    with suppress(InputError):
+        return read_leniently(Column(column.table, column.index, column.rows[:_TOP_ROWS]))
+    return None
+
+
+def cross_check(roles: dict[str, Column], named: Collection[str], notes: list[str]) -> None:
+    """Change `roles`, apart from those that options `named`."""
+    if roles.keys().isdisjoint({"wait", "stay", "lost wait", "service"}):
+        return
+    top = {role: found for role in roles.keys() & _TIMED if (found := top_values(roles[role]))}
+    corrections = (
+        ("service", "start", _service_is_start, "the starts of service, being times of day"),
+        ("service", "stay", _service_is_stay, "the waits and services together"),
+        ("start", "arrival", _start_is_arrival, "the arrivals, as the services then fit together"),
+    )
+    for old, new, holds, meaning in corrections:
+        is_free = old not in named and new not in roles and "gap" not in roles
+        if is_free and holds(top):
+            column = roles[new] = roles.pop(old)
+            top[new] = top.pop(old)
+            advice = f"If that is wrong, give --{old}-column {column.index + 1}."
+            notes.append(Caution(f"Took {column} for {meaning}. {advice}"))
+    if not _stay_tells_more(roles, top):
+        roles.pop("stay", None)
+    if not _written_alike(top.get("wait"), top.get("lost wait")):
+        roles.pop("lost wait", None)
+
+
+def _seconds(values: Values) -> FloatArray:
+    """Numbers with no unit stay as they are."""
+    return values.since() * (values.unit or 1)
+
+
+def _written_alike(some: Values | None, others: Values | None) -> bool:
+    return bool(some and others and (some.kind, some.unit) == (others.kind, others.unit))
+
+
+def _service_is_start(top: dict[str, Values]) -> bool:
+    """A "service time" of 9:05:00 may be when it began."""
+    if not top.keys() >= {"arrival", "service", "end"}:
+        return False
+    if top["service"].kind == PLAIN or not _written_alike(top["arrival"], top["service"]):
+        return False
+    arrival, time, end = (top[role].since() for role in ("arrival", "service", "end"))
+    fits = (arrival <= time) & (time <= end) & (time > end - arrival)
+    return bool(np.count_nonzero(fits) > _MOSTLY * np.count_nonzero(time > 0))
+
+
+def _service_is_stay(top: dict[str, Values]) -> bool:
+    """The "duration" of a call may run from its arrival."""
+    if "start" in top or not _written_alike(top.get("service"), top.get("wait")):
+        return False
+    suggested = role_of(top["service"].column.name)
+    is_vague = suggested is not None and suggested[1] >= VAGUE
+    return is_vague and _includes(top["service"].since(), top["wait"].since())
+
+
+def _includes(totals: FloatArray, parts: FloatArray) -> bool:
+    """Whether no part is over its own total, though many are over that of another row."""
+    over_others = int(np.count_nonzero(parts > np.roll(totals, len(totals) // 2)))
+    return not (parts > totals + 1e-6).any() and over_others >= _BEYOND_CHANCE
+
+
+def _start_is_arrival(top: dict[str, Values]) -> bool:
+    """A call starts when it arrives. Shifted by their waits, services pile up beyond the staff."""
+    if not top.keys() >= {"start", "wait"}:
+        return False
+    times, waits = _seconds(top["start"]), _seconds(top["wait"])
+    if "end" in top:
+        return _includes(_seconds(top["end"]) - times, waits)
+    if "service" not in top:
+        return False
+    services = _seconds(top["service"])
+    return _most_at_once(times + waits, services) < _most_at_once(times, services)
+
+
+def _most_at_once(starts: FloatArray, services: FloatArray) -> int:
+    served = (services > 0) & ~np.isnan(starts)
+    starts, ends = np.sort(starts[served]), np.sort((starts + services)[served])
+    ended = np.searchsorted(ends, starts + 1e-6, side="right")
+    return int((np.arange(1, len(starts) + 1) - ended).max(initial=0))
+
+
+def _stay_tells_more(roles: dict[str, Column], top: dict[str, Values]) -> bool:
+    """Whether the whole stay is needed, and fit, to give the wait or the service."""
+    parts = roles.keys() & {"wait", "service", "start", "end", "exit"}
+    if parts not in ({"wait"}, {"service"}):
+        return False
+    (role,) = parts
+    if not _written_alike(top.get("stay"), top.get(role)):
+        return False
+    stays, lengths = top["stay"].since(), top[role].since()
+    return bool((stays >= lengths - 1e-6)[~np.isnan(lengths)].all())

@@ -1,0 +1,263 @@
+"""A simulated day with known waits, as call centres, schedulers and web servers export it."""
+
+import json
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from openpyxl import Workbook
+
+from queuecli.errors import Caution, InputError
+from queuecli.files.tables.columns import read_durations
+from queuecli.logs.findings import doubts
+from queuecli.logs.reading import read_log
+from queuecli.logs.servers import servers_shown
+
+ISO = "%Y-%m-%d %H:%M:%S"
+
+
+class Call(NamedTuple):
+    arrival: float
+    wait: float
+    talk: float  # 0 for one who hung up
+
+
+def simulated(opening=8 * 3600, patience=120.0, scale=1.0, digits=0):
+    """150 callers, two agents, first come first served."""
+    random, free, calls, now = np.random.default_rng(2), [0, 0], [], opening
+
+    def draw(mean):
+        return round(random.exponential(mean * scale), digits or None) + 10**-digits
+
+    for _ in range(150):
+        now, talk, limit = now + draw(50), draw(90), draw(patience)
+        wait = max(min(free) - now, 0)
+        if wait <= limit:
+            free[free.index(min(free))] = now + wait + talk
+        calls.append(Call(now, wait, talk) if wait <= limit else Call(now, limit, 0))
+    return calls
+
+
+CALLS, PATIENT = simulated(), simulated(patience=1e9)
+
+
+def stamp(seconds, layout=ISO):
+    moment = datetime(2026, 3, 16) + timedelta(seconds=seconds)
+    # Not every system's strftime takes letters beyond ASCII.
+    return moment.strftime(layout.replace("ä", "{}")).format("ä")
+
+
+def lines(header, row, calls, layout=ISO):
+    """In `row`, A, S and E are the times as stamps, and a, s and e as numbers."""
+    yield header
+    for number, (a, w, d) in enumerate(calls, 1):
+        numbers = {"a": a, "s": a + w if d else 0, "e": a + w + d}
+        stamps = {key.upper(): stamp(time, layout) if time else "" for key, time in numbers.items()}
+        others = {"n": number, "w": w, "d": d, "stay": w + d, "answered": w if d else ""}
+        others |= {"lost": "" if d else w, "how": "Answered" if d else "No answer"}
+        yield row.format(**numbers, **stamps, **others, gone=float(not d), min=d / 60)
+
+
+def assert_is(log, calls, tolerance=1e-9):
+    served = [call for call in calls if call.talk]
+    assert len(log.everyone.times) == len(calls)
+    assert log.starts - log.arrivals == pytest.approx([c.wait for c in served], abs=tolerance)
+    assert log.services == pytest.approx([c.talk for c in served], abs=tolerance)
+    assert servers_shown(log).count == 2
+
+
+WITH_HANG_UPS = {
+    "calldate,duration,billsec,disposition": "{A},{stay},{d},{how}",
+    "Call Start,Queue Time,Talk Time,Result": "{A},{w},{d},{how}",
+    "Start Time,End Time,Wait Time,Status": "{A},{E},{w},{how}",
+    "Call Time,Ring Duration,Talk Duration,Status": "{A},{w},{d},{how}",
+    "Time,Time to Answer (s),Time to Abandon (s),Handle Time (s)": "{A},{answered},{lost},{d}",
+    "Uhrzeit,Wartezeit,Gesprächsdauer": "{A},{w},{d}",
+    "arrival,wait,duration,status": "{A},{w},{stay},{how}",
+    "arrival,wait,service,abandoned": "{A},{w},{d},{gone}",
+    "queued_at,answered_at,hangup_at": "{a},{s},{e}",
+    "name,start_time,end_time,activity_time,resource": "c{n},{a},{e},{d},desk",
+}
+WITHOUT = {
+    "arrival,wait,time in system": "{a},{w},{stay}",
+    "arrival,service,total time": "{a},{d},{stay}",
+    "arrival,delay,service": "{a},{w},{d}",
+    "arrival,wait,duration,end": "{A},{w},{stay},{E}",
+    "arrival,called,service_seconds": "{A},{S},{d}",
+    "Arrival time,Service time,Departure time": "{A},{S},{E}",
+    "Arrival,Service time,Departure": "{A},{min},{E}",
+    "arrival,triage,seen,departure": "{A},{A},{S},{E}",
+    "Nro,Tulo,Kirjattu,Alku,Loppu": "{n},{A},2026-03-16 09:00:00,{S},{E}",
+    "JobID|Submit|Start|Elapsed": "{n}|{A}|{S}|{d}\n{n}.batch|{S}|{S}|{d}",
+    "JobID|Submit|Planned|Elapsed|State|": "{n}|{A}|{w}|{d}|COMPLETED|",
+}
+
+
+@pytest.mark.parametrize("header", WITH_HANG_UPS)
+def test_exports_of_calls_with_hang_ups(read, header):
+    log = read(*lines(header, WITH_HANG_UPS[header], CALLS))
+    assert_is(log, CALLS)
+    assert log.everyone.time_in_queue.tolist() == [call.wait for call in CALLS]
+
+
+@pytest.mark.parametrize("header", WITHOUT)
+def test_exports_in_which_all_are_served(read, header):
+    assert_is(read(*lines(header, WITHOUT[header], PATIENT)), PATIENT)
+
+
+def test_a_start_and_a_duration_that_are_what_they_say_stay_so(read):
+    assert_is(read(*lines("Start Time,Wait Time,duration", "{S},{w},{d}", PATIENT)), PATIENT)
+
+
+def test_a_named_column_keeps_its_role(read):
+    log = read(*lines("arrival,wait,duration", "{A},{w},{stay}", PATIENT), service_column="3")
+    assert log.services.tolist() == [call.wait + call.talk for call in PATIENT]
+
+
+def test_a_time_that_keeps_rising_is_no_service(read):
+    assert read(*lines("arrival,elapsed", "{A},{a}", PATIENT)).services is None
+
+
+def test_plain_times_under_unknown_names_in_any_order_of_rows(read):
+    header, *rows = lines("Przybycie;Początek;Koniec", "{a};{s};{e}", PATIENT)
+    assert_is(read(header, *rows[::2], *rows[1::2]), PATIENT)
+
+
+def test_days_under_a_name_in_another_language(read):
+    days = [lines("", day + ";{A};{S};{E}", PATIENT, "%H:%M:%S") for day in ("Senin", "Selasa")]
+    log = read("Hari;Datang;Mulai;Selesai", *days[0], *days[1])
+    assert_is(log, PATIENT * 2)
+    assert log.group_starts.tolist() == [0, 150]
+
+
+def test_who_never_queued_did_not_arrive_at_midnight(read):
+    calls = simulated(opening=23 * 3600)
+    rows = []
+    for a, w, d in calls:
+        times = (a, a + w) if w else (0, 0), (a + w, a + w + d) if d else (0, 0)
+        rows.append(",".join(stamp(time, "%H:%M:%S") for pair in times for time in pair))
+    assert_is(read("q_start,q_exit,ser_start,ser_exit", *rows), calls)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "%Y-%m-%d %I:%M:%S %p",
+        "%y/%m/%d %H:%M:%S",
+        "%Y%m%d-%H:%M:%S",
+        "%y%m%d %H%M%S",
+        "%Y-%m-%d %H%M%S",
+        "%Y-%m-%d_%H-%M-%S",
+        "%H:%M:%S %d/%m/%Y",
+        "%d. März %Y %H:%M:%S",
+        "%d de marzo de %Y %H:%M:%S",
+        "%Y-%m-%d %H:%M:%S +0000 UTC",
+        "%a %b %d %Y %H:%M:%S GMT+0100 (Central European Standard Time)",
+    ],
+)
+def test_stamps_that_pass_midnight(read, layout):
+    calls = simulated(opening=23 * 3600, patience=1e9)
+    log = read(*lines("arrival;start;end", "{A};{S};{E}", calls, layout))
+    assert_is(log, calls)
+    assert log.everyone.time_of_day.tolist() == [call.arrival % 86_400 for call in calls]
+
+
+def test_a_point_between_hours_and_minutes_after_a_date(read):
+    assert read("arrival", "30-03-2023 0.10", "30-03-2023 0.15").gaps.tolist() == [300]
+
+
+def test_a_stamp_with_no_year_is_not_given_its_hour_for_one(read):
+    with pytest.raises(InputError, match=r"row 2, column 'arrival'.*not a number or a time"):
+        read("arrival,desk", *(f"Mar 16 09:10:1{n},A" for n in range(5)))
+
+
+@pytest.mark.parametrize("cell", ["2-03:04:05", "2.03:04:05", "2d 3h 4m 5s", "P2DT3H4M5S"])
+def test_lengths_of_days(save, cell):
+    assert read_durations(save("Elapsed", "00:00:30", cell)).times.tolist() == [30, 183_845]
+
+
+@pytest.mark.parametrize(("digits", "tick"), [(".2f", 0.015), (".7g", 2e-5), (".5g", 2e-3)])
+def test_simmers_records_with_rounded_times(read, digits, tick):
+    calls = simulated(opening=0, scale=0.01, digits=9)
+    row = ",".join(f"{{{name}:{digits}}}" for name in "aed")
+    header, *rows = lines("start_time,end_time,activity_time,finished", row, calls)
+    log = read(header, *(f"{r},{call.talk > 0}" for r, call in zip(rows, calls, strict=True)))
+    assert_is(log, calls, 2 * tick)
+    no_wait = np.array([call.wait == 0 for call in calls if call.talk])
+    assert (log.starts == log.arrivals)[no_wait].all()
+
+
+def test_waits_and_services_rounded_apart_add_no_server(read):
+    rows = (f"{stamp(a)},{w / 60:.2f},{d / 60:.2f}" for a, w, d in PATIENT)
+    assert_is(read("arrival,wait (min),service (min)", *rows), PATIENT, 0.3)
+
+
+@pytest.mark.parametrize(
+    ("name", "comments", "rest"),
+    [
+        ("log.txt", 2, "4 -1 -1 4 60 -1 1 3 1 -1 1 -1 -1 -1 0"),
+        ("log.txt", 0, "4 -1 -1 4 60 -1 1 3 1 -1 1 -1 -1 -1 0.5 gpu"),
+        ("log.txt", 9000, "4 2.5 1.2e+03 4 60 -1 1 3 1 -1 1 -1 -1 -1"),
+        ("log.swf", 2, "4 -1 -1 4 60 -1 1"),
+    ],
+)
+def test_workloads_with_more_fields_or_fewer(save, name, comments, rest):
+    rows = lines("; Note: a header\n" * comments, "{n} {a} {w} {d} " + rest, PATIENT)
+    assert_is(read_log(save(*rows, name=name)), PATIENT)
+
+
+COMBINED = '::1 - - [{A} +0000] "GET / HTTP/1.1" 200 5 "-" "X (a; b)"'
+APACHE = "%d/%b/%Y:%H:%M:%S"
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "layout"),
+    [
+        ("", COMBINED + " {d}.000", APACHE),
+        ("", COMBINED + ' "-" {d}.000 0.001 .', APACHE),
+        ("#Software: Microsoft IIS\n#Fields: date time time-taken c-ip", "{A} {d}000 ::1", ISO),
+        ("#Fields: date time c-ip time-taken", "{A}\t::1\t{d}.000", "%Y-%m-%d\t%H:%M:%S"),
+        ("", '{{"time_local": "{A}", "request_time": "{d}.000", "user": {n}}}', APACHE),
+        ("timestamp,latency_ms", "{A},{d}000", ISO),
+    ],
+)
+def test_the_time_that_a_request_took(read, header, row, layout):
+    log = read(*lines(header, row, PATIENT, layout))
+    assert log.services.tolist() == [call.talk for call in PATIENT]
+    assert any(isinstance(note, Caution) and "include a wait" in note for note in log.notes)
+
+
+def test_json_lines_of_mixed_types_with_the_last_cut_short(read):
+    records = [{"arrival": a, "wait": w, "service": d, "desk": w or False} for a, w, d in PATIENT]
+    log = read(*map(json.dumps, records), '{"arrival": 9')
+    assert_is(log, PATIENT)
+    assert "line 151" in log.notes[1]
+
+
+def test_a_stray_comma_costs_only_its_row(read):
+    rows = list(lines("name,arrival,service", "Al,{a},{d}", PATIENT))
+    log = read(*rows, "Li,7,1,2")
+    assert (log.left_out, log.services.tolist()) == (1, [call.talk for call in PATIENT])
+    with pytest.raises(InputError, match=r"row 152.*more values"):
+        read(*rows, "Li,7,1,2", strict=True)
+
+
+def test_a_wait_of_a_mistyped_year_is_pointed_out(read):
+    rows = list(lines("arrival,start,end", "{A},{S},{E}", PATIENT))
+    assert not any("mistyped" in doubt for doubt in doubts(read(*rows), 2))
+    rows[50] = rows[50].replace("2026", "2025", 1)
+    assert "One wait, of 3.1536" in doubts(read(*rows), 2)[0]
+
+
+def test_sheets_whose_columns_stand_in_another_order(tmp_path):
+    book = Workbook()
+    for header, step in (
+        (["Arrival", "Wait", "Service"], 1),
+        (["Arrival time", "wait", "Service"], -1),
+    ):
+        sheet = book.create_sheet()
+        for row in (header, *PATIENT):
+            sheet.append(list(row)[::step])
+    book.save(tmp_path / "log.xlsx")
+    assert_is(read_log(tmp_path / "log.xlsx"), PATIENT * 2)
