@@ -1,5 +1,6 @@
 """The machinery that laws with a density share: scaling, quadrature and transforms."""
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -44,8 +45,8 @@ class Continuous(Law):
         return replace(self, scale=self.scale * factor)
 
     def moment(self, order: int) -> float:
-        with np.errstate(over="ignore"):
-            return float(self._moment(order) * np.float64(self.scale) ** order)
+        # A product of floats overflows quietly to infinity, where a power would raise.
+        return float(self._moment(order)) * math.prod([float(self.scale)] * order)
 
     def tail(self, x: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -49,12 +50,12 @@ class Gamma(Continuous):
 
     @property
     def order(self) -> int:
-        return int(self.shape) if self.shape == int(self.shape) else 0
+        return 0 if self.shape % 1 else int(self.shape)
 
-    @property
+    @cached_property
     def phases(self) -> Phases:
-        generator = (np.eye(self.order, k=1) - np.eye(self.order)) / self.scale
-        return Phases(np.eye(1, self.order)[0], generator)
+        stays = np.eye(self.order)
+        return Phases(stays[0], (np.eye(self.order, k=1) - stays) / self.scale)
 
     def _log_transform(self, s: NumberArray) -> NumberArray:
         z = np.asarray(s) * self.scale
@@ -82,7 +83,8 @@ class Weibull(Continuous):
         return np.asarray(np.exp(-(z**self.shape)))
 
     def _moment(self, order: int) -> float:
-        return float(np.exp(math.lgamma(1 + order / self.shape)))
+        with np.errstate(over="ignore"):
+            return float(np.exp(math.lgamma(1 + order / self.shape)))
 
     def _sample(self, random: np.random.Generator, count: int) -> FloatArray:
         return random.weibull(self.shape, count)
@@ -113,7 +115,8 @@ class Lognormal(Continuous):
         return np.asarray(ndtr(-np.log(z) / self.sigma))
 
     def _moment(self, order: int) -> float:
-        return float(np.exp((order * self.sigma) ** 2 / 2))
+        with np.errstate(over="ignore"):
+            return float(np.exp((order * self.sigma) ** 2 / 2))
 
     def _sample(self, random: np.random.Generator, count: int) -> FloatArray:
         return np.exp(self.sigma * random.standard_normal(count))

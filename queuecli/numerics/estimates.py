@@ -1,5 +1,6 @@
 """Computed numbers together with estimates of their absolute errors."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ class Estimate(NamedTuple):
     @classmethod
     def within(cls, value: float, relative: float = ROUNDING) -> "Estimate":
         """A value with a known relative error. An infinite one is exact."""
-        return cls(float(value), float(abs(value) * relative) if np.isfinite(value) else 0.0)
+        return cls(float(value), float(abs(value) * relative) if math.isfinite(value) else 0.0)
 
     def plus(self, exact: float) -> "Estimate":
         total = Estimate.within(self.value + exact)

@@ -1,5 +1,7 @@
 """Functions of generator matrices."""
 
+import cmath
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -20,6 +22,8 @@ def reachable(rates: FloatArray) -> BoolArray:
 
 
 def block_diagonal(blocks: Sequence[FloatArray]) -> FloatArray:
+    if len(blocks) == 1:
+        return blocks[0]
     result = np.zeros(np.sum([block.shape for block in blocks], axis=0))
     row = column = 0
     for block in blocks:
@@ -42,21 +46,57 @@ class MatrixExponential:
 
     def __init__(self, row: FloatArray, generator: FloatArray, column: FloatArray) -> None:
         self.row, self.generator, self.column = row, generator, column
-        self.fastest = float(-generator.diagonal().min())
 
     @cached_property
-    def _modes(self) -> tuple[NumberArray, NumberArray] | None:
+    def fastest(self) -> float:
+        """The highest rate at which a phase is left."""
+        return -float(min(self.generator.diagonal().tolist()))
+
+    @cached_property
+    def _modes(self) -> list[tuple[complex, complex]] | None:
+        """The rate and weight of each exponential in the sum, unless the weights would cancel."""
         rates, vectors = np.linalg.eig(self.generator)
-        if np.linalg.cond(vectors) > WELL_CONDITIONED:
+        try:
+            inverse = np.linalg.inv(vectors)
+        except np.linalg.LinAlgError:
             return None
-        return rates, (self.row @ vectors) * np.linalg.solve(vectors, self.column)
+        # The vectors have length 1, so this is about their condition number.
+        if not np.vdot(inverse, inverse).real <= WELL_CONDITIONED**2 / 2:
+            return None
+        weights = (self.row @ vectors) * (inverse @ self.column)
+        return list(zip(rates.tolist(), weights.tolist(), strict=True))
+
+    def falls_to(self, height: float) -> tuple[float, float] | None:
+        """The x > 0 at which the function has this height, and how steeply it falls there.
+
+        By Newton's method on the logarithm, from where the slowest exponential alone would be.
+        None if that does not settle at once.
+        """
+        if self._modes is None:
+            return None
+        rate, weight = max(self._modes, key=lambda mode: mode[0].real)
+        if not (weight.real > height and rate.real < 0):
+            return None
+        x = math.log(height / weight.real) / rate.real
+        for _ in range(12):
+            terms = [(rate, weight * cmath.exp(rate * x)) for rate, weight in self._modes]
+            value = sum(term for _, term in terms).real
+            fall = -sum(rate * term for rate, term in terms).real
+            if not (value > 0 and fall > 0):
+                return None
+            step = math.log(value / height) * value / fall
+            x += step
+            if x <= 0:
+                return None
+            if abs(step) < 1e-10 * x:
+                return x, fall
+        return None
 
     def __call__(self, x: FloatArray) -> FloatArray:
         if self._modes is None:
             parts = np.array_split(x, 1 + x.size * self.row.size // 2**22)
             return np.concatenate([self._by_uniformisation(part) for part in parts])
-        rates, weights = self._modes
-        total = sum(weight * np.exp(rate * x) for rate, weight in zip(rates, weights, strict=True))
+        total = sum(weight * np.exp(rate * x) for rate, weight in self._modes)
         return np.asarray(np.maximum(np.real(total), 0.0))
 
     def _by_uniformisation(self, x: FloatArray) -> FloatArray:
@@ -111,27 +151,3 @@ def rows_times_functions(
     if growth.max() > 1e8:
         raise ConvergenceError("a matrix is too close to defective for its function to be trusted.")
     return (result if np.iscomplexobj(matrices) else result.real), 8 * EPSILON * float(growth.max())
-
-
-def minimal_riccati(a: FloatArray, b: FloatArray, c: FloatArray, d: FloatArray) -> FloatArray:
-    """The smallest non-negative X with X C X - X D - A X + B = 0, by structured doubling.
-
-    Each pass doubles the length of the paths that are accounted for, so the convergence is
-    quadratic. Near load 1 a second solution comes close, and the error grows like 1 / (1 - load).
-    """
-    shift = max(a.diagonal().max(), d.diagonal().max())
-    rows, columns = np.eye(len(a)), np.eye(len(d))
-    a_inverse, d_inverse = np.linalg.inv(a + shift * rows), np.linalg.inv(d + shift * columns)
-    w = 2 * shift * np.linalg.inv(a + shift * rows - b @ d_inverse @ c)
-    v = 2 * shift * np.linalg.inv(d + shift * columns - c @ a_inverse @ b)
-    e, f, g, solution = columns - v, rows - w, d_inverse @ c @ w, w @ b @ d_inverse
-    for _ in range(80):
-        e_scaled = e @ np.linalg.inv(columns - g @ solution)
-        f_scaled = f @ np.linalg.inv(rows - solution @ g)
-        change = f_scaled @ solution @ e
-        e, f, g, solution = e_scaled @ e, f_scaled @ f, g + e_scaled @ g @ f, solution + change
-        # Entry by entry: the large ones settle long before those that take many phases to reach.
-        vanished = np.abs(e).max() * np.abs(f).max() < EPSILON
-        if vanished and np.all(np.abs(change) <= 4 * EPSILON * np.abs(solution) + 1e-300):
-            return np.asarray(solution)
-    raise ConvergenceError("the doubling iteration for the phase-type queue did not settle.")

@@ -1,6 +1,5 @@
 """Computed laws given by a formula, by phases or by a transform."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -155,12 +154,14 @@ class PhaseDistribution(Formula):
     def __init__(
         self, alpha: FloatArray, generator: FloatArray, error: float, floor: float = 0.0
     ) -> None:
-        super().__init__(self._tail, Moments.from_pair(self._moments), laplace=self._transform)
+        moments = Moments(lambda: self._moments[0], lambda: self._moments[1])
+        super().__init__(self._tail, moments, laplace=self._transform)
         self.phases, self.error, self._floor = Phases(alpha, generator), error, floor
         self._exponential = MatrixExponential(alpha, generator, np.ones(alpha.size))
 
+    @cached_property
     def _moments(self) -> tuple[Estimate, Estimate]:
-        mean, square = self.phases.moment(1), self.phases.moment(2)
+        mean, square = self.phases.moments(2)
         variance = Estimate(square - mean**2, 4 * self.error * square)
         return Estimate.within(mean, self.error), variance
 
@@ -168,15 +169,17 @@ class PhaseDistribution(Formula):
         return Estimate.within(self.phases.alpha.sum(), self.error)
 
     def _search(self, level: float, guess: float) -> Estimate:
-        """An exponential tail needs no search, which spares the commonest queues SciPy's import."""
-        if self.phases.alpha.size > 1 or self._floor:
-            return super()._search(level, guess)
-        positive, rate = float(self.phases.alpha[0]), -float(self.phases.generator[0, 0])
-        decays = math.log(max(positive, 1e-300) / (1 - level))
-        doubt = self.error + ROUNDING / (1 - level)
-        if decays <= -doubt:
+        """A sum of exponentials seldom needs the general search, nor so SciPy's import."""
+        height = 1 - level
+        positive = self.positive()
+        if positive.value + positive.error + self._floor + ROUNDING <= height:
             return Estimate(0.0, 0.0)
-        return Estimate(max(decays, 0.0) / rate, (doubt + abs(decays) * 2 * self.error) / rate)
+        found = self._exponential.falls_to(height)
+        if found is None:
+            return super()._search(level, guess)
+        x, fall = found
+        doubt = height * self._relative_error(x, height) + self._floor + ROUNDING
+        return Estimate(x, float(2 * doubt / fall))
 
     def _transform(self, s: FloatArray) -> Estimates:
         positive = self.phases.alpha.sum()
@@ -185,10 +188,12 @@ class PhaseDistribution(Formula):
 
     def _tail(self, x: FloatArray) -> Estimates:
         values = np.minimum(self._exponential(x), 1.0)
+        return Estimates(values, values * self._relative_error(x, values) + self._floor)
+
+    def _relative_error(self, x: FloatArray | float, tail: FloatArray | float) -> FloatArray:
         jumps = np.minimum(self._exponential.fastest * x, 1e12)
         rounding = ROUNDING * np.where(x > 0, jumps + 50, 0.0)
-        relative = self.error * (1 - np.log(values + 1e-300)) + rounding
-        return Estimates(values, values * relative + self._floor)
+        return np.asarray(self.error * (1 - np.log(tail + 1e-300)) + rounding)
 
 
 @dataclass

@@ -16,7 +16,8 @@ from queuecli.arrays import EPSILON, FloatArray, IntArray, NumberArray
 from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Phases
 from queuecli.models.single_server import Forward
-from queuecli.numerics.matrices import block_diagonal, minimal_riccati, rows_times_functions
+from queuecli.numerics.matrices import block_diagonal, rows_times_functions
+from queuecli.numerics.riccati import minimal_riccati
 from queuecli.numerics.roots import fixed_points, root_between
 from queuecli.solvers.answers import Waits
 from queuecli.solvers.distributions import Deferred, PhaseDistribution
@@ -61,15 +62,15 @@ def phase_type(queue: Forward) -> Waits:
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
     gaps = mixed_phases([(t.prob, t.arrival) for t in queue.types])
     coupling = block_diagonal(
-        [np.outer(t.arrival.phases.exits, t.service.phases.alpha) for t in queue.types]
+        [t.arrival.phases.exits[:, None] * t.service.phases.alpha for t in queue.types]
     )
-    renewal = np.outer(service.exits, gaps.alpha)
+    renewal = service.exits[:, None] * gaps.alpha
     ascents = minimal_riccati(-gaps.generator, coupling, renewal, -service.generator)
     alpha = np.maximum(gaps.alpha @ ascents, 0.0)
     if queue.load > 0.95:
         alpha /= alpha @ _decay_column(queue, service)
-    rates = -np.r_[gaps.generator.diagonal(), service.generator.diagonal()]
-    stiffness = rates.max() / rates.min() + rates.size
+    rates = [-rate for each in (gaps, service) for rate in each.generator.diagonal().tolist()]
+    stiffness = max(rates) / min(rates) + len(rates)
     error = 8 * EPSILON * (stiffness + 20) / (1 - queue.load)
     waits = from_phases(queue, alpha, error)
 

@@ -44,6 +44,8 @@ def step_complement(queue: Independent, s: NumberArray) -> NumberArray:
 
 
 def mixed_phases(laws: list[tuple[float, Law]]) -> Phases:
+    if len(laws) == 1:
+        return laws[0][1].phases
     alpha = np.concatenate([prob * law.phases.alpha for prob, law in laws])
     return Phases(alpha, block_diagonal([law.phases.generator for _, law in laws]))
 
@@ -92,11 +94,13 @@ def from_transform(
 def from_phases(queue: Forward, alpha: FloatArray, error: float, floor: float = 0.0) -> Waits:
     """The times of a queue with phase-type service, from the phase `alpha` of its first ascent."""
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
-    generator = service.generator + np.outer(service.exits, alpha)
+    generator = service.generator + service.exits[:, None] * alpha
     wait = PhaseDistribution(alpha, generator, error, floor)
     # The service ends as each ascent does, so the wait can follow it in the same phases.
-    sojourn = PhaseDistribution(
-        service.alpha, generator, error * min(10 * alpha.sum(), 1) + 1e-14, floor
+    sojourn = Deferred(
+        lambda: PhaseDistribution(
+            service.alpha, generator, error * min(10 * alpha.sum(), 1) + 1e-14, floor
+        )
     )
 
     def idle_transform(s: NumberArray) -> NumberArray:
