@@ -67,7 +67,8 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'queuecli' has no attribute '{name}'")
     from queuecli import api
 
-    return getattr(api, name)
+    globals()[name] = getattr(api, name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -1,7 +1,6 @@
 """The errors that users see, and the wording they share."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Self
 
 
@@ -57,14 +56,18 @@ class Remark(str):
     """Something that a user should know of a result, and that is no cause for doubt."""
 
 
-@contextmanager
-def located(place: str | None) -> Iterator[None]:
+class located:
     """Give an InputError raised inside a place, unless it has a closer one already."""
-    try:
-        yield
-    except InputError as error:
-        error.place = error.place or place
-        raise
+
+    def __init__(self, place: str | None) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        if isinstance(error, InputError):
+            error.place = error.place or self._place
 
 
 def demand(condition: object, message: str) -> None:

@@ -26,10 +26,12 @@ def _experiment(question: str, keywords: Mapping[str, Any]) -> Experiment:
         else:
             problem = str(unknown("keyword", keyword, given))
         raise InputError(f"{problem} queuecli.run takes every option.")
-    for keyword, value in given.items():
-        if isinstance(value, timedelta):
-            given[keyword] = f"{value.total_seconds()}s"
-    return experiment_from({"question": question, **given}, question)
+    spec = {
+        keyword: f"{value.total_seconds()}s" if isinstance(value, timedelta) else value
+        for keyword, value in given.items()
+        if value is not None
+    }
+    return experiment_from({"question": question, **spec}, question)
 
 
 def table_of(question: str, keywords: Mapping[str, Any]) -> Table:

@@ -4,7 +4,8 @@ import io
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self, get_origin
+from types import GenericAlias
+from typing import TYPE_CHECKING, Any, Self
 
 from queuecli.errors import InputError
 from queuecli.experiments.outcomes import Outcome
@@ -76,10 +77,12 @@ class Answer:
     def of(cls, table: Table, **given: Any) -> Self:
         given["warnings"] = table.warnings
         for each in fields(cls):
-            if get_origin(each.type) is tuple and each.name not in given:
+            if each.name in given:
+                continue
+            if isinstance(each.type, GenericAlias):  # tuple[float, ...]: a whole column
                 given[each.name] = tuple(table.column(each.name))
             elif each.name in table.rows[0] or each.default is MISSING:
-                given.setdefault(each.name, table.rows[0].get(each.name))
+                given[each.name] = table.rows[0].get(each.name)
         answer = cls(**given)
         vars(answer)["_table"] = table  # no field, so that it is neither compared nor printed
         return answer

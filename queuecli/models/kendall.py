@@ -1,7 +1,7 @@
 """Kendall's notation A/S/c/K/N, such as E3/M/1 or M/M/2/22/22."""
 
+import os
 import re
-from pathlib import Path
 
 from queuecli.errors import InputError, shorten
 from queuecli.notation.places import Text, place_of
@@ -29,7 +29,7 @@ def is_kendall(text: object) -> bool:
     return (
         isinstance(text, str)
         and bool(_KENDALL.fullmatch(text.strip()))
-        and not Path(text).is_file()
+        and not os.path.isfile(text)
     )
 
 

@@ -49,6 +49,8 @@ def parse_share(value: object) -> float:
 
 
 def parse_integer(value: object) -> int:
+    if type(value) is int and abs(value) <= limits.LARGEST:
+        return value
     number = parse_exact(str(value).replace("_", ""))
     if number.denominator != 1:
         raise InputError(f"'{shorten(value)}' is not a whole number.")

@@ -16,7 +16,9 @@ def names_in(template: object) -> set[str]:
     if isinstance(template, dict | list):
         parts = template.values() if isinstance(template, dict) else template
         return set().union(*map(names_in, parts))
-    return {a or b for a, b in _NAME.findall(template)} if isinstance(template, str) else set()
+    if isinstance(template, str) and "$" in template:
+        return {braced or bare for braced, bare in _NAME.findall(template)}
+    return set()
 
 
 def filled(template: Any, values: Values) -> Any:

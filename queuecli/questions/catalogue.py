@@ -4,7 +4,9 @@ A question's modules are imported only when it is asked, so that `--help` is ins
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cache
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -37,14 +39,18 @@ BY_PURPOSE = {
 NAMES = tuple(name for group in BY_PURPOSE.values() for name in group)
 
 
+@cache
+def _module(question: str, part: str) -> ModuleType:
+    return import_module(f"queuecli.questions.{question}.{part}")
+
+
 class _Requests(Mapping[str, "type[Request]"]):
     """The request of the question `busy` is the class `BusyRequest` in `busy/request.py`."""
 
     def __getitem__(self, name: str) -> "type[Request]":
         if name not in NAMES:
             raise KeyError(name)
-        module = import_module(f"queuecli.questions.{name}.request")
-        request: type[Request] = getattr(module, f"{name.title()}Request")
+        request: type[Request] = getattr(_module(name, "request"), f"{name.title()}Request")
         return request
 
     def __iter__(self) -> Iterator[str]:
@@ -58,7 +64,7 @@ REQUESTS = _Requests()
 
 
 def question_named(name: str) -> "Question[Any, Any]":
-    question: Question[Any, Any] = import_module(f"queuecli.questions.{name}.answer").QUESTION
+    question: Question[Any, Any] = _module(name, "answer").QUESTION
     return question
 
 

@@ -78,9 +78,13 @@ def _kinks(queue: Independent, laws: list[Law], term: Transform) -> Kinks:
     return Kinks(unit_of(laws), spacing, extent, combs, combs_from)
 
 
-@lru_cache(maxsize=4)
 def lattice_unit(queue: SingleServer) -> float | None:
-    return unit_of(queue.laws) if is_discrete(queue) else None
+    return _unit_of_queue(queue) if is_discrete(queue) else None
+
+
+@lru_cache(maxsize=4)
+def _unit_of_queue(queue: SingleServer) -> float | None:
+    return unit_of(queue.laws)
 
 
 def is_discrete(queue: SingleServer) -> bool:
