@@ -6,6 +6,9 @@ from references import laws, pmf_text, wait_by_roots
 from scipy import integrate, optimize, stats
 
 import queuecli
+from queuecli.laws.text_form import as_law
+from queuecli.models.single_server import Renewal
+from queuecli.solvers.lattices.grid_laws import grid_waits
 
 QUADRATURE = 2e-11  # how far the references that integrate can be trusted
 
@@ -96,6 +99,20 @@ def test_blurred_atoms_on_the_grid(load):
         for m in ("wiener-hopf", "grid")
     )
     assert np.all(np.abs(np.subtract(exact.tail, grid.tail)) <= np.add(exact.error, grid.error))
+
+
+@pytest.mark.parametrize("chance", [1e-6, 1e-5, 1e-4])
+def test_a_percentile_just_short_of_a_kink(chance):
+    """The wait is a sum less a gap, so it is no likelier to lie in a short stretch than a gap is
+    to be that short."""
+    gap = stats.gamma(0.5, scale=20)
+    queue = Renewal.of(as_law("gamma(shape=0.5, scale=20)"), as_law("pmf(values=[1, 3, 4])"))
+    wait = grid_waits(queue).wait
+    at_kink = wait.tail(np.array([4.0])).at(0)
+    assert at_kink.error < chance / 10
+    x, error = wait.quantile(1 - at_kink.value - chance)
+    assert x - error <= 4 - gap.ppf(0.9 * chance)
+    assert error < 0.01
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -10,6 +10,7 @@ from queuecli.laws.base import Law
 from queuecli.models.single_server import Backward, Independent
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimate, Estimates
+from queuecli.solvers import traits
 from queuecli.solvers.answers import Distribution, Waits
 from queuecli.solvers.distributions import (
     Deferred,
@@ -63,6 +64,15 @@ def restored_moments(level: Level, time: Time) -> tuple[float, float]:
     return mean + shift, float(square)
 
 
+def moment_on(level: Level, time: Time, order: int) -> Estimate:
+    """The mean for order 1, and the variance for order 2."""
+    mean, square = restored_moments(level, time)
+    floor = (level.solution.moment_noise(time) * level.step) ** order
+    value, size = (mean, mean) if order == 1 else (square - mean**2, 4 * square)
+    rounding = level.solution.error * (size + floor) if np.isfinite(size) else 0.0
+    return Estimate(value, rounding + 1e-20 * level.queue.mean_service**order)
+
+
 def _has_flat_steps(queue: Independent) -> bool:
     """Whether the wait moves by independent steps, whose density has no jump and no spike."""
     is_flat = all(not law.point_masses and law.edge_power >= 1 for law in queue.laws)
@@ -91,6 +101,18 @@ def _reach_of_long_services(queue: Independent, level: float) -> float:
     return float(x[beyond - 1]) if beyond else 0.0
 
 
+def _width_of_false_jump(level: GridLevel, cells: Tail, x: float) -> float:
+    """The polynomials on the two sides of a kink miss each other, most of all beside a spike.
+
+    A percentile that falls into that gap is the kink itself on every grid, and so looks exact.
+    """
+    sides = x * np.array([1 - 1e-10, 1 + 1e-10])
+    before, after = level.between(cells, sides).values
+    slopes = np.abs(level.between(cells, sides, slope=True).values)
+    jump = abs(before - after) - 4e-10 * x * slopes.max()
+    return float(min(max(jump, 0.0) / max(slopes.min(), 1e-300), level.step))
+
+
 @dataclass
 class GridDistribution(Distribution):
     """One of a queue's times. Each answer is extrapolated over the grids by itself."""
@@ -109,12 +131,7 @@ class GridDistribution(Distribution):
             return Estimate.within(queue.drift if self.time == "idle" else queue.mean_gap)
 
         def functional(level: GridLevel) -> Estimates:
-            mean, square = restored_moments(level, self.time)
-            floor = (level.solution.moment_noise(self.time) * level.step) ** order
-            value, size = (mean, mean) if order == 1 else (square - mean**2, 4 * square)
-            rounding = level.solution.error * (size + floor) if np.isfinite(size) else 0.0
-            cut = 1e-20 * queue.mean_service**order
-            return Estimates(np.array([value]), np.array([rounding + cut]))
+            return Estimates.of([moment_on(level, self.time, order)])
 
         tiny = 1e-10 * queue.mean_service**order
         value, error = self.grid.estimate(functional, lambda v: np.abs(v) + tiny).at(0)
@@ -166,9 +183,6 @@ class GridDistribution(Distribution):
         return Estimates(np.clip(values, 0.0, 1.0), errors)
 
     def quantile(self, level: float) -> Estimate:
-        at_zero = self.positive()
-        if at_zero.value + at_zero.error <= 1 - level:
-            return Estimate(0.0, 0.0)
         queue = self.grid.queue
         reach = _reach_of_long_services(queue, level) if self.time in ("wait", "sojourn") else 0.0
         guess = reach or queue.mean_service  # each level starts from the answer of the one before
@@ -181,13 +195,26 @@ class GridDistribution(Distribution):
                 values, errors = grid_level.between(rest, x)
                 return Estimates(values + mixed_tail(exact, x), errors)
 
-            found = quantile_of(tail, level, guess)
-            guess = found.value or guess
-            return Estimates.of([found])
+            x, error = quantile_of(tail, level, guess)
+            guess = x or guess
+            if x and grid_level.piece and not traits.has_discrete_pair(queue):
+                error += _width_of_false_jump(grid_level, rest, x)
+            return Estimates.of([Estimate(x, error)])
 
         found = self.grid.estimate(functional, lambda x: x + 1e-3 * queue.mean_service, 2 * reach)
         value, error = found.at(0)
-        return snapped(Estimate(max(value, 0.0), error), [(1.0, t.service) for t in queue.types])
+        if value <= 2 * error:
+            return self._near_zero(level, Estimate(max(value, 0.0), error))
+        return snapped(Estimate(value, error), [(1.0, t.service) for t in queue.types])
+
+    def _near_zero(self, level: float, found: Estimate) -> Estimate:
+        """Coarse grids can agree on 0 and be wrong, so P(X > 0) decides."""
+        positive = self.positive()
+        beyond = positive.value + positive.error - (1 - level)
+        if beyond <= 0:
+            return Estimate(0.0, 0.0)
+        # The tail takes about a mean gap, at most, to fall from its value at 0.
+        return Estimate(found.value, found.error + 4 * beyond * self.grid.queue.mean_gap)
 
     @cached_property
     def _at_zero(self) -> Estimate:
