@@ -54,11 +54,11 @@ class TailSequence:
         while self._head.size < count and self._spread > 1e-11 + 1e-15 * self._memory:
             if self._head.size >= max(self.LONGEST, 2 * self._memory):
                 return
-            wanted = min(max(count, 2 * self._head.size), 4 * max(self._head.size, self._memory))
-            self._head = self._compute(max(wanted, self._memory))
-            window = self._head[-self._memory :]
+            wanted = max(count + count // 8, 2 * self._head.size, 64)
+            self._head = self._compute(min(wanted, 4 * max(self._head.size, self._memory)))
             if self._head.size < 2 * self._memory:
                 continue
+            window = self._head[-self._memory :]
             if abs(window[-1]) < 1e-280:
                 self._spread = 0.0
             else:
@@ -112,16 +112,22 @@ class Ladders:
             self._falling = series.running_sum(series.reciprocal(self.descent.tail, terms))
         return self._spread_out(self._falling, count)
 
+    @cached_property
+    def _tilted_ascent_tail(self) -> FloatArray:
+        """Tilted by exp(decay * i), the first ascent is certain, and has this tail."""
+        walk = self.walk
+        depths = self.falling(walk.h * walk.period)[:: walk.period]
+        heights = series.correlate(walk.probs[walk.g + 1 :], depths, walk.decay)
+        law = series.tilted(np.append(0.0, heights), walk.decay)[0]
+        return series.tail_sums(law / law.sum())
+
     def rising(self, count: int) -> FloatArray:
         """The first terms of 1 / (1 - A), computed tilted so that far terms keep their digits."""
         walk, terms = self.walk, math.ceil(count / self.walk.period)
         if walk.decay == 0:
             return series.padded(np.ones(1), count)
         if self._rising.size < terms:
-            depths = self.falling(walk.h * walk.period)[:: walk.period]
-            heights = series.correlate(walk.probs[walk.g + 1 :], depths, walk.decay)
-            law = series.tilted(np.r_[0.0, heights], walk.decay)[0]
-            visits = series.running_sum(series.reciprocal(series.tail_sums(law / law.sum()), terms))
+            visits = series.running_sum(series.reciprocal(self._tilted_ascent_tail, terms))
             self._rising = visits * np.exp(-walk.decay * np.arange(terms))
         return self._spread_out(self._rising, count)
 

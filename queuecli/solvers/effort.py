@@ -16,10 +16,11 @@ Answer = TypeVar("Answer")
 class Effort(NamedTuple):
     grid: float  # for the finest of the grids
     lattice: float  # for an exact answer on a lattice finer than any of the laws' own
+    enough: float = 0.0  # a relative error at which a grid may stop, however cheap it is
 
 
 USUAL = Effort(grid=2**20, lattice=2**22)
-SEARCHING = Effort(grid=2**14, lattice=2**18)  # for each of the many loads that a search tries
+SEARCHING = Effort(grid=2**14, lattice=2**18, enough=3e-6)  # for each load that a search tries
 
 _allowed = ContextVar("effort", default=USUAL)
 

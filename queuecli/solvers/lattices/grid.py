@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from copy import copy
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -106,6 +106,7 @@ class Grid:
     def __init__(self, queue: Independent, also: Sequence[Law] = ()) -> None:
         self.queue = queue
         self._budget = effort.allowed().grid / math.sqrt(len(queue.types))
+        self._enough = effort.allowed().enough
         self._most_points = MOST_POINTS / math.sqrt(len(queue.types))
         self._gaps = [t.arrival for t in queue.types]
         self._services = [*(t.service for t in queue.types), *also]
@@ -189,6 +190,7 @@ class Grid:
         another, so that ties on the grid leave an error of first order. `cost` is its work at
         one level, in factorisations.
         """
+        functional = cache(functional)  # the choice of the window meets some levels twice
         # A few atoms make a nearly periodic walk, whose transforms are far longer.
         weight = cost + 7 if self.is_blurred else cost
         usual, most = (max(each / weight, 4096) for each in (self._budget / 4, self._most_points))
@@ -208,6 +210,7 @@ class Grid:
             spent=lambda level: level.work(cost) / self._budget,
             is_blurred=self.is_blurred,
             overdraft=1 if traits.is_discrete(self.queue) else 8,  # atoms stay vague on any grid
+            enough=self._enough,
         )
         # A step longer than a service adds to its variance in proportion, as ties do.
         is_first_order = threshold or grids.first > 8 * self._time
@@ -267,7 +270,7 @@ class Grid:
                 raise ConvergenceError(TOO_MANY_SCALES)
             change, size = moved(step)
             points = 16 * self._extent(window) / self._step
-            aim = AIM if points < CHEAP_POINTS else ACCEPTABLE / 8
+            aim = max(AIM if points < CHEAP_POINTS else ACCEPTABLE / 8, self._enough / 2)
             if np.all(change <= aim * size + 1e-300) or step > 2 * self._step:
                 # On one grid alone, the error of the step can cancel that of the cut.
                 return window, 3 * np.maximum(change, moved(step / 2)[0])

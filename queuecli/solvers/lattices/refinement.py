@@ -33,6 +33,7 @@ class Refinement(Generic[Solved]):
     spent: Callable[[Solved], float]  # the share of the budget that a level takes
     is_blurred: bool
     overdraft: float = 1.0  # how many budgets a vague answer may take
+    enough: float = 0.0  # a relative error to be content with
 
     def refine(
         self,
@@ -50,7 +51,7 @@ class Refinement(Generic[Solved]):
                 if best is None:
                     raise
                 return best
-            aim = AIM if step > self.finest_cheap else ACCEPTABLE
+            aim = max(AIM if step > self.finest_cheap else ACCEPTABLE, self.enough)
             step /= 2
             if len(levels) < 4:
                 continue

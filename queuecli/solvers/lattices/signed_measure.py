@@ -19,7 +19,7 @@ from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.fourier import coefficients, fast_length, spectrum
 from queuecli.solvers.answers import Autocorrelation
 from queuecli.solvers.lattices.grid import evaluate_on, lattices_of
-from queuecli.solvers.lattices.grid_laws import law_on
+from queuecli.solvers.lattices.grid_laws import moment_on
 from queuecli.solvers.lattices.levels import Level
 from queuecli.solvers.lattices.steady_state import ForwardSolution, LatticeType, masses_from
 
@@ -52,7 +52,16 @@ def _length_needed(solution: ForwardSolution, lags: int) -> int:
     spread = np.sqrt(walk.probs @ (np.arange(-walk.g, walk.h + 1) + walk.drift) ** 2)
     descent = min(lags * walk.g, lags * walk.drift + 9 * spread * np.sqrt(lags) + 3 * walk.g)
     rise = 40 / decay if decay else 0
-    return int(min(descent * walk.period + solution.gap.size, rise + solution.service.size)) + 1
+    comes_back = min(descent * walk.period + solution.gap.size, _longest_sum(solution.gap, lags))
+    return int(min(comes_back, rise + solution.service.size)) + 1
+
+
+def _longest_sum(masses: FloatArray, count: int) -> float:
+    """A length that the sum of `count` draws exceeds with a chance of exp(-40), by Chernoff."""
+    places = np.flatnonzero(masses)
+    rates = np.array([8.0, 16.0, 32.0, 64.0]) / masses.size
+    growth = np.exp(np.outer(rates, places)) @ masses[places]
+    return float(np.min((count * np.log(growth) + 40) / rates))
 
 
 def _first_measures(solution: ForwardSolution, steps: list[_Step], length: int) -> list[FloatArray]:
@@ -85,6 +94,8 @@ def _covariances(lags: IntArray, level: Level) -> Estimates:
             measures = [_mixed(steps, measures)] * len(steps)
         pairs = list(zip(steps, measures, strict=True))
         covariances[lag] = sum(step.prob * (each @ step.idle_after) for step, each in pairs)
+        if lag == most:
+            break
         waits = [step.through_gap(each) for step, each in pairs]
         if not is_backward:  # a new type is drawn before the service
             waits = [_mixed(steps, waits)] * len(steps)
@@ -93,20 +104,27 @@ def _covariances(lags: IntArray, level: Level) -> Estimates:
     return Estimates(covariances[lags] * level.step**2, errors * level.step**2)
 
 
+def _from_lag_zero(lags: IntArray, level: Level) -> Estimates:
+    """The variance, and then the covariances."""
+    values, errors = _covariances(lags, level)
+    variance = moment_on(level, "departure", 2)
+    return Estimates(np.append(variance.value, values), np.append(variance.error, errors))
+
+
 def signed_measure(queue: Independent, lags: IntArray) -> Autocorrelation:
     """The covariances of the module's recursion, over the variance of a gap.
 
     For GI/M/1 and M/G/1 they are those of Daley, Correlation Structure of the Output Process of
     Some Single Server Queuing Systems. The error is absolute, so tiny correlations lose digits.
     """
-    lattices = lattices_of(queue)
-    variance, variance_error = law_on(lattices, "departure").variance()
-    covariances, errors = evaluate_on(
-        lattices,
-        partial(_covariances, lags),
-        lambda values: np.abs(values) + 0.01 * variance,
+    found = evaluate_on(
+        lattices_of(queue),
+        partial(_from_lag_zero, lags),
+        lambda values: np.abs(values) + 0.01 * values[0],
         cost=1 + len(queue.types) * lags.max() / 10,
     )
+    variance, variance_error = found.at(0)
+    covariances, errors = found.values[1:], found.errors[1:]
     correlations = covariances / variance
     errors = (errors + np.abs(correlations) * variance_error) / variance
     return Autocorrelation(Estimates(correlations, errors), variance)
