@@ -1,7 +1,7 @@
 """A question's rows for one queue, and the choice of the method that supplies them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
@@ -112,8 +112,16 @@ def best_reply(
     if best.approximation:
         best.notes.append(Remark(best.approximation))
     elif best.rough:
-        sizes = (f"{column} may be off by {error:.1g}" for column, (_, error) in best.rough.items())
-        best.notes.append(
-            f"The usual accuracy of {PROMISED:g} was not reached: {', '.join(sizes)}."
-        )
+        best.notes.append(accuracy_warning({name: off for name, (_, off) in best.rough.items()}))
     return best
+
+
+def accuracy_warning(errors: Mapping[str, float]) -> str:
+    """One short line.
+
+    >>> accuracy_warning({"prob_wait": 0.0042, "p90": 0.03})
+    'Low accuracy: prob_wait may be off by 0.004, p90 by 0.03.'
+    """
+    (column, error), *others = errors.items()
+    rest = "".join(f", {name} by {size:.1g}" for name, size in others)
+    return f"Low accuracy: {column} may be off by {error:.1g}{rest}."

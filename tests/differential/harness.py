@@ -76,7 +76,9 @@ def main_values(table, column):
 
 def other_values(table, column, floor):
     """Any other column, with what a user is told of it: the promise, or else a warning."""
-    warned = re.findall(rf"\b{re.escape(column)} may be off by ([\d.e+-]*\d)", str(table.warnings))
+    warned = re.findall(
+        rf"\b{re.escape(column)} (?:may be off )?by ([\d.e+-]*\d)", str(table.warnings)
+    )
     owned_up = 1.5 * max(map(float, warned), default=0.0)  # the warning has one digit
     return [
         Value(row["method"], row[column], max(PROMISED * max(abs(row[column]), floor), owned_up))
