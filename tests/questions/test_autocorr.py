@@ -148,6 +148,37 @@ def test_minima_inside_and_at_either_end():
     assert (light.load, light.autocorr) == ((0,), (-0.5,))
 
 
+@pytest.mark.parametrize(
+    ("arrival", "service", "lag", "load"),
+    [
+        ("pmf(values=[2, 5])", "pmf(values=[1, 2, 7])", 2, 0.745),  # the higher of two peaks
+        ("pmf(values=[3, 6, 12], probs=[0.3, 0.5, 0.2])", "duniform(low=1, high=7)", 5, 0.912),
+        ("duniform(low=1, high=9)", "pmf(values=[3, 4, 10], probs=[0.3, 0.5, 0.2])", 1, 0.4934),
+        ("poisson(mean=5)", "det(value=4)", 1, 0.992),  # it rises to a limit at load 1
+    ],
+)
+def test_an_extreme_on_a_curve_with_corners(arrival, service, lag, load):
+    """The loads are from plots of the whole curves."""
+    found = queuecli.autocorr(arrival=arrival, service=service, lags=lag, minima=True)
+    there = queuecli.autocorr(arrival=arrival, service=service, lags=lag, load=load)
+    assert found.load[0] == near(load, absolute=0.01)
+    assert abs(found.autocorr[0]) + found.error[0] >= abs(there.autocorr[0])
+    assert found.error[0] < 0.05 * abs(there.autocorr[0])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_extremes_of_random_smooth_curves_against_a_fine_scan(seed):
+    random = np.random.default_rng(seed)
+    queue = {"arrival": "exp(mean=1)", "service": f"gamma(mean=1, scv={random.uniform(0.2, 0.8)})"}
+    found = queuecli.autocorr(**queue, lags=(1, 3), minima=True)
+    for lag, load, value, error in zip(
+        found.lag, found.load, found.autocorr, found.error, strict=True
+    ):
+        loads = np.r_[np.linspace(0.05, 0.95, 19), load + np.linspace(-2e-4, 2e-4, 21)]
+        scanned = queuecli.autocorr(**queue, lags=lag, load=loads).autocorr
+        assert abs(max(scanned, key=abs) - value) <= error < 1e-8
+
+
 def test_forward_types_with_constant_times():
     # Nobody waits. A service of 1 or 3 is followed by an idle time of 1 or 2: 0.5 / (1 + 0.25).
     queue = typed(
