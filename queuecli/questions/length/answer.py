@@ -20,7 +20,7 @@ from queuecli.questions.reply import Reply, best_reply
 from queuecli.questions.solved import SolvedQuestion
 from queuecli.results.charts import Panel
 from queuecli.results.plotting import FigureSpec, panel_of
-from queuecli.solvers import methods, station_methods
+from queuecli.solvers import effort, methods, station_methods
 from queuecli.solvers.answers import SeenBy
 from queuecli.solvers.events import station_measures
 from queuecli.solvers.simulation import measures
@@ -28,6 +28,7 @@ from queuecli.solvers.simulation.replications import Plan, memory
 from queuecli.solvers.station_answers import StationLengths
 
 SMALL_TAIL = 1e-4  # without --up-to, the rows end once the tail is below this
+ALL_DIGITS = 1e-10  # an error that more effort would not lessen
 MOST_ROWS = 1000  # beyond those of a station's usual number in service
 
 ProbsAndTails = tuple[Estimates, Estimates]
@@ -48,6 +49,17 @@ class Length(SolvedQuestion[Queue, LengthRequest]):
         def describe(tails: Callable[[SeenBy, int], Estimates]) -> Reply:
             return _rows(queue, request, lambda count: _with_probs(tails(request.seen_by, count)))
 
+        def describe_in_two_passes(tails: Callable[[SeenBy, int], Estimates]) -> Reply:
+            """Finding how many rows it takes can need several tries, but few digits."""
+            with effort.spending(effort.SEARCHING):
+                rough = describe(tails)
+            if max(row["error"] for row in rough.rows) < ALL_DIGITS:
+                return rough
+            # A heavy tail, which a rough pass cuts short, ends much later than it seems to.
+            margin = 3 if rough.rows[-1]["error"] > SMALL_TAIL / 1000 else 1
+            count = min(margin * len(rough.rows) + 2, MOST_ROWS)
+            return _rows(queue, request, lambda n: _with_probs(tails(request.seen_by, n)), count)
+
         def describe_station(solve: Callable[[SeenBy, int], StationLengths]) -> Reply:
             lengths = cache(solve)
             reply = describe(lambda seen_by, count: lengths(seen_by, count).tails)
@@ -58,7 +70,8 @@ class Length(SolvedQuestion[Queue, LengthRequest]):
 
         if isinstance(queue, Station):
             return best_reply(station_methods.LENGTH, queue, request.method, describe_station)
-        return best_reply(methods.LENGTH, queue, request.method, describe)
+        ask = describe_in_two_passes if request.up_to is None else describe
+        return best_reply(methods.LENGTH, queue, request.method, ask)
 
     def simulated(self, queue: Queue, request: LengthRequest, plan: Plan) -> Reply:
         most = _most_rows(queue) if request.up_to is None else request.up_to + 1
@@ -109,8 +122,13 @@ def _first_count(queue: Queue, request: LengthRequest) -> int:
     return min(int(12 + 3 * memory(queue) * (1 - queue.load)), MOST_ROWS)
 
 
-def _rows(queue: Queue, request: LengthRequest, compute: Callable[[int], ProbsAndTails]) -> Reply:
-    reply, count = Reply("prob"), _first_count(queue, request)
+def _rows(
+    queue: Queue,
+    request: LengthRequest,
+    compute: Callable[[int], ProbsAndTails],
+    first_count: int | None = None,
+) -> Reply:
+    reply, count = Reply("prob"), first_count or _first_count(queue, request)
     probs, tails = compute(count)
     if request.up_to is None:
         while tails.values[-1] >= SMALL_TAIL and count < _most_rows(queue):
