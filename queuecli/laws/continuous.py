@@ -13,6 +13,8 @@ from queuecli.errors import ConvergenceError
 from queuecli.laws.base import Law, Nodes
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_PLACES = np.array([np.ones(5), 1 + _POINTS])  # from the start and the half-width of a panel
+_SHARES = np.array([np.zeros(5), _WEIGHTS])
 _PANEL_RATIO = 1.1
 _MOST_RAY_STEPS = 20_000
 NEGLIGIBLE = 1e-40
@@ -55,7 +57,7 @@ class Continuous(Law):
     def density(self, x: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
             inside = self._density(np.maximum(x / self.scale, 1e-300)) / self.scale
-        return np.where(x >= 0, np.nan_to_num(inside, nan=0.0, posinf=1e300), 0.0)
+        return np.where(x >= 0, np.minimum(np.fmax(inside, 0.0), 1e300), 0.0)  # and NaN is 0
 
     def sample(self, random: np.random.Generator, count: int) -> FloatArray:
         draws = self._sample(random, count)
@@ -96,9 +98,10 @@ class Continuous(Law):
 
     def nodes(self, cuts: FloatArray | None = None) -> Nodes:
         mesh = self._mesh if cuts is None else np.union1d(self._mesh, cuts[cuts > self._mesh[0]])
-        half = np.diff(mesh)[:, None] / 2
-        values = (mesh[:-1, None] + half * (1 + _POINTS)).ravel()
-        by_panel = self.density(values).reshape(-1, _POINTS.size) * half * _WEIGHTS
+        # A row for each panel. Products of matrices are far quicker here than broadcasting.
+        panels = np.column_stack([mesh[:-1], np.diff(mesh) / 2])
+        values = (panels @ _PLACES).ravel()
+        by_panel = self.density(values).reshape(-1, _POINTS.size) * (panels @ _SHARES)
         weights = self._panel_weights(by_panel, mesh).ravel()
         # What the panels miss at either end: mass under a spike at 0, mean in a very heavy tail.
         start, far = 1 - float(self.tail(mesh[:1])[0]), 2 * mesh[-1]
@@ -106,8 +109,8 @@ class Continuous(Law):
         far_weight = missing / far if missing > 1e-12 * self.mean else 0.0
         if not abs(start + weights.sum() + far_weight - 1) < 1e-9:
             raise ConvergenceError("a law's density is too irregular to integrate accurately.")
-        weights = np.r_[start, weights, far_weight]
-        return Nodes(np.r_[0.0, values, far], weights / weights.sum())
+        weights = np.concatenate([[start], weights, [far_weight]])
+        return Nodes(np.concatenate([[0.0], values, [far]]), weights / weights.sum())
 
     @cached_property
     def _real_nodes(self) -> Nodes:

@@ -56,8 +56,8 @@ def interpolate_cells(values: FloatArray, position: FloatArray, slope: bool = Fa
     coefficients = _monomials(points) @ (values - values[:, :1]).T
     half_width = (points - 1) / 2
     local = (position - 0.5) / half_width - 1
-    polynomial = np.polynomial.polynomial
+    powers = np.vander(local, points, increasing=True).T
     if slope:
-        derivative = polynomial.polyder(coefficients)
-        return np.asarray(polynomial.polyval(local, derivative, tensor=False) / half_width)
-    return np.asarray(values[:, 0] + polynomial.polyval(local, coefficients, tensor=False))
+        derivative = coefficients[1:] * np.arange(1, points)[:, None]
+        return np.asarray((derivative * powers[:-1]).sum(axis=0) / half_width)
+    return np.asarray(values[:, 0] + (coefficients * powers).sum(axis=0))

@@ -55,19 +55,30 @@ class CutLaw:
         inside = values <= self.end
         position, weights = values[inside] / step, weights[inside]
         size = int(self.extent / step) + 3
-        nearest = np.rint(position).astype(np.int64)
-        offset = position - nearest
-        if self.law.atoms and np.abs(offset).max(initial=0.0) < 1e-9:
-            up = down = np.zeros_like(offset)
-        else:
-            up, down = np.maximum(offset, 0.0), np.maximum(-offset, 0.0)
-            if self.law.atoms:
-                # Three points add the same variance wherever an atom falls; two would not.
-                up = np.where(nearest > 0, (0.5 + offset) ** 2 / 2, up)
-                down = np.where(nearest > 0, (0.5 - offset) ** 2 / 2, down)
-        masses = np.zeros(size)
-        masses += np.bincount(nearest, weights * (1 - up - down), size)
-        masses += np.bincount(nearest + 1, weights * up, size)
-        masses[:-1] += np.bincount(nearest, weights * down, size)[1:]
+        share_out = _to_three_points if self.law.atoms else _to_two_points
+        masses = share_out(position, weights, size)
         np.add.at(masses, np.rint(self._lump_points / step).astype(np.int64), self._lump_masses)
         return np.asarray(masses[: np.flatnonzero(masses)[-1] + 1] / masses.sum())
+
+
+def _to_two_points(position: FloatArray, weights: FloatArray, size: int) -> FloatArray:
+    below = position.astype(np.int64)
+    moved_up = weights * (position - below)
+    masses = np.bincount(below, weights - moved_up, size).astype(float, copy=False)
+    masses[1:] += np.bincount(below, moved_up, size)[:-1]
+    return masses
+
+
+def _to_three_points(position: FloatArray, weights: FloatArray, size: int) -> FloatArray:
+    """For atoms. Three points add the same variance wherever one falls; two would not."""
+    nearest = np.rint(position).astype(np.int64)
+    offset = position - nearest
+    masses = np.zeros(size)
+    if np.abs(offset).max(initial=0.0) < 1e-9:
+        return masses + np.bincount(nearest, weights, size)
+    up = np.where(nearest > 0, (0.5 + offset) ** 2 / 2, np.maximum(offset, 0.0))
+    down = np.where(nearest > 0, (0.5 - offset) ** 2 / 2, 0.0)
+    masses += np.bincount(nearest, weights * (1 - up - down), size)
+    masses += np.bincount(nearest + 1, weights * up, size)
+    masses[:-1] += np.bincount(nearest, weights * down, size)[1:]
+    return masses
