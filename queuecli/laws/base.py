@@ -45,17 +45,11 @@ class Phases(NamedTuple):
         solved = [np.linalg.solve(each, column[:, None])[:, :, 0] @ self.alpha for each in shifted]
         return np.concatenate(solved).reshape(np.shape(s))
 
-    def moments(self, count: int) -> list[float]:
-        """E[X], E[X^2], ..., E[X^count]."""
-        column: FloatArray = np.ones(self.alpha.size)
-        found = []
-        for order in range(1, count + 1):
-            column = np.linalg.solve(self.generator, -order * column)
-            found.append(float(self.alpha @ column))
-        return found
-
     def moment(self, order: int) -> float:
-        return self.moments(order)[-1]
+        column: FloatArray = np.ones(self.alpha.size)
+        for factor in range(1, order + 1):
+            column = factor * np.linalg.solve(-self.generator, column)
+        return float(self.alpha @ column)
 
 
 class Law(ABC):

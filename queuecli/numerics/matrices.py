@@ -1,7 +1,5 @@
 """Functions of generator matrices."""
 
-import cmath
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -9,6 +7,7 @@ import numpy as np
 
 from queuecli.arrays import EPSILON, BoolArray, FloatArray, NumberArray
 from queuecli.errors import ConvergenceError
+from queuecli.numerics.exponential_sums import ExponentialSum
 
 WELL_CONDITIONED = 1e3
 
@@ -53,8 +52,8 @@ class MatrixExponential:
         return -float(min(self.generator.diagonal().tolist()))
 
     @cached_property
-    def _modes(self) -> list[tuple[complex, complex]] | None:
-        """The rate and weight of each exponential in the sum, unless the weights would cancel."""
+    def as_sum(self) -> ExponentialSum | None:
+        """The same function, unless the weights of its exponentials would cancel."""
         rates, vectors = np.linalg.eig(self.generator)
         try:
             inverse = np.linalg.inv(vectors)
@@ -64,40 +63,13 @@ class MatrixExponential:
         if not np.vdot(inverse, inverse).real <= WELL_CONDITIONED**2 / 2:
             return None
         weights = (self.row @ vectors) * (inverse @ self.column)
-        return list(zip(rates.tolist(), weights.tolist(), strict=True))
-
-    def falls_to(self, height: float) -> tuple[float, float] | None:
-        """The x > 0 at which the function has this height, and how steeply it falls there.
-
-        By Newton's method on the logarithm, from where the slowest exponential alone would be.
-        None if that does not settle at once.
-        """
-        if self._modes is None:
-            return None
-        rate, weight = max(self._modes, key=lambda mode: mode[0].real)
-        if not (weight.real > height and rate.real < 0):
-            return None
-        x = math.log(height / weight.real) / rate.real
-        for _ in range(12):
-            terms = [(rate, weight * cmath.exp(rate * x)) for rate, weight in self._modes]
-            value = sum(term for _, term in terms).real
-            fall = -sum(rate * term for rate, term in terms).real
-            if not (value > 0 and fall > 0):
-                return None
-            step = math.log(value / height) * value / fall
-            x += step
-            if x <= 0:
-                return None
-            if abs(step) < 1e-10 * x:
-                return x, fall
-        return None
+        return ExponentialSum(list(zip(rates.tolist(), weights.tolist(), strict=True)))
 
     def __call__(self, x: FloatArray) -> FloatArray:
-        if self._modes is None:
-            parts = np.array_split(x, 1 + x.size * self.row.size // 2**22)
-            return np.concatenate([self._by_uniformisation(part) for part in parts])
-        total = sum(weight * np.exp(rate * x) for rate, weight in self._modes)
-        return np.asarray(np.maximum(np.real(total), 0.0))
+        if self.as_sum:
+            return self.as_sum(x)
+        parts = np.array_split(x, 1 + x.size * self.row.size // 2**22)
+        return np.concatenate([self._by_uniformisation(part) for part in parts])
 
     def _by_uniformisation(self, x: FloatArray) -> FloatArray:
         """Non-negative terms only, so repeated eigenvalues do no harm."""

@@ -12,6 +12,7 @@ from queuecli.arrays import FloatArray
 from queuecli.laws.base import Law, Phases
 from queuecli.laws.discrete import Discrete
 from queuecli.numerics.estimates import ROUNDING, Estimate, Estimates
+from queuecli.numerics.exponential_sums import ExponentialSum
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, SMOOTH, Kinks, Transform, invert
 from queuecli.numerics.lattice_points import tidy
 from queuecli.numerics.matrices import MatrixExponential
@@ -148,25 +149,33 @@ class Formula(Distribution):
 class PhaseDistribution(Formula):
     """P(X > x) = alpha @ expm(Q x) @ 1; what alpha lacks of 1 is an atom at 0.
 
-    `error` is relative, and `floor` an absolute error in the tail on top of it.
+    `error` is relative, and `floor` an absolute error in the tail on top of it. `known_sum` is the
+    same tail, if a formula has given it with no cancelling.
     """
 
     def __init__(
-        self, alpha: FloatArray, generator: FloatArray, error: float, floor: float = 0.0
+        self,
+        alpha: FloatArray,
+        generator: FloatArray,
+        error: float,
+        floor: float = 0.0,
+        known_sum: ExponentialSum | None = None,
     ) -> None:
         moments = Moments(lambda: self._moments[0], lambda: self._moments[1])
         super().__init__(self._tail, moments, laplace=self._transform)
         self.phases, self.error, self._floor = Phases(alpha, generator), error, floor
         self._exponential = MatrixExponential(alpha, generator, np.ones(alpha.size))
+        self._known_sum, self._positive = known_sum, Estimate.within(alpha.sum(), error)
 
     @cached_property
     def _moments(self) -> tuple[Estimate, Estimate]:
-        mean, square = self.phases.moments(2)
+        law = self._known_sum or self.phases
+        mean, square = law.moment(1), law.moment(2)
         variance = Estimate(square - mean**2, 4 * self.error * square)
         return Estimate.within(mean, self.error), variance
 
     def positive(self) -> Estimate:
-        return Estimate.within(self.phases.alpha.sum(), self.error)
+        return self._positive
 
     def _search(self, level: float, guess: float) -> Estimate:
         """A sum of exponentials seldom needs the general search, nor so SciPy's import."""
@@ -174,7 +183,8 @@ class PhaseDistribution(Formula):
         positive = self.positive()
         if positive.value + positive.error + self._floor + ROUNDING <= height:
             return Estimate(0.0, 0.0)
-        found = self._exponential.falls_to(height)
+        terms = self._known_sum or self._exponential.as_sum
+        found = terms.falls_to(height) if terms else None
         if found is None:
             return super()._search(level, guess)
         x, fall = found

@@ -20,6 +20,7 @@ from queuecli.numerics.matrices import block_diagonal, rows_times_functions
 from queuecli.numerics.riccati import minimal_riccati
 from queuecli.numerics.roots import fixed_points, root_between
 from queuecli.solvers.answers import Waits
+from queuecli.solvers.closed_forms.erlang_roots import erlang_wait
 from queuecli.solvers.distributions import Deferred, PhaseDistribution
 from queuecli.solvers.transforms.from_wait import from_phases, mixed_phases, step_complement
 
@@ -57,38 +58,54 @@ def phase_type(queue: Forward) -> Waits:
 
         T X + X S + (gap ends, service starts) + X (service ends, gap starts) X = 0.
 
-    The error grows with 1 / (1 - load), and with the ratio of the fastest phase to the slowest.
+    Two Erlang laws mostly have a quicker formula. The error grows with 1 / (1 - load), and with the
+    ratio of the fastest phase to the slowest.
     """
-    service = mixed_phases([(t.prob, t.service) for t in queue.types])
-    gaps = mixed_phases([(t.prob, t.arrival) for t in queue.types])
-    coupling = block_diagonal(
-        [t.arrival.phases.exits[:, None] * t.service.phases.alpha for t in queue.types]
+    if erlang := erlang_wait(queue):
+        alpha, known_sum = erlang.ascent, erlang.tail
+        paces = [law.order / law.mean for law in queue.laws]
+    else:
+        alpha, known_sum = _first_ascent(queue), None
+        paces = [-rate for law in queue.laws for rate in law.phases.generator.diagonal().tolist()]
+    stiffness = max(paces) / min(paces) + sum(law.order for law in queue.laws)
+    error = 8 * EPSILON * (stiffness + 20) / (1 - queue.load)
+    waits = from_phases(queue, alpha, error, known_sum=known_sum)
+    return replace(waits, idle=Deferred(lambda: _idle(queue, alpha, error)))
+
+
+def _phases_of(queue: Forward) -> tuple[Phases, Phases]:
+    """Of a gap, and of a service."""
+    return (
+        mixed_phases([(t.prob, t.arrival) for t in queue.types]),
+        mixed_phases([(t.prob, t.service) for t in queue.types]),
     )
-    renewal = service.exits[:, None] * gaps.alpha
+
+
+def _first_ascent(queue: Forward) -> FloatArray:
+    gaps, service = _phases_of(queue)
+    coupling = block_diagonal(
+        [np.outer(t.arrival.phases.exits, t.service.phases.alpha) for t in queue.types]
+    )
+    renewal = np.outer(service.exits, gaps.alpha)
     ascents = minimal_riccati(-gaps.generator, coupling, renewal, -service.generator)
-    alpha = np.maximum(gaps.alpha @ ascents, 0.0)
+    alpha: FloatArray = np.maximum(gaps.alpha @ ascents, 0.0)
     if queue.load > 0.95:
         alpha /= alpha @ _decay_column(queue, service)
-    rates = [-rate for each in (gaps, service) for rate in each.generator.diagonal().tolist()]
-    stiffness = max(rates) / min(rates) + len(rates)
-    error = 8 * EPSILON * (stiffness + 20) / (1 - queue.load)
-    waits = from_phases(queue, alpha, error)
+    return alpha
 
-    def idle() -> PhaseDistribution:
-        """The phase of the gap when the sojourn ends, from a Sylvester equation for each type."""
-        from scipy.linalg import solve_sylvester
 
-        generator = service.generator + np.outer(service.exits, alpha)
-        exits, starts = service.exits * (1 - alpha.sum()), []
-        firsts = block_diagonal([t.service.phases.alpha[None] for t in queue.types])
-        for first, kind in zip(firsts, queue.types, strict=True):
-            start, gap = kind.arrival.phases
-            starts.append(
-                kind.prob * first @ solve_sylvester(generator, gap, -np.outer(exits, start))
-            )
-        return PhaseDistribution(np.maximum(np.concatenate(starts), 0), gaps.generator, 10 * error)
+def _idle(queue: Forward, alpha: FloatArray, error: float) -> PhaseDistribution:
+    """The phase of the gap when the sojourn ends, from a Sylvester equation for each type."""
+    from scipy.linalg import solve_sylvester
 
-    return replace(waits, idle=Deferred(idle))
+    gaps, service = _phases_of(queue)
+    generator = service.generator + np.outer(service.exits, alpha)
+    exits, starts = service.exits * (1 - alpha.sum()), []
+    firsts = block_diagonal([t.service.phases.alpha[None] for t in queue.types])
+    for first, kind in zip(firsts, queue.types, strict=True):
+        start, gap = kind.arrival.phases
+        starts.append(kind.prob * first @ solve_sylvester(generator, gap, -np.outer(exits, start)))
+    return PhaseDistribution(np.maximum(np.concatenate(starts), 0), gaps.generator, 10 * error)
 
 
 def rational_service(queue: Forward) -> Waits:

@@ -8,6 +8,7 @@ from queuecli.arrays import FloatArray, NumberArray
 from queuecli.laws.base import Law, Phases
 from queuecli.models.single_server import Forward, Independent
 from queuecli.numerics.estimates import Estimate
+from queuecli.numerics.exponential_sums import ExponentialSum
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, Transform
 from queuecli.numerics.matrices import block_diagonal
 from queuecli.solvers import traits
@@ -91,11 +92,17 @@ def from_transform(
     return wait, inverted(general, "sojourn", rest, sums)
 
 
-def from_phases(queue: Forward, alpha: FloatArray, error: float, floor: float = 0.0) -> Waits:
+def from_phases(
+    queue: Forward,
+    alpha: FloatArray,
+    error: float,
+    floor: float = 0.0,
+    known_sum: ExponentialSum | None = None,
+) -> Waits:
     """The times of a queue with phase-type service, from the phase `alpha` of its first ascent."""
     service = mixed_phases([(t.prob, t.service) for t in queue.types])
     generator = service.generator + service.exits[:, None] * alpha
-    wait = PhaseDistribution(alpha, generator, error, floor)
+    wait = PhaseDistribution(alpha, generator, error, floor, known_sum)
     # The service ends as each ascent does, so the wait can follow it in the same phases.
     sojourn = Deferred(
         lambda: PhaseDistribution(

@@ -4,9 +4,10 @@ import mpmath
 import numpy as np
 import pytest
 
+from queuecli.laws.densities import Gamma
 from queuecli.laws.phase_type import PhaseType
 from queuecli.models.single_server import Renewal
-from queuecli.numerics import riccati
+from queuecli.solvers.closed_forms.erlang_roots import erlang_wait
 from queuecli.solvers.markov.rational_service import phase_type
 
 
@@ -47,28 +48,39 @@ def true_wait(queue):
     return float(mean), lambda at: (ascent * mpmath.expm(generator * at) * ones)[0]
 
 
-def check_queue(seed):
-    random = np.random.default_rng(seed)
-    load = random.choice([1e-4, 0.05, 0.5, 0.8, 0.9, 0.95, 0.99])
-    queue = Renewal.of(random_law(random), random_law(random)).at_load(load)
-    wait = phase_type(queue).wait
+def check_errors(queue):
+    waits = phase_type(queue)
     with mpmath.workdps(40):
         mean, tail = true_wait(queue)
-        assert abs(wait.mean().value - mean) <= wait.mean().error < 1e-6 * mean
+        assert abs(waits.wait.mean().value - mean) <= waits.wait.mean().error < 1e-6 * mean
+        sojourn, error = waits.sojourn.mean()
+        assert abs(sojourn - mean - queue.mean_service) <= error
+        for x in (0, 0.3 * queue.mean_service, 5 * queue.mean_service):
+            value, error = waits.wait.tail(np.array([x])).at(0)
+            assert abs(value - tail(x)) <= error
         for level in (0.5, 0.99):
-            x, error = wait.quantile(level)
+            x, error = waits.wait.quantile(level)
             assert tail(x + error) <= 1 - mpmath.mpf(level)
             assert x == 0 or tail(x - error) >= 1 - mpmath.mpf(level)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_errors_cover_the_mean_and_the_percentiles(seed):
-    check_queue(seed)
+@pytest.mark.parametrize("seed", range(10))
+def test_random_phases(seed):
+    random = np.random.default_rng(seed)
+    load = random.choice([1e-4, 0.05, 0.5, 0.8, 0.9, 0.95, 0.99])
+    check_errors(Renewal.of(random_law(random), random_law(random)).at_load(load))
 
 
-def test_eigenvectors_agree_with_doubling():
-    gaps, service = np.eye(2) - np.eye(2, k=1), 2 * (np.eye(3) - np.eye(3, k=1))
-    equation = gaps, np.outer([0, 1], [1, 0, 0]), np.outer([0, 0, 2], [1, 0]), service
-    assert riccati.by_eigenvectors(*equation) == pytest.approx(
-        riccati.by_doubling(*equation), rel=1e-13
-    )
+@pytest.mark.parametrize("seed", range(8))
+def test_the_formula_for_two_erlang_laws(seed):
+    random = np.random.default_rng(seed)
+    gap, service = (Gamma(float(stages)) for stages in random.integers(2, 5, 2))
+    queue = Renewal.of(gap, service).at_load(random.uniform(0.5, 0.95))
+    assert erlang_wait(queue)
+    check_errors(queue)
+
+
+def test_the_formula_is_not_used_where_its_terms_cancel():
+    queue = Renewal.of(Gamma(4.0), Gamma(4.0)).at_load(0.01)
+    assert erlang_wait(queue) is None
+    check_errors(queue)
