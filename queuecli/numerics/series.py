@@ -93,6 +93,10 @@ def correlate(a: FloatArray, b: FloatArray, decay: float = 0.0) -> FloatArray:
 
 def tilted(terms: FloatArray, rate: float) -> tuple[FloatArray, float]:
     """terms[i] * exp(rate * i), scaled so that the largest is 1, and the log of that scale."""
+    if abs(rate) * terms.size < LARGEST_EXPONENT / 3:
+        grown = terms * np.exp(rate * np.arange(terms.size))
+        if (largest := np.abs(grown).max()) > 1e-100:  # so nothing that matters has underflowed
+            return grown / largest, float(np.log(largest))
     with np.errstate(divide="ignore"):
         logs = np.log(np.abs(terms)) + rate * np.arange(terms.size)
     scale = float(logs.max())
