@@ -170,14 +170,22 @@ def roots(random):
     return ["roots", "--arrival", gaps, "--service", any_law(random, 4), *load(random)]
 
 
-def log(random):
+def saved_log(random):
     count, digits = pick(random, [(300, 0), (2000, 3)])
     arrivals = np.cumsum(random.exponential(5 / random.uniform(0.3, 0.9), count))
     services = np.maximum(random.gamma(2, 2.5, count), 10.0**-digits)
     name = Path(f"log{random.integers(10**6)}.csv")
     columns = np.column_stack([arrivals, services])
     np.savetxt(name, columns, f"%.{digits}f", ",", header="arrival,service", comments="")
-    return ["log", name, "--time-unit", "minutes", *pick(random, [[], load(random)])]
+    return [name, "--time-unit", "minutes"]
+
+
+def log(random):
+    return ["log", *saved_log(random), *pick(random, [[], load(random)])]
+
+
+def fit(random):
+    return ["fit", *saved_log(random)]
 
 
 def over_time(random):
@@ -203,7 +211,8 @@ def day(random):
     return ["day", name, "--service", service, *patience, *target]
 
 
-# Each kind of question, with how often it is asked. One question in fifteen is of the second group.
+# Each kind of question, with how often it is asked. One question in fifteen is of the second group,
+# and one in sixty is a fit.
 ONE_QUEUE = {
     waiting: 10,
     highest_load: 2,
@@ -223,6 +232,8 @@ LARGER = {over_time: 1, network: 1, day: 1}
 def question(seed, number):
     """The words of a command line. Any file that it names is written to the current folder."""
     random = np.random.default_rng([seed, number])
+    if number % 60 == 7:
+        return [str(word) for word in fit(random)]
     kinds = LARGER if number % 15 == 14 else ONE_QUEUE
     shares = np.array(list(kinds.values()))
     kind = list(kinds)[random.choice(shares.size, p=shares / shares.sum())]
