@@ -193,6 +193,15 @@ def test_the_unit_in_a_header_counts_on_standard_input_too(monkeypatch):
     assert queuecli.log("-", unit="s").rows[0]["mean_wait"] == 60
 
 
+def test_a_replay_fits_a_log_that_does_not_say_when_customers_left():
+    random = np.random.default_rng(4)
+    gaps, services, patience = random.exponential([[1], [2], [3]], (3, 400))
+    frame = visits(gaps.cumsum(), services, 2, patience).drop("queue_exit")
+    table = queuecli.log(frame, quantiles=[], customers=20_000)
+    assert table.rows[1]["mean_wait"] == pytest.approx(mean_wait(frame))
+    assert not any("replay gives" in warning for warning in table.warnings)
+
+
 def test_servers_may_stand_under_sweep(tmp_path):
     (tmp_path / "log.csv").write_text("arrival,start,end\n0,0,3\n1,3,6\n2,6,9\n12,12,15\n")
     spec = "question: log\nfile: log.csv\nsweep:\n  servers: 1..2\n"

@@ -79,13 +79,14 @@ def replayed(recorded: Recorded, station: RenewalStation, seed: int) -> Sample:
     )
     kept = min(math.ceil(MOST_KEPT / gaps.size), REPLICATIONS) if is_random else 1
 
+    offered = _offered_waits(recorded, chosen) if is_impatient else None
     runs, means = [], []
     for index in range(max(kept, FEWEST_REPEATS) if is_random else 1):
         random = Plan(seed=seed).random(index)
         services = _services(recorded, station.service, chosen, random)
         patience = None
         if station.patience:
-            patience = _patience(recorded, station.patience, chosen, random)
+            patience = _patience(recorded, station.patience, chosen, offered, random)
         crowd = Crowd(gaps, starts, services, patience)
         waits, served = serve(crowd, int(station.servers), station.mean_gap)
         means.append(float(waits[served].mean()))
@@ -126,10 +127,28 @@ def _services(
     return services
 
 
+def _offered_waits(recorded: Recorded, chosen: BoolArray) -> FloatArray | None:
+    """How long each would have waited for the log's servers, if the log lacks when some left."""
+    log = recorded.log
+    left = log.everyone.fates[chosen] == Fate.ABANDONED
+    is_untold = np.isnan(log.everyone.time_in_queue[chosen][left]).any()
+    if not is_untold or log.services is None or not log.paired:
+        return None
+    gaps, starts = gaps_among(log.everyone, chosen)
+    services = np.zeros(left.size)  # so those who left hold nobody up
+    services[~left] = log.services
+    crowd = Crowd(np.nan_to_num(gaps), starts, services, None)
+    return serve(crowd, recorded.servers, recorded.gaps.mean)[0]
+
+
 def _patience(
-    recorded: Recorded, law: Law, chosen: BoolArray, random: np.random.Generator
+    recorded: Recorded,
+    law: Law,
+    chosen: BoolArray,
+    offered: FloatArray | None,
+    random: np.random.Generator,
 ) -> FloatArray:
-    """Who left had just that much. Who was served had at least their wait."""
+    """Who was served had at least their wait. Who left had just that, or less than was needed."""
     everyone = recorded.log.everyone
     waited, left = everyone.time_in_queue[chosen], everyone.fates[chosen] == Fate.ABANDONED
     if not recorded.has_own_patience:
@@ -142,5 +161,8 @@ def _patience(
         drawn = np.maximum(law.values[places.clip(0)], known)
     else:
         drawn = known + law.sample(random, known.size)  # it is exponential, so has no memory
+        if offered is not None:
+            # What is left of it after whole multiples of a time is its law below that time.
+            drawn[left] %= np.maximum(offered[left], JUST_BEFORE * recorded.gaps.mean)
     just_before = (known - JUST_BEFORE * recorded.gaps.mean).clip(0)
     return np.where(left & ~np.isnan(waited), just_before, drawn)
