@@ -101,7 +101,7 @@ def doubts(log: Log, servers: int = 1) -> list[str]:
     for thing, whole, times in (("service", "work", log.services), ("wait", "waiting", waits)):
         if times is not None and (share := _share_of_one_outlier(times)):
             found.append(
-                f"One {thing}, of {times.max():.6g}, is {share:.0%} of all the {whole}. Check that "
+                f"One {thing}, of {times.max():.9g}, is {share:.0%} of all the {whole}. Check that "
                 "row for a mistyped date or time."
             )
     if ratio := drift(log):

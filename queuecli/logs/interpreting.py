@@ -27,7 +27,7 @@ MOST_BAD = 0.1  # the share of rows that may be left out unasked
 _TOP_ROWS = 5  # a row of words among these may be the real header
 
 
-def interpret(source: Source, options: LogOptions) -> dict[str, Log]:
+def interpret(source: Source, options: LogOptions, command: str) -> dict[str, Log]:
     with located(name_of_source(source)):
         filtered = [parse_condition(condition)[0] for condition in options.where]
         table = read_table(
@@ -45,8 +45,9 @@ def interpret(source: Source, options: LogOptions) -> dict[str, Log]:
         try:
             return _read_table(table, options)
         except ColumnsError as error:
-            if is_path(source) and (command := _working_command(source, table, options, error)):
-                raise InputError(f"{error} If this guess is right: {command}") from None
+            if is_path(source) and (flags := _working_flags(table, options, error, command)):
+                advice = shlex.join(["queuecli", command, os.fspath(source), *flags])
+                raise InputError(f"{error} If this guess is right: {advice}") from None
             raise
 
 
@@ -144,10 +145,10 @@ def _check_share(bad: BadRows, table: Table, options: LogOptions) -> None:
         )
 
 
-def _working_command(
-    path: Source, table: Table, options: LogOptions, error: ColumnsError
-) -> str | None:
-    """The user's command with the first of the error's guesses that can be read."""
+def _working_flags(
+    table: Table, options: LogOptions, error: ColumnsError, command: str
+) -> list[str] | None:
+    """The user's own, with the first of the error's guesses that can be read."""
     for guess in error.guesses:
         named: dict[str, Any] = {
             f"{role}_column": _as_option(column) for role, column in guess.items()
@@ -156,17 +157,17 @@ def _working_command(
         try:
             log = next(iter(_read_table(table, tried).values()))
         except ColumnsError as further:
-            if tried != options and (command := _working_command(path, table, tried, further)):
-                return command
+            if tried != options and (words := _working_flags(table, tried, further, command)):
+                return words
         except InputError:
             continue
         else:
-            words = ["queuecli", "log", os.fspath(path), *_flags(tried)]
-            if log.services is None:
+            words = _flags(tried)
+            if log.services is None and command == "log":
                 unit = seconds_in(options.time_unit) or 1
                 mean = log.gaps.mean() / 2 / (unit if log.in_seconds else 1)
                 words += ["--service", f"exp(mean={mean:.2g})"]
-            return shlex.join(words)
+            return words
     return None
 
 

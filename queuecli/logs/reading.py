@@ -13,11 +13,14 @@ __all__ = ["Log", "LogOptions", "read_log", "read_logs"]
 _DEFAULTS = LogOptions()
 
 
-def read_logs(source: "Source", options: LogOptions = _DEFAULTS) -> dict[str, Log]:
+def read_logs(
+    source: "Source", options: LogOptions = _DEFAULTS, command: str = "log"
+) -> dict[str, Log]:
     """A log for each label of `options.by`, or else one under "".
 
     `source` is a path, "-" for standard input, or a pandas or Polars frame. A file with only
     starts and ends is read too, so look at `has_arrivals` before using gaps or waits.
+    `command` is the one to advise if the columns cannot be found.
     """
     from queuecli.logs.interpreting import interpret  # this brings in Polars
 
@@ -25,7 +28,7 @@ def read_logs(source: "Source", options: LogOptions = _DEFAULTS) -> dict[str, Lo
         raise unknown("date order", options.date_order, ("dmy", "mdy"))
     if options.strict and options.skip_bad:
         raise InputError("give --strict or --skip-bad, not both.")
-    return interpret(source, options)
+    return interpret(source, options, command)
 
 
 def read_log(source: "Source", options: LogOptions = _DEFAULTS) -> Log:

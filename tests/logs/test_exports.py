@@ -247,7 +247,7 @@ def test_a_wait_of_a_mistyped_year_is_pointed_out(read):
     rows = list(lines("arrival,start,end", "{A},{S},{E}", PATIENT))
     assert not any("mistyped" in doubt for doubt in doubts(read(*rows), 2))
     rows[50] = rows[50].replace("2026", "2025", 1)
-    assert "One wait, of 3.1536" in doubts(read(*rows), 2)[0]
+    assert "One wait, of 31536" in doubts(read(*rows), 2)[0]
 
 
 def test_sheets_whose_columns_stand_in_another_order(tmp_path):

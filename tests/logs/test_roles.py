@@ -106,3 +106,14 @@ def test_rows_grouped_within_a_day_do_not_pass_midnight(read, day):
     hours = [*range(1, 24, 2), *range(2, 23, 2)]
     log = read("date,arrival", *(f"{day},{hour}:00:00" for hour in hours))
     assert log.gaps.tolist() == [3600] * 22
+
+
+def test_the_advice_of_fit_is_a_fit(cli, refusal, save):
+    save("Nr,Kam an,Dauerte", *(f"{n},{n * n + 3},{n % 7 + 1}" for n in range(1, 30)))
+    words = shlex.split(refusal("fit log.csv").split("If this guess is right: ")[1])
+    assert words[1] == "fit" and cli(shlex.join(words[1:])).status == 0
+
+
+def test_a_log_with_no_services_shows_the_columns_that_were_not_used(refusal, save):
+    save("arrival,Dauerte", "1,2", "4,1", "9,3")
+    assert "Not used: column 2 'Dauerte'" in refusal("log log.csv")

@@ -84,7 +84,7 @@ def _of_column(written: Mapping[str, Any], laws: LawReader) -> Record:
 
 
 def _of_logs(written: Mapping[str, Any], laws: LawReader) -> dict[str, Record]:
-    opened, source = open_logs(written, laws), source_of(written["file"])
+    opened, source = open_logs(written, laws, "fit"), source_of(written["file"])
     options, names = opened.options, dict(next(iter(opened.logs.values())).columns)
     has_all_rows = not (options.where or options.by)
 

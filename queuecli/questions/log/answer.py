@@ -103,7 +103,8 @@ def _check_answerable(recorded: Recorded, request: LogRequest, loads: Numbers) -
         example = "2s" if recorded.as_read.in_seconds else "2"
         raise InputError(
             f"the log has no service times (its mean gap is {log.gaps.mean():.6g}). Name their "
-            f"column with --service-column, or give a law, as in --service 'exp(mean={example})'."
+            f"column with --service-column, or give a law, as in --service 'exp(mean={example})'. "
+            f"{log.notes[0]}"
         )
 
 

@@ -13,6 +13,10 @@ NO_WAIT = 0.01  # of a mean service
 WALK_TO_THE_DESK = 0.1  # of a mean service
 
 
+def _shown(time: float) -> str:
+    return f"{time:,.0f}" if 100 <= time < 1e9 else f"{time:.3g}"
+
+
 def overload(stations: list[RenewalStation]) -> str:
     worst = max(stations, key=lambda station: station.load)
     servers = sorted({int(station.servers) for station in stations})
@@ -44,8 +48,8 @@ def against_prediction(
         return None
     return (
         f"With {counted(predicted['servers'], 'server')} at a load of {predicted['load']:.3g}, the "
-        f"replay's mean wait is {found:.3g} and the prediction's {expected:.3g}, further apart "
-        f"than sampling explains. {cause}. The prediction does not apply: go by the replay."
+        f"replay's mean wait is {_shown(found)} and the prediction's {_shown(expected)}, further "
+        f"apart than sampling explains. {cause}. The prediction does not apply: go by the replay."
     )
 
 
@@ -57,6 +61,6 @@ def against_observed(replay: Sample, seen: Sample) -> str | None:
         return None
     cause = "were away or slow to call" if found < real else "were more, or did not serve in turn"
     return (
-        f"The observed mean wait is {real:.3g}, but its replay gives {found:.3g}: perhaps the "
-        f"servers {cause}. Compare one replay with another, and not with what was observed."
+        f"The observed mean wait is {_shown(real)}, but its replay gives {_shown(found)}: perhaps "
+        f"the servers {cause}. Compare one replay with another, and not with what was observed."
     )

@@ -42,12 +42,12 @@ def reading_options(written: Mapping[str, Any], laws: LawReader) -> LogOptions:
     return LogOptions(**given)
 
 
-def open_logs(written: Mapping[str, Any], laws: LawReader) -> Opened:
+def open_logs(written: Mapping[str, Any], laws: LawReader, command: str = "log") -> Opened:
     """Read every other time of the question first, since any may give the results a unit."""
     from queuecli.files.tables.opening import name_of_source
 
     source, options = source_of(written["file"]), reading_options(written, laws)
-    logs = read_logs(source, options)
+    logs = read_logs(source, options, command)
     log = next(iter(logs.values()))
     seconds = log.unit if log.in_seconds or laws.units.name else None
     return Opened(
