@@ -4,10 +4,12 @@ import math
 
 from queuecli import limits
 from queuecli.solvers.qbd.chain import Chain
+from queuecli.solvers.qbd.servers import count_states
 
 # Seconds are those of a nominal machine, so that every real one chooses the same method.
 OPERATIONS_A_SECOND = 3e10
 SECONDS_A_LEVEL = 1e-4
+SECONDS_A_STATE_IN_LINE = 2e-5  # for the law of the wait, which follows them all
 MOST_SECONDS = 15.0
 USUAL_SECONDS = 1.0  # more is spent only if the method, or a precision, is asked for
 QUICK_SECONDS = 0.06
@@ -34,3 +36,12 @@ def seconds(chain: Chain, top: int | None = None) -> float:
         inversion = 4 * (1 + narrowness) ** 3
         operations += size**3 * (inversion + DOUBLINGS * (2 + 8 * narrowness + 10 * narrowness**2))
     return operations / OPERATIONS_A_SECOND + top * SECONDS_A_LEVEL
+
+
+def seconds_with_percentiles(chain: Chain) -> float:
+    """In a line that has an end, they can cost more than the steady state."""
+    solving = seconds(chain)
+    if chain.is_plain or solving == math.inf:
+        return solving
+    states = (chain.likely_top() - chain.count) * count_states(chain.alpha.size, chain.count)
+    return solving + states * SECONDS_A_STATE_IN_LINE

@@ -35,6 +35,8 @@ class MatrixLaw(Formula):
     """What the tail at 0 lacks of 1 is an atom there. `integrate` is `resolvent(generator, 0)`.
 
     `error` is relative to the tail at 0, so a tail far below 1e-13 of that has no digits left.
+    `pace` is a rate below which the generator has no time scale, if one is known: a long time made
+    of many quick stages needs far fewer terms than its mean suggests.
     """
 
     def __init__(
@@ -44,10 +46,11 @@ class MatrixLaw(Formula):
         column: NumberArray,
         integrate: Solver,
         error: float,
+        pace: float = 0.0,
     ) -> None:
         super().__init__(self._tail, Moments(lambda: self._moments[0], lambda: self._moments[1]))
         self._row, self._generator, self._column = row, generator, column
-        self._integrate, self._error = integrate, error
+        self._integrate, self._error, self._pace = integrate, error, pace
 
     @cached_property
     def _integrals(self) -> tuple[float, float]:
@@ -77,7 +80,7 @@ class MatrixLaw(Formula):
         if mean == 0:
             return 1.0, np.zeros((2, 1)), np.zeros(2)
         fastest = np.abs(self._generator.diagonal()).max()
-        rate = float(np.sqrt(fastest * abs(mean / half_square)))
+        rate = float(np.sqrt(fastest * max(abs(mean / half_square), self._pace)))
         solve = resolvent(self._generator, rate)
         rows = np.array([self._row, -(self._row @ self._generator)])
         sizes, rest = np.abs(rows), self._column

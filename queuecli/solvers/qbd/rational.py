@@ -59,7 +59,7 @@ def applies(station: Station) -> bool:
     laws = [each for each in (station.arrival, station.service) if isinstance(each, Law)]
     if not has_levels(station) or not all(map(_is_tame, laws)):
         return False
-    return seconds_at(station, ORDERS[0]) <= MOST_SECONDS
+    return costs.seconds(_chain_like(station, ORDERS[0])) <= MOST_SECONDS
 
 
 def is_affordable(station: Station) -> bool:
@@ -102,7 +102,12 @@ def chain_of(station: Station, order: int, reach: float = 1.0) -> Chain:
 
 
 def seconds_at(station: Station, order: int) -> float:
-    """The cost of one rival. Any laws with as many phases and as much variance will do for that."""
+    """The cost of one rival."""
+    return costs.seconds_with_percentiles(_chain_like(station, order))
+
+
+def _chain_like(station: Station, order: int) -> Chain:
+    """For a cost, any laws with as many phases and as much variance will do."""
 
     def alike(law: Law) -> Phases:
         if _is_kept(law, order):
@@ -113,7 +118,7 @@ def seconds_at(station: Station, order: int) -> float:
 
     arrival = station.arrival
     arrivals = arrival if isinstance(arrival, MarkovArrivals) else alike(arrival)
-    return costs.seconds(chain_with(station, arrivals, alike(station.service)))
+    return chain_with(station, arrivals, alike(station.service))
 
 
 def _at_order(station: Station, order: int) -> Solved:

@@ -60,24 +60,29 @@ def _in_endless_line(steady: SteadyState) -> MatrixLaw:
 
 
 def _in_finite_line(steady: SteadyState) -> MatrixLaw:
-    """Follow one customer, by the number ahead of it in line and the servers' state."""
+    """Follow one customer, by the number ahead of it in line and the servers' state.
+
+    The back of the line comes first. Phases mostly lead to later ones, so the generator is then
+    nearly triangular, and its factors are as sparse as it is.
+    """
     chain = steady.chain
     found = [chain.arrival_rates @ level for level in steady.levels[chain.count : steady.top]]
-    joins = np.concatenate(found) / chain.arrival_rate
+    joins = np.concatenate(found[::-1]) / chain.arrival_rate
     generator = _moving_up(chain, len(found))
     integrate = resolvent(generator, 0.0)
     starts_service = np.zeros_like(joins)
-    starts_service[: found[0].size] = chain.servers.handovers.sum(axis=1)
+    starts_service[-found[0].size :] = chain.servers.handovers.sum(axis=1)
     is_served = integrate(starts_service)
     served = steady.found[: chain.count].sum() + np.real(joins @ is_served)
-    return MatrixLaw(joins / served, generator, is_served, integrate, steady.error)
+    pace = min(np.abs(generator.diagonal()).min(), chain.count / chain.mean_service)
+    return MatrixLaw(joins / served, generator, is_served, integrate, steady.error, pace)
 
 
 def _moving_up(chain: Chain, places: int) -> Matrix:
     from scipy import sparse
 
-    servers, ahead = chain.servers, np.arange(places)
-    forward = sparse.eye_array(places, k=-1, format="csr")
+    servers, ahead = chain.servers, np.arange(places)[::-1]
+    forward = sparse.eye_array(places, k=1, format="csr")
     giving_up = sparse.diags_array(ahead * 1.0) @ forward - sparse.diags_array(ahead + 1.0)
     same = np.eye(len(servers.handovers))
     return (
