@@ -14,7 +14,7 @@ import numpy as np
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.solvers.events.compiled import inlined
 
-_LITTLE_ROOM = 64
+_LITTLE_ROOM = 128
 
 
 class Heap(NamedTuple):
@@ -64,13 +64,15 @@ def push(heap: Heap, time: float) -> None:
 
 @inlined
 def replace_earliest(heap: Heap, time: float) -> None:
+    """`time` must not be before the one that it replaces."""
     times, last = heap.times, heap.size[0] - 1
     if times.size <= _LITTLE_ROOM:
+        # No step waits for the one before, so the processor can take several at once.
         for place in range(last):
-            following = times[place + 1]
-            times[place] = following if following < time else time
-            time = following if following > time else time
-        times[max(last, 0)] = time
+            own, following = times[place], times[place + 1]
+            later = own if own > time else time
+            times[place] = following if following < later else later
+        times[max(last, 0)] = max(times[max(last, 0)], time)
         return
     hole, child = 0, 1
     while child <= last:
