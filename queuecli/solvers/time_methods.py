@@ -22,8 +22,15 @@ EXPONENTIAL = "exponential gaps, service and patience"
 PHASES = "phase-type laws, mmpp or map, with exponential patience"
 
 NTH_MEANS: list[Method[[IntArray], NthMeans]] = [
+    method(
+        "two-lattices",
+        ON_TWO_LATTICES,
+        Renewal,
+        two_lattices.means,
+        two_lattices.applies,
+        two_lattices.are_far_apart,
+    ),
     method("lattice", ON_A_LATTICE, Renewal, first_customers.lattice_means, traits.is_lattice),
-    method("two-lattices", ON_TWO_LATTICES, Renewal, two_lattices.means, two_lattices.applies),
     method("grid", "any GI/G/1", Renewal, first_customers.grid_means),
 ]
 

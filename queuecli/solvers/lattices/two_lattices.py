@@ -16,6 +16,7 @@ from queuecli.models.single_server import Renewal
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.lattice_points import common_unit, floor_index
+from queuecli.solvers import traits
 from queuecli.solvers.lattices.from_empty import chances_of_waiting
 from queuecli.solvers.time_answers import NthMeans
 
@@ -55,6 +56,12 @@ def _unit(law: Law) -> float | None:
 
 def applies(queue: Renewal) -> bool:
     return all(_unit(law) for law in queue.laws)
+
+
+def are_far_apart(queue: Renewal) -> bool:
+    """Whether any lattice that holds both laws is much finer than their own."""
+    own = min(filter(None, map(_unit, queue.laws)))
+    return (traits.lattice_unit(queue) or 0.0) < own / 8
 
 
 def _excess(services: _Sum, gaps: _Sum) -> tuple[float, float]:
