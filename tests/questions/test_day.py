@@ -126,6 +126,22 @@ def test_a_simulated_plan_meets_the_target(rows):
     assert all(row["service_level"] >= 0.8 and row["method"] == "simulate" for row in rows(line))
 
 
+def test_a_simulated_plan_has_no_server_to_spare():
+    demand = {"calls": [30, 60, 90, 70, 40, 20]}
+    options = {"interval": 30, "service": "lognormal(mean=3, cv=1.2)", "within": 0.3}
+    options |= {"customers": 100_000}
+
+    def levels(servers):
+        given = queuecli.day(polars.DataFrame(demand | {"agents": servers}), **options)
+        return given.column("service_level")
+
+    found = queuecli.day(polars.DataFrame(demand), target="service_level>=80%", **options)
+    plan = found.column("servers")[:-1]
+    assert levels(plan) == found.column("service_level")  # the same customers, drawn afresh
+    for place, count in enumerate(plan):
+        assert min(levels([*plan[:place], count - 1, *plan[place + 1 :]])) < 0.8
+
+
 @pytest.mark.parametrize("unit", ["", "--unit min"])
 def test_a_plan_is_edited_and_read_back(cli, rows, unit):
     assert cli(f"day demand.csv {STAFFING} {unit} --shrinkage 20% -o plan.csv").status == 0
