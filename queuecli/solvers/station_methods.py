@@ -79,6 +79,13 @@ def has_quick_waits(station: Station) -> bool:
     return first.name != "qbd" or phases.is_quick(station)
 
 
+def too_slow_for_waits(station: Station) -> str | None:
+    """The name of a method that applies, if only its time keeps the station from being solved."""
+    if has_waits(station):
+        return None
+    return next((each.name for each in WAITS if each.applies(station)), None)
+
+
 def however_slow(table: list[Method[Asked, Answer]]) -> list[Method[Asked, Answer]]:
-    """For an answer to a given precision, which a simulation may take far longer to reach."""
+    """For a check, or a precision that a simulation may take far longer to reach."""
     return [replace(each, by_default=always) for each in table]

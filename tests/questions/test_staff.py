@@ -84,11 +84,12 @@ def test_a_large_chain_is_solved_only_near_the_answer(rows, monkeypatch):
     assert row["mean_wait"] <= 0.1 < fewer.mean_wait
 
 
-def test_a_slow_chain_waits_to_be_asked_for(rows, monkeypatch):
+def test_a_slow_chain_waits_to_be_asked_for(cli, rows, monkeypatch):
     monkeypatch.setattr(costs, "USUAL_SECONDS", 0.0)
     line = "waiting M/E2/3 --load 0.8"
     found = [rows(f"{line} {more}")[0] for more in ("", "--precision 1%", "--method qbd")]
     assert column(found, "method") == ["simulate", "qbd", "qbd"]
+    assert "--method qbd gives more digits" in cli(line).err
     assert all(abs(row["mean_wait"] - 0.81826174) < 2 * row["error"] + 1e-8 for row in found)
 
 

@@ -101,14 +101,15 @@ def _most_useful(station: Station, targets: tuple[Target, ...]) -> int:
 def _first_true(
     holds: Callable[[int], bool], least: int, most: int, guess: int, stride: int
 ) -> int:
-    """The first count at which `holds`, or else `most`. Strides double out from the guess."""
+    """The first count at which `holds`, or else `most`. After two strides out from the guess,
+    they double."""
     failing, holding, count = least - 1, most, guess
     while failing < count < holding:
+        stride = max(stride, abs(count - guess))
         if holds(count):
             holding, count = count, count - stride
         else:
             failing, count = count, count + stride
-        stride *= 2
     while holding - failing > 1:
         middle = (failing + holding) // 2
         failing, holding = (failing, middle) if holds(middle) else (middle, holding)

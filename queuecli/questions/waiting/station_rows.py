@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from queuecli.arrays import FloatArray
+from queuecli.errors import Remark
 from queuecli.laws.base import Law
 from queuecli.laws.densities import Gamma
 from queuecli.models.station import RenewalStation, Station
@@ -43,7 +44,7 @@ def exact(station: Station, request: WaitingRequest) -> Reply:
         return reply
 
     table = station_methods.WAITS
-    if request.precision:
+    if request.precision or request.check:
         table = station_methods.however_slow(table)
     return best_reply(table, station, request.method, describe)
 
@@ -54,8 +55,13 @@ def simulated(station: Station, request: WaitingRequest, plan: Plan) -> Reply:
     waits = station_measures.waits(station, plan, np.array(request.points), of, wants_quantiles)
     chosen = _chosen(request, waits)
     if request.at:
-        return distribution(request, chosen, chosen.atom(np.array(request.at)))
-    return _summary(station, request, waits, chosen)
+        reply = distribution(request, chosen, chosen.atom(np.array(request.at)))
+    else:
+        reply = _summary(station, request, waits, chosen)
+    is_by_default = not (request.method or request.precision or request.check)
+    if is_by_default and (slow := station_methods.too_slow_for_waits(station)):
+        reply.notes.append(Remark(f"--method {slow} gives more digits, in some seconds."))
+    return reply
 
 
 def _chosen(request: WaitingRequest, waits: StationWaits) -> Distribution:
