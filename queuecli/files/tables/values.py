@@ -145,7 +145,7 @@ def _punctuated(column: Column) -> Iterator[pl.Series]:
 
 def _has_years_first(column: Column) -> bool:
     """26/03/16 and 26/03/17 are a day apart, and not a year."""
-    if not any(re.match(_SHORT_DATE, cell) for cell in column.sample()):
+    if not any(re.match(_SHORT_DATE, cell) for cell in column.sample()[:20]):
         return False
     dates = [
         date for row in column.table.sample for cell in row if (date := re.match(_SHORT_DATE, cell))

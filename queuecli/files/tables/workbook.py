@@ -1,11 +1,11 @@
 """The sheets of an xlsx, xls or ods workbook as tab-separated text, a line for each row."""
 
-import re
 import zipfile
-from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from collections.abc import Callable
+from datetime import date, datetime, time, timedelta
 from io import BytesIO
-from math import nan
+from itertools import compress, repeat
+from operator import is_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,6 @@ from queuecli.limits import WORKBOOK_BYTES
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _EPOCH = datetime(1970, 1, 1)
 _YEAR_1905 = (datetime(1905, 1, 1) - _EPOCH).total_seconds()  # anything earlier is a clock time
-_NOT_IN_A_CELL = re.compile('[\x00-\x1f"]')
 
 
 class Sheet(NamedTuple):
@@ -90,35 +89,62 @@ def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
     return Sheet(text, notes)
 
 
-def _as_texts(cells: Sequence[Any], mark: str) -> pl.Series:
-    """Polars writes the numbers and stamps, which are most of a log."""
-    kinds = set(map(type, cells))
+def _as_texts(cells: list[Any], mark: str) -> pl.Series:
+    """Polars writes the usual types of cell, many times faster than Python."""
+    kinds = list(map(type, cells))
     texts = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
-    if datetime in kinds:
-        # Polars takes in a float much faster than a datetime.
-        since = [
-            (cell - _EPOCH).total_seconds() if type(cell) is datetime else nan for cell in cells
-        ]
-        seconds = np.fromiter(since, float)
-        seconds[seconds < _YEAR_1905] = nan
-        milliseconds = pl.Series(np.round(seconds * 1000), nan_to_null=True).cast(pl.Int64)
-        texts = milliseconds.cast(pl.Datetime("ms")).cast(pl.String)
-    if float in kinds:
-        numbers = [cell if type(cell) is float else None for cell in cells]
-        written = pl.Series(numbers, dtype=pl.Float64).cast(pl.String).str.strip_suffix(".0")
-        # A fourth decimal keeps 1.234 from looking like a thousand and more.
-        written = (written + "0").zip_with(written.str.contains(r"\.[0-9]{3}$"), written)
-        if mark != ".":
+    for kind in _WRITERS.keys() & kinds:
+        is_kind = np.fromiter(map(is_, kinds, repeat(kind)), bool)
+        written = _WRITERS[kind](list(compress(cells, is_kind.tolist())))
+        if kind is float and mark != ".":
             written = written.str.replace(".", mark, literal=True)
-        texts = texts.zip_with(texts.is_not_null(), written)
+        texts = texts.scatter(np.flatnonzero(is_kind), written)
     others = texts.is_null().arg_true()
     rest = [_as_text(cells[place], mark) for place in others.to_list()]
     return texts.scatter(others, pl.Series(rest, dtype=pl.String))
 
 
+def _words(cells: list[str]) -> pl.Series:
+    return pl.Series(cells).str.replace_all(r'[\x00-\x1f"]', " ")
+
+
+def _numbers(cells: list[float]) -> pl.Series:
+    written = pl.Series(cells).cast(pl.String).str.strip_suffix(".0")
+    # A fourth decimal keeps 1.234 from looking like a thousand and more.
+    return (written + "0").zip_with(written.str.contains(r"\.[0-9]{3}$"), written)
+
+
+def _stamps(cells: list[datetime]) -> pl.Series:
+    """Polars takes in a float much faster than a datetime."""
+    seconds = np.fromiter([(cell - _EPOCH).total_seconds() for cell in cells], float)
+    milliseconds = pl.Series(np.round(seconds * 1000)).cast(pl.Int64)
+    return (
+        milliseconds.cast(pl.Datetime("ms"))
+        .cast(pl.String)
+        .set(pl.Series(seconds < _YEAR_1905), None)
+    )
+
+
+def _dates(cells: list[date]) -> pl.Series:
+    dates = pl.Series(cells)
+    return dates.cast(pl.String).set(dates.dt.year() < 1905, None)
+
+
+def _times(cells: list[time]) -> pl.Series:
+    return pl.Series(cells).dt.to_string("%H:%M:%S%.f")
+
+
+# Each leaves a null for a cell that needs `_as_text`.
+_WRITERS: dict[type, Callable[[list[Any]], pl.Series]] = {
+    str: _words,
+    float: _numbers,
+    datetime: _stamps,
+    date: _dates,
+    time: _times,
+}
+
+
 def _as_text(cell: object, mark: str) -> str:
-    if isinstance(cell, str):
-        return _NOT_IN_A_CELL.sub(" ", cell)
     if isinstance(cell, date) and cell.year in (1899, 1900, 1904):  # a clock that ran past 24:00
         day_zero = datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31)
         return str(datetime.fromisoformat(cell.isoformat()) - day_zero)
