@@ -44,35 +44,54 @@ def best_of(work):
     return best, result
 
 
+def bare_stamps(path, unit):
+    """This is quicker than leaving the stamps to `read_csv`, with a schema or without."""
+    return pl.read_csv(path, infer_schema=False).select(pl.all().str.to_datetime(LAYOUTS[unit]))
+
+
 def stamps():
     for unit in LAYOUTS:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "log.csv")
             write_stamps(path, 10**6, unit)
             ours, log = best_of(lambda path=path: read_log(path))
-            schema = dict.fromkeys(("arrival", "start", "end"), pl.Datetime)
-            told, frame = best_of(lambda path=path, schema=schema: pl.read_csv(path, schema=schema))
-            guessing, _ = best_of(lambda path=path: pl.read_csv(path, try_parse_dates=True))
-        theirs = min(told, guessing)
+            theirs, frame = best_of(lambda path=path, unit=unit: bare_stamps(path, unit))
         waits = (frame["start"] - frame["arrival"]).dt.total_milliseconds().to_numpy() / 1000
         np.testing.assert_allclose(log.starts - log.arrivals, waits, atol=1e-6)
-        yield f"10^6 rows of 3 stamps, in {unit}", "3 x polars.read_csv", ours, 3 * theirs, 1
+        yield (
+            f"10^6 rows of 3 stamps, in {unit}",
+            "3 x read_csv and to_datetime",
+            ours,
+            3 * theirs,
+            1,
+        )
 
 
 def workbook():
+    frame = visits(30_000)
+    with_words = frame.with_row_index("id").with_columns(
+        desk=pl.format("Desk {}", pl.col("id") % 3), outcome=pl.lit("served")
+    )
+    yield "a workbook of 30,000 rows of 3 stamps", "openpyxl, read-only", *read_as_xlsx(frame), 5
+    yield "the same, with a number and 2 words", "openpyxl, read-only", *read_as_xlsx(with_words), 5
+
+
+def read_as_xlsx(frame):
+    """The seconds for the whole log, and those for openpyxl's cells alone."""
     from openpyxl import Workbook, load_workbook
 
-    frame = visits(30_000)
     book = Workbook()
     for row in (frame.columns, *frame.rows()):
         book.active.append(row)
     with tempfile.TemporaryDirectory() as folder:
         book.save(path := Path(folder, "log.xlsx"))
+        del book  # or the garbage collector would go through its cells again and again
         ours, log = best_of(lambda: read_log(path))
         theirs, rows = best_of(lambda: list(load_workbook(path, read_only=True).active.values))
-    services = [(end - start).total_seconds() for _, start, end in rows[1:]]
+    start, end = rows[0].index("start"), rows[0].index("end")
+    services = [(row[end] - row[start]).total_seconds() for row in rows[1:]]
     np.testing.assert_allclose(log.services, services, atol=1e-6)
-    yield "a workbook of 30,000 rows", "openpyxl, read-only", ours, theirs, 5
+    return ours, theirs
 
 
 def measure(path, rows):
