@@ -217,11 +217,13 @@ def strains_the_grid(queue: SingleServer) -> bool:
 
 
 def strains_the_matrix(queue: Forward) -> bool:
-    """A nearly constant service needs a long series to invert the busy period's transform, and
-    with several phases of a gap, each of its terms is slow."""
+    """A service that is nearly constant, or whose density has an edge, needs a long series to
+    invert the busy period's transform. With several phases of a gap, each of its terms is slow."""
     if not isinstance(queue, Renewal):
         return False
-    return queue.arrival.order > 1 and not queue.service.atoms and queue.service.scv < 0.02
+    service = queue.service
+    is_sharp = service.scv < 0.02 or bool(service.edges.size)
+    return queue.arrival.order > 1 and is_sharp and not service.atoms
 
 
 def spike_powers(queue: SingleServer) -> set[float]:
