@@ -94,7 +94,9 @@ def load(random):
 def laws(random):
     """The service has a mean of 2.5 to 8."""
     gaps, service = between(random, 3, 12), between(random, 2.5, 8)
-    return ["--arrival", any_law(random, gaps), "--service", any_law(random, service)]
+    queue = ["--arrival", any_law(random, gaps), "--service", any_law(random, service)]
+    # With two constant laws nobody waits, no load is the highest, and nothing is correlated.
+    return laws(random) if queue[1].startswith("det") and queue[3].startswith("det") else queue
 
 
 def single_server(random):
@@ -124,11 +126,7 @@ def waiting(random):
 
 def highest_load(random):
     target = pick(random, ["p95<=30", "p90<=12", "mean_wait<=5", "prob_wait<=0.5"])
-    queue = laws(random)
-    # With two constant laws nobody waits, and no load is the highest.
-    while queue[1].startswith("det") and queue[3].startswith("det"):
-        queue = laws(random)
-    return ["waiting", *queue, "--target", target]
+    return ["waiting", *laws(random), "--target", target]
 
 
 def staff(random):
