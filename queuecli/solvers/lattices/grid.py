@@ -209,7 +209,7 @@ class Grid:
             finest_cheap=self._extent(window) * weight / CHEAP_POINTS,
             spent=lambda level: level.work(cost) / self._budget,
             is_blurred=self.is_blurred,
-            overdraft=1 if traits.is_discrete(self.queue) else 8,  # atoms stay vague on any grid
+            overdraft=1 if traits.is_discrete(self.queue) else 4,  # atoms stay vague on any grid
             enough=self._enough,
         )
         # A step longer than a service adds to its variance in proportion, as ties do.

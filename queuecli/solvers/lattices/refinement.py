@@ -42,7 +42,7 @@ class Refinement(Generic[Solved]):
         threshold: bool,
         cut_error: FloatArray | float = 0.0,
     ) -> Estimates:
-        step, levels, best = self.first, [], None
+        step, levels, best, vagueness = self.first, [], None, np.inf
         while True:
             level = self.level_at(step)
             try:
@@ -59,7 +59,9 @@ class Refinement(Generic[Solved]):
             # Rounding, unlike the error at a kink, does not fall with the step.
             rounding = np.minimum(levels[-1].errors, 1e-10 * np.abs(best.values) + 1e-15)
             enough = aim * scale(best.values) + 10 * rounding + cut_error
-            budgets = self.overdraft if np.any(best.errors > VAGUE * scale(best.values)) else 1.0
+            before, vagueness = vagueness, np.max(best.errors / (scale(best.values) + 1e-300))
+            is_worth_more = VAGUE < vagueness < 0.8 * before  # vague, and getting better
+            budgets = self.overdraft if is_worth_more else 1.0
             if np.all(best.errors <= enough) or 2 * self.spent(level) > budgets:
                 return best
 
