@@ -3,6 +3,7 @@
 from references import laws, near
 
 import queuecli
+from queuecli.solvers import effort
 
 TICKETS = laws("duniform(low=60, high=1140)", "pmf(values=[136, 147, 665], probs=[0.2, 0.5, 0.3])")
 
@@ -23,3 +24,16 @@ def test_the_exact_method_can_still_be_asked_for():
     assert (rough["method"], exact["method"]) == ("grid", "wiener-hopf")
     assert exact["error"] < 1e-9
     assert abs(rough["autocorr"] - exact["autocorr"]) <= rough["error"]
+
+
+def test_work_that_ends_on_a_jump_of_the_busy_period():
+    """The first gap of 0.608 comes just as this work ends, and so closes the period."""
+    queue = laws("pmf(values=[0.608, 3.04, 4.256])", "det(value=2)")
+    spec = {"question": "busy", "queue": queue, "work": [0.608, 3.648, 19.456]}
+    exact = queuecli.run(spec).rows
+    with effort.spending(effort.SEARCHING._replace(lattice=0)):
+        rough = queuecli.run(spec).rows
+    assert exact[0]["mean_busy"] == near(0.608)
+    assert (exact[0]["method"], rough[0]["method"]) == ("wiener-hopf", "grid")
+    for one, other in zip(exact, rough, strict=True):
+        assert other["mean_busy"] == near(one["mean_busy"], 1e-8)

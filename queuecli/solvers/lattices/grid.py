@@ -71,6 +71,9 @@ class GridLevel(Level):
         return twin
 
     def after(self, values: Callable[[int], FloatArray], x: FloatArray) -> FloatArray:
+        if self.piece and self.piece < STENCIL and traits.has_discrete_pair(self.queue):
+            # Every stencil would cross a jump, and all grids would agree on its middle.
+            return super().after(values, x)
         x = np.maximum(x + self._shift * self.step, 0.0)
         count = int(x.max() / self.step) + 2 * STENCIL
         limits.LATTICE.check(count)
