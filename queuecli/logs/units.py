@@ -26,8 +26,9 @@ def unit_factors(
             units[role] = units[role] or _unix_unit(values[role])
         stated = next(filter(None, (units[role] for role in instants)), None)
         units |= {role: units[role] or stated for role in instants}
-    if (shown := _unit_shown(values)) and not units["service"]:
-        units["service"] = shown
+    for role, later in (("service", "end"), ("wait", "start")):
+        if role in units and not units[role]:
+            units[role] = _unit_shown(values, role, later)
     if "wait" in units and not units["wait"] and units.get("service"):
         # A wait is written like the service beside it.
         units["wait"] = units["service"] if values["service"].kind == PLAIN else None
@@ -57,20 +58,18 @@ def unit_factors(
     return {role: (unit or common) / common for role, unit in units.items()}, common
 
 
-def _unit_shown(values: dict[str, Values]) -> float | None:
-    """That of bare services, if with any waits they fill the time from the arrival to the end."""
-    if not values.keys() >= {"arrival", "service", "end"} or values["service"].unit:
+def _unit_shown(values: dict[str, Values], role: str, later: str) -> float | None:
+    """That of bare lengths, if they often fill the time from the arrival to the `later` event."""
+    if not values.keys() >= {"arrival", later}:
         return None
-    arrival, service, end = (values[role] for role in ("arrival", "service", "end"))
-    if not arrival.kind == end.kind != PLAIN:
+    if not values["arrival"].kind == values[later].kind != PLAIN:
         return None
-    stays, lengths = end.since() - arrival.since(), service.since()
-    if "wait" in values and not values["wait"].unit:
+    stays, lengths = values[later].since() - values["arrival"].since(), values[role].since()
+    if role == "service" and "wait" in values and not values["wait"].unit:
         lengths = lengths + values["wait"].since()
     known = (stays > 0) & (lengths > 0)
     ratios = stays[known] / lengths[known]
-    for unit in (MINUTE, HOUR):
-        # Some customers do not wait, and none can stay for less than their service.
+    for unit in (1, MINUTE, HOUR):
         fits = np.abs(ratios / unit - 1) < 0.02
         if np.count_nonzero(fits) >= max(3, len(ratios) / 10) and np.mean(ratios < unit / 2) < 0.1:
             return unit

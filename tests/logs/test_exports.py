@@ -261,3 +261,10 @@ def test_sheets_whose_columns_stand_in_another_order(tmp_path):
             sheet.append(list(row)[::step])
     book.save(tmp_path / "log.xlsx")
     assert_is(read_log(tmp_path / "log.xlsx"), PATIENT * 2)
+
+
+def test_the_starts_show_the_unit_of_the_waits_beside_them(read):
+    rows = [f"{stamp(a)},{stamp(a + w) if d else ''},{w / 60},{d} s" for a, w, d in CALLS]
+    log = read("arrival,start,wait,service", *rows)
+    assert log.everyone.time_in_queue == pytest.approx([call.wait for call in CALLS])
+    assert not any("No unit" in note for note in log.notes)

@@ -56,6 +56,7 @@ def assert_is_the_clean_log(log):
         "# arrival service\n" + BODY.replace(",", " "),
         "Arrival Time Service Time\n" + BODY.replace(",", " "),
         "arrival,service\n(s),(s)\n" + BODY,
+        "id,arrival,service\n-,s,s\n1,0.1,1.5\n2,0.3,2\n3,1200.6,0.25\n",
         '"arrival" "service"\n"1" 0.1 1.5\n"2" 0.3 2\n"3" 1200.6 0.25\n',
         'arrival,service\n"0,1","1,5"\n"0,3",2\n"1.200,6","0,25"\n',
         'arrival,service\n1e-1,+1.5\n.3,2.\n"1,200.6",2.5E-01\n',

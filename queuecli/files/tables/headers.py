@@ -43,6 +43,13 @@ def is_unit(cell: str) -> bool:
     return bool(unit_of(cell)) and set(words_of(cell)) <= {*UNIT_SECONDS, "in", "hh", "mm", "ss"}
 
 
+def are_units(cells: list[str]) -> bool:
+    """Whether a row holds units and nothing else, but for a dash under a column that has none."""
+    return any(map(is_unit, cells)) and all(
+        is_unit(c) or c.strip("([])") in ("", "-") for c in cells
+    )
+
+
 def words_of(name: str) -> list[str]:
     plain = unicodedata.normalize("NFKD", name).replace("\u03bc", "u")
     plain = re.sub("[\u0300-\u036f]", "", plain)

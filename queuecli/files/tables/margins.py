@@ -9,7 +9,7 @@ import polars as pl
 from queuecli.arrays import IntArray
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.grid import BLANKS, PADDING, Grid
-from queuecli.files.tables.headers import is_unit
+from queuecli.files.tables.headers import are_units, is_unit
 from queuecli.files.tables.patterns import MISSING, is_value
 
 _TOP_ROWS = 100
@@ -52,8 +52,8 @@ def find_records(
     top = [grid.row(row) for row in rows[:_TOP_ROWS]]
     header, first = _find_header(top, np.isin(rows[:_TOP_ROWS], comments).tolist(), is_known)
     names = [] if header is None else [" ".join(name.split()) for name in top[header]]
-    if names and first < len(top) and all(map(is_unit, filter(None, top[first]))):
-        units = top[first] + [""] * len(names)
+    if names and first < len(top) and are_units(top[first]):
+        units = [cell if is_unit(cell) else "" for cell in top[first]] + [""] * len(names)
         names = [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=False)]
         first += 1
     if above := first if header is None else header:
@@ -119,7 +119,7 @@ def _find_header(
         after += 1
     if first < after < len(top) - 1 and not valued[after] and len(filled[after]) > 1:
         first = after + 1
-    if first > 1 and all(map(is_unit, filled[first - 1])):
+    if first > 1 and are_units(filled[first - 1]):
         return first - 2, first - 1
     if first and (len(filled[first - 1]) > 1 or len(filled[first]) == 1):
         is_remark = commented[first - 1] and len(filled[first - 1]) != len(filled[first])
