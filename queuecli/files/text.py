@@ -26,6 +26,7 @@ _BYTE_ORDER_MARKS = {
 _CONTROL_CHARACTERS = [chr(code) for code in (*range(9), *range(14, 27), *range(28, 32))]
 _BLOCK_BYTES = 2**22
 _PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}  # by first bytes
+_WIDE_ENCODINGS = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 850, 866, 874, 932, 949, 950)]
 _CODE_PAGES += ["gb18030", "euc_jp", "koi8_r", "mac_roman"]
 
@@ -171,12 +172,11 @@ def _narrow_encoding(data: bytes, notes: list[str]) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32 without a mark, told by where the zero bytes of plain characters fall."""
+    """UTF-16 or UTF-32 without a mark, if the many zero bytes of plain characters suggest one."""
     head = data[:4096]
-    zeros = [2 * head[offset::4].count(0) > len(head[offset::4]) for offset in range(4)]
-    return {
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-    }.get((zeros[0], zeros[1], zeros[2], zeros[3]))
+    if head.rstrip(b"\0").count(0) <= len(head) / 5:
+        return None
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(head, cp_isolation=_WIDE_ENCODINGS).best()
+    return guess.encoding if guess else None
