@@ -1,27 +1,25 @@
 """Roles that names gave, corrected where the numbers under them tell otherwise."""
 
 from collections.abc import Collection
-from contextlib import suppress
 
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.errors import Caution, InputError
+from queuecli.errors import Caution
 from queuecli.files.tables.table import Column
-from queuecli.files.tables.values import PLAIN, Values, read_leniently
+from queuecli.files.tables.values import PLAIN, Values
 from queuecli.logs.names import VAGUE, role_of
+from queuecli.logs.ordering import values_in
 
 _TIMED = {"arrival", "start", "end", "service", "wait", "stay", "lost wait"}
 _TOP_ROWS = 1000  # neighbours, so that their services can be seen to overlap
 _MOSTLY = 0.9
-_BEYOND_CHANCE = 10  # rows that would break a rule if it did not hold
+_SLACK = 0.02  # of a mean service, by which rounded times may overlap
+_BEYOND_CHANCE = 6  # rows that would break a rule if it did not hold
 
 
 def top_values(column: Column) -> Values | None:
-    """Those of the first rows; None if they cannot be read."""
-    with suppress(InputError):
-        return read_leniently(Column(column.table, column.index, column.rows[:_TOP_ROWS]))
-    return None
+    return values_in(column, column.rows[:_TOP_ROWS])
 
 
 def cross_check(roles: dict[str, Column], named: Collection[str], notes: list[str]) -> None:
@@ -41,6 +39,11 @@ def cross_check(roles: dict[str, Column], named: Collection[str], notes: list[st
             top[new] = top.pop(old)
             advice = f"If that is wrong, give --{old}-column {column.index + 1}."
             notes.append(Caution(f"Took {column} for {meaning}. {advice}"))
+    if "start" not in roles and "start date" in roles:
+        roles.setdefault("date", roles.pop("start date"))
+    if "service" not in named and _service_is_stay(top, enough=1):
+        doubt = f"{roles['service']} is never less than the wait"
+        notes.append(Caution(f"The services are too long if they include the waits: {doubt}."))
     if not _stay_tells_more(roles, top):
         roles.pop("stay", None)
     if not _written_alike(top.get("wait"), top.get("lost wait")):
@@ -67,19 +70,21 @@ def _service_is_start(top: dict[str, Values]) -> bool:
     return bool(np.count_nonzero(fits) > _MOSTLY * np.count_nonzero(time > 0))
 
 
-def _service_is_stay(top: dict[str, Values]) -> bool:
+def _service_is_stay(top: dict[str, Values], enough: int = _BEYOND_CHANCE) -> bool:
     """The "duration" of a call may run from its arrival."""
     if "start" in top or not _written_alike(top.get("service"), top.get("wait")):
         return False
     suggested = role_of(top["service"].column.name)
     is_vague = suggested is not None and suggested[1] >= VAGUE
-    return is_vague and _includes(top["service"].since(), top["wait"].since())
+    return is_vague and _includes(top["service"].since(), top["wait"].since(), enough)
 
 
-def _includes(totals: FloatArray, parts: FloatArray) -> bool:
-    """Whether no part is over its own total, though many are over that of another row."""
-    over_others = int(np.count_nonzero(parts > np.roll(totals, len(totals) // 2)))
-    return not (parts > totals + 1e-6).any() and over_others >= _BEYOND_CHANCE
+def _includes(totals: FloatArray, parts: FloatArray, enough: int = _BEYOND_CHANCE) -> bool:
+    """Whether no part is over its own total, though `enough` would be if they were shuffled."""
+    known = (totals > 0) & ~np.isnan(parts)
+    totals, parts = totals[known], parts[known] - 1e-6
+    by_chance = np.searchsorted(np.sort(totals), parts).sum() / max(len(totals), 1)
+    return bool((parts <= totals).all() and by_chance >= enough)
 
 
 def _start_is_arrival(top: dict[str, Values]) -> bool:
@@ -92,6 +97,10 @@ def _start_is_arrival(top: dict[str, Values]) -> bool:
     if "service" not in top:
         return False
     services = _seconds(top["service"])
+    services = services - _SLACK * np.mean(np.nan_to_num(services))
+    # A clock that begins again would lay one day over another.
+    falls = np.diff(times, prepend=times[0]) < -(np.fmax.reduce(times) - np.fmin.reduce(times)) / 2
+    services[np.logical_or.accumulate(falls)] = 0
     return _most_at_once(times + waits, services) < _most_at_once(times, services)
 
 
@@ -104,7 +113,7 @@ def _most_at_once(starts: FloatArray, services: FloatArray) -> int:
 
 def _stay_tells_more(roles: dict[str, Column], top: dict[str, Values]) -> bool:
     """Whether the whole stay is needed, and fit, to give the wait or the service."""
-    parts = roles.keys() & {"wait", "service", "start", "end", "exit"}
+    parts = roles.keys() & {"wait", "service", "start", "end"}
     if parts not in ({"wait"}, {"service"}):
         return False
     (role,) = parts

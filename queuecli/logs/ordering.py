@@ -5,7 +5,7 @@ from itertools import pairwise, permutations, product
 
 import numpy as np
 
-from queuecli.arrays import FloatArray
+from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.compact import compact_dates, compact_stamps
 from queuecli.files.tables.patterns import DAY, HOUR, is_date
@@ -36,7 +36,7 @@ def roles_by_order(table: Table, known: dict[str, Column], notes: list[str]) -> 
         role: Column(table, values.column.index, table.rows) for role, values in events.items()
     }
     taken = ", ".join(f"{column} for {_MEANINGS[role]}" for role, column in found.items())
-    notes.append(Caution(f"From the order of the times in each row, these were taken: {taken}."))
+    notes.append(Caution(f"From the order of the times in each row, took {taken}."))
     kind = next(iter(events.values())).kind
     dates = [v.column for v in samples if kind == CLOCK and _are_dates(v)]
     days = dates or [column for column in table.columns() if hints_at_day(column.name)]
@@ -50,22 +50,22 @@ def _three_events(samples: list[Values], known: dict[str, Column]) -> tuple[Valu
     instants = _instants(samples)
     if len(instants) < 3 and all(values.kind == PLAIN for values in instants):
         instants = [values for values in samples if _is_varied(values)]  # in rows out of order
-    exit_index = known["exit"].index if "exit" in known else None
-    threes = [
-        three
-        for three in permutations(instants[:_MOST_INSTANTS], 3)
-        if all(
-            known.get(role, v.column).index == v.column.index
-            for role, v in zip(_EVENTS, three, strict=True)
-        )
-        and exit_index not in (three[0].column.index, three[1].column.index)
-        and all(_precedes(*pair) for pair in pairwise(three))
-    ]
+    threes = [three for three in permutations(instants[:_MOST_INSTANTS], 3) if _fits(three, known)]
     threes = [three for three in threes if hints_at_start(three[1].column.name)] or threes
     if len(threes) == 1 and threes[0][0].kind != PLAIN:
         return threes[0]
     best = max(threes, key=_likeness_to_a_queue, default=())
     return best if best and _likeness_to_a_queue(best) > 0.5 else ()
+
+
+def _fits(three: tuple[Values, ...], known: dict[str, Column]) -> bool:
+    """Whether they keep their order and any roles that they have. A hang-up may be the end."""
+    indexes = {role: values.column.index for role, values in zip(_EVENTS, three, strict=True)}
+    if any(known[role].index != indexes[role] for role in known.keys() & indexes):
+        return False
+    if "exit" in known and known["exit"].index in (indexes["arrival"], indexes["start"]):
+        return False
+    return all(_precedes(*pair) for pair in pairwise(three))
 
 
 def _beside_service(samples: list[Values], known: dict[str, Column]) -> dict[str, Values]:
@@ -76,10 +76,8 @@ def _beside_service(samples: list[Values], known: dict[str, Column]) -> dict[str
         return {"arrival": instants[0]} if is_alone else {}
     if "arrival" in known and known.keys().isdisjoint({"start", "wait", "exit"}):
         for arrival, start in permutations(instants, 2):
-            is_named = arrival.column.index == known["arrival"].index and hints_at_start(
-                start.column.name
-            )
-            if is_named and _precedes(arrival, start):
+            is_arrival = arrival.column.index == known["arrival"].index
+            if is_arrival and hints_at_start(start.column.name) and _precedes(arrival, start):
                 return {"start": start}
     return {}
 
@@ -123,12 +121,17 @@ def _samples(table: Table, known: dict[str, Column]) -> list[Values]:
         is_length = suggested and suggested[0] in ("service", "wait") and suggested[1] != FAINT
         if is_length or column.index in others or not column.holds_values():
             continue
-        some = Column(table, column.index, table.sampled_rows)
-        with suppress(InputError):
-            values = read_leniently(some)
-            if not values.missing.all():
-                found.append(compact_stamps(values, BadRows()) or values)
+        if (values := values_in(column, table.sampled_rows)) and not values.missing.all():
+            found.append(values)
     return found
+
+
+def values_in(column: Column, rows: IntArray) -> Values | None:
+    """Those in some rows, for guessing with; None if they cannot be read."""
+    with suppress(InputError):
+        values = read_leniently(Column(column.table, column.index, rows))
+        return compact_stamps(values, BadRows()) or values
+    return None
 
 
 def _are_dates(values: Values) -> bool:
@@ -143,10 +146,9 @@ def _is_counter(values: Values) -> bool:
 
 
 def _is_varied(values: Values) -> bool:
-    distinct = np.unique(values.since()[~values.missing])
-    return (
-        values.kind == PLAIN and not _is_counter(values) and 2 * len(distinct) > len(values.whole)
-    )
+    if values.kind != PLAIN or _is_counter(values):
+        return False
+    return len(np.unique(values.since()[~values.missing])) > len(values.whole) / 2
 
 
 def _instants(samples: list[Values]) -> list[Values]:
@@ -194,8 +196,10 @@ def _likeness_to_a_queue(events: tuple[Values, ...]) -> float:
     """Any running totals are in order. In a queue, service begins at an arrival or an end."""
     arrival, start, end = (values.since()[:_NEIGHBOURS] for values in events)
     served = (start > 0) & (end > start)
-    if np.count_nonzero(served) < 3 or np.ptp(start[served]) == 0 or np.ptp(end[served]) == 0:
+    if np.count_nonzero(served) < 3 or np.ptp(end[served]) == 0:
         return 0.0
-    if np.corrcoef(start[served], end[served])[0, 1] < _ALIKE:
+    # Starts and ends move on together, over a time much longer than a service.
+    is_long = np.ptp(start[served]) > 2 * np.mean((end - start)[served])
+    if not is_long or np.corrcoef(start[served], end[served])[0, 1] < _ALIKE:
         return 0.0
     return float(np.mean(((start == arrival) | np.isin(start, end[served]))[served]))

@@ -175,27 +175,22 @@ def _find_others(roles: Roles, candidates: Candidates) -> None:
 
 def _take_faint(roles: Roles, candidates: Candidates, notes: list[str]) -> None:
     """Lengths under names such as "elapsed", for what the log would otherwise lack."""
+    taken = {column.index for column in roles.values()}
+    faint = {
+        role: [column for sureness, column in found if sureness == FAINT]
+        for role, found in candidates.items()
+    }
     # Beside a time of talk, a duration may be that of the whole call.
-    durations = [
-        (FAINT, column) for sureness, column in candidates.get("service", []) if sureness == VAGUE
-    ]
-    candidates.setdefault("stay", []).extend(durations)
+    durations = [column for sureness, column in candidates.get("service", []) if sureness == VAGUE]
+    faint.setdefault("stay", []).extend(durations)
     told_by = {"service": {"end"}, "wait": {"start", "exit"}, "lost wait": set(), "stay": set()}
     for role, others in told_by.items():
-        if role in roles or roles.keys() & others:
-            continue
-        taken = {column.index for column in roles.values()}
-        faint = (
-            c
-            for sureness, c in candidates.get(role, [])
-            if sureness == FAINT and c.index not in taken
-        )
-        if column := next((c for c in faint if _may_be_lengths(c, role)), None):
-            roles[role] = column
-            if role == "service" and roles.keys().isdisjoint({"start", "wait"}):
-                notes.append(
-                    Caution(f"Took {column} for the services, though it may include a wait.")
-                )
+        for column in faint.get(role, []):
+            is_needed = roles.keys().isdisjoint({role, *others})
+            if is_needed and column.index not in taken and _may_be_lengths(column, role):
+                roles[role] = column
+    if roles.get("service") in faint.get("service", []) and not roles.keys() & {"start", "wait"}:
+        notes.append(Caution(f"Took {roles['service']} for the services: it may include a wait."))
 
 
 def _may_be_lengths(column: Column, role: str) -> bool:
@@ -205,11 +200,8 @@ def _may_be_lengths(column: Column, role: str) -> bool:
         return False
     lengths = values.since()[~values.missing]
     steps = np.diff(lengths)
-    return bool(
-        lengths.any()
-        and lengths.min() >= 0
-        and np.count_nonzero(steps > 0) <= 4 * np.count_nonzero(steps < 0)
-    )
+    keeps_rising = np.count_nonzero(steps > 0) > 4 * np.count_nonzero(steps < 0)
+    return bool(lengths.any() and lengths.min() >= 0 and not keeps_rising)
 
 
 def _check_enough(table: Table, roles: Roles) -> None:

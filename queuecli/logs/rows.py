@@ -32,11 +32,9 @@ def read_rows(
             is_aside = role in ("wait", "exit") and "start" in columns
             if is_aside and "outcome" not in columns and _all_started(values["start"]):
                 continue
-            faults, is_length = BadRows() if is_aside else bad, role not in EVENTS
-            values[role] = read_values(
-                columns[role], notes, order, unit if is_length else HOUR, faults
-            )
-            if is_length:
+            faults, short_unit = BadRows() if is_aside else bad, HOUR if role in EVENTS else unit
+            values[role] = read_values(columns[role], notes, order, short_unit, faults)
+            if role not in EVENTS:
                 check_durations(values[role], faults)
     columns = _fold_in_lengths(values, columns, bad)
     if lead == "arrival":

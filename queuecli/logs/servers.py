@@ -11,7 +11,6 @@ from queuecli.logs.records import Fate, Log, group_numbers
 
 _RARE = 0.02  # overlaps for each customer who waited for one server fewer
 _BRIEF = 0.1  # of the time for which all servers would stay busy, if there were so many
-_ROUNDED = 5  # overlaps; so many would not all be brief by chance
 _REAL_WAIT = 0.1  # of a mean service; less may be the walk to the desk
 _FEWEST_WAITERS = 5  # to tell the servers of one hour
 _PARTS = 8  # of a log without a clock
@@ -31,9 +30,8 @@ def servers_shown(log: Log) -> Servers | None:
     """The number of servers; None if the log does not say when each service began and ended.
 
     Nobody waits while a server is free. So the most services at once are taken for the number
-    of servers, unless customers waited with one fewer and the overlaps are rare or brief. Nor does
-    one brief overlap add a server, or the many that rounding gives. In a log in which nobody
-    waits, the count is a lower bound.
+    of servers, unless the overlaps are brief, as slips and rounding make them, or they are rare and
+    customers waited with one fewer. In a log in which nobody waits, the count is a lower bound.
     """
     if log.starts is None or log.services is None or not log.paired or not log.services.any():
         return None
@@ -55,10 +53,8 @@ def servers_shown(log: Log) -> Servers | None:
         overlap_time = np.maximum(sorted_ends[: 1 - level] - sorted_starts[level - 1 :], 0).sum()
         is_rare = log.has_arrivals and overlaps <= max(1, _RARE * held)
         is_brief = overlap_time / overlaps < _BRIEF * mean_service / level
-        is_slip = is_brief and (
-            overlaps >= _ROUNDED or (overlaps == 1 and at_level[level - 1] >= 3)
-        )
-        if not is_slip and (held < 3 * overlaps or not (is_rare or is_brief)):
+        is_slip = is_brief and max(overlaps, at_level[level - 1]) >= 3
+        if not is_slip and not (is_rare and held >= 3 * overlaps):
             break
         count = level - 1
     utilisation = float(log.services.sum()) / (count * open_time)

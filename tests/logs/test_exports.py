@@ -268,3 +268,23 @@ def test_the_starts_show_the_unit_of_the_waits_beside_them(read):
     log = read("arrival,start,wait,service", *rows)
     assert log.everyone.time_in_queue == pytest.approx([call.wait for call in CALLS])
     assert not any("No unit" in note for note in log.notes)
+
+
+def test_a_short_log_whose_durations_may_include_the_waits_says_so(read):
+    rows = ("0,0,30", "10,20,45", "20,35,40", "30,30,90", "200,0,10", "205,5,25", "300,0,8")
+    assert "if they include the waits" in " ".join(read("arrival,wait,duration", *rows).notes)
+    assert "include the waits" not in " ".join(read("arrival,wait,service", *rows).notes)
+
+
+def test_two_equal_lengths_are_no_arrival_and_start(read):
+    rows = (f"{d},{d},{1000 + d + n}" for n, (_, _, d) in enumerate(PATIENT[:15]))
+    with pytest.raises(InputError, match="no header"):
+        read(*rows)
+
+
+@pytest.mark.parametrize("time", ["{A}", "{S}"])
+def test_a_start_by_the_clock_keeps_its_date_whichever_it_is(read, time):
+    rows = [lines("", f"{day}.03.2026,{time},{{w}},{{d}}", PATIENT, "%H:%M:%S") for day in (3, 4)]
+    log = read("Start date,Start time,Wait,Talk time", *rows[0], *rows[1])
+    assert_is(log, PATIENT * 2)
+    assert log.group_starts.tolist() == [0, 150]
