@@ -38,7 +38,8 @@ from queuecli.solvers.station_answers import StationLengths, StationWaits
 ORDERS = range(3, 9)
 REACHES = (1.0, 1 / 3, 3.0)  # what the points of each rival's fit are multiplied by
 QUICK_SECONDS = 0.06  # an order that costs less for each rival is taken without a second thought
-COSTLY_SECONDS = 0.4  # and one that costs more, only if it is the lowest
+AMPLE_ORDER = 6  # and past this order, only if its percentiles are as quick
+COSTLY_SECONDS = 0.4  # an order that costs more is taken only if it is the lowest
 MOST_SECONDS = 0.75
 SETTLED = 2e-3  # the error of the mean wait at which a costly order is not worth its time
 ROUGHEST = 0.03  # the error is a bound, so one of this size goes with a true miss of under 1%
@@ -127,11 +128,16 @@ def _at_order(station: Station, order: int) -> Solved:
     return Solved(order, rivals, waits, agreed([each.wait.mean() for each in waits]))
 
 
+def _is_quick(station: Station, order: int) -> bool:
+    cost = costs.seconds if order <= AMPLE_ORDER else costs.seconds_with_percentiles
+    return cost(_chain_like(station, order)) <= QUICK_SECONDS
+
+
 def _solved(station: Station) -> Solved:
     """Try the highest quick order, then the costly ones above it; if all fail, those below."""
     seconds = {order: seconds_at(station, order) for order in ORDERS}
-    quick = [order for order in reversed(ORDERS) if seconds[order] <= QUICK_SECONDS]
-    costly = [order for order in ORDERS if QUICK_SECONDS < seconds[order] <= COSTLY_SECONDS]
+    quick = [order for order in reversed(ORDERS) if _is_quick(station, order)]
+    costly = [order for order in ORDERS if order not in quick and seconds[order] <= COSTLY_SECONDS]
     found: list[Solved] = []
     for order in [*quick[:1], *costly[:2], *quick[1:]] or ORDERS[:1]:
         if found and order < found[0].order:
