@@ -93,6 +93,15 @@ def test_a_slow_chain_waits_to_be_asked_for(cli, rows, monkeypatch):
     assert all(abs(row["mean_wait"] - 0.81826174) < 2 * row["error"] + 1e-8 for row in found)
 
 
+def test_a_short_simulation_is_never_quoted(cli, rows, refusal):
+    queue = "--arrival-rate 9 --service 'lognormal(mean=1, scv=0.3)'"
+    (row,) = rows(f"waiting {queue} --servers 12 --capacity 12")
+    said = refusal(f"staff {queue} --capacity 12 --target 'prob_blocked<=1%'")
+    assert f"{row['prob_blocked']:.6g}" in said
+    line = f"staff {queue} --shrinkage 0.3 --target 'scheduled>=18' --target 'prob_wait<=0.42'"
+    assert "close call" not in cli(line).err
+
+
 def test_one_server_can_be_enough(rows):
     (row,) = rows("staff M/D/c --arrival-rate 0.5 --target 'mean_wait<=0.6'")
     assert (row["servers"], row["mean_wait"], row["prob_blocked"]) == (1, near(0.5), 0)

@@ -22,7 +22,7 @@ from queuecli.questions.question import Result, Subject
 from queuecli.questions.reply import Reply
 from queuecli.questions.staff.request import StaffRequest
 from queuecli.questions.staff.search import doubts, fewest_servers
-from queuecli.questions.staff.trials import Trials, error_of
+from queuecli.questions.staff.trials import Trials, error_of, margin
 from queuecli.questions.waiting.answer import QUESTION as WAITING
 from queuecli.questions.waiting.answer import waiting_details
 from queuecli.results.charts import Panel, Series
@@ -31,6 +31,7 @@ from queuecli.results.tables import Row
 from queuecli.solvers.choice import SIMULATE
 from queuecli.solvers.simulation.replications import Plan
 
+CLOSE = 2  # errors within which a value could be on either side of its target
 NEIGHBOURS = 5  # numbers of servers that the figure shows on each side of the answer
 
 
@@ -56,10 +57,14 @@ class Staff(QueueQuestion[Station, StaffRequest]):
         trials = Trials(queue, request, plan)
         if request.servers:
             return Reply("mean_wait", [trials.lean(servers).rows[0] for servers in request.servers])
-        servers = fewest_servers(queue, request.target, trials.row_at, trials.guides())
-        close_calls = _close_calls(trials.verdict(servers), request)
+        servers = fewest_servers(
+            queue, request.target, lambda count: trials.accurate(count).rows[0], trials.guides()
+        )
+        close_calls = _close_calls(trials.accurate(servers), request)
         if servers > queue.fewest_stable_servers:
-            close_calls[:0] = _close_calls(trials.verdict(servers - 1), request)
+            fewer = trials.verdict(servers - 1)
+            if all(margin(fewer, target) <= CLOSE for target in request.target):
+                close_calls[:0] = _close_calls(fewer, request)
         reply = trials.whole(servers)
         reply.rows = [{"servers": servers} | reply.rows[0]]
         reply.notes += doubts(queue, request.target, reply.rows[0]) + close_calls
@@ -94,7 +99,7 @@ def _close_calls(reply: Reply, request: StaffRequest) -> list[str]:
     for target in request.target:
         error = error_of(reply, target.column)
         is_exact = reply.method != SIMULATE and not reply.approximation
-        if abs(target.excess(row)) < 2 * error and not is_exact:
+        if abs(target.excess(row)) < CLOSE * error and not is_exact:
             notes.append(
                 f"It is a close call: with {row['servers']:,} servers, {target.column} is "
                 f"{row[target.column]:.4g} give or take {error:.1g}. "

@@ -31,7 +31,8 @@ def fewest_servers(
 ) -> int:
     """Bisect on the targets that more servers help, and then step up until the rest are met.
 
-    `guides` give rough rows, the roughest first. Each only says where the next search starts.
+    `guides` take the place of `row_at` in the bisection, each starting where the one before ended.
+    Only the last must be on the right side of the targets.
     """
     for target in targets:
         _check_possible(station, target)
@@ -46,7 +47,7 @@ def fewest_servers(
     # Square-root staffing is seldom far off.
     servers = min(max(math.ceil(station.offered + math.sqrt(station.offered)), least), most)
     stride = max(round(math.sqrt(station.offered) / 2), 1)
-    for rows in (*guides, row_at):
+    for rows in guides or [row_at]:
         servers, stride = _first_true(partial(is_enough, rows), least, most, servers, stride), 1
     while unmet := [each for each in targets if each.excess(row_at(servers)) > 0]:
         if servers >= most or any(_trend(station, each) == "hindered" for each in unmet):

@@ -24,6 +24,7 @@ from queuecli.solvers.simulation.replications import REPLICATIONS, Plan
 
 GLANCES = (100_000, 1_000_000)  # customers in the short simulations
 SURE = 2.5  # so many 95% half-widths are passed by chance once in 60,000 times
+KNOWN = ("servers", "scheduled", "offered", "load", "kingman", "kingman_queue")  # without solving
 
 
 class Trials:
@@ -42,14 +43,12 @@ class Trials:
         self.whole, self.lean = cache(self._whole), cache(self._lean)
         self.verdict, self._glance = cache(self._verdict), cache(self._simulated)
 
-    def row_at(self, servers: int) -> Row:
-        return self.verdict(servers).rows[0]
-
     def guides(self) -> list[RowAt]:
-        """Rough rows for the search: by Erlang's formulas, and then by the shortest simulation."""
+        """Rows for the search: by Erlang's formulas, at a glance, and then beyond doubt."""
         station = self._station
+        later: list[RowAt] = [self._at_a_glance, self._beyond_doubt]
         if erlang.applies(station) or not isinstance(station.arrival, Law):
-            return [self._at_a_glance]
+            return later
         alike = replace(
             station,
             arrival=_exponential(station.arrival),
@@ -57,12 +56,19 @@ class Trials:
             patience=station.patience and _exponential(station.patience),
         )
         by_formula = replace(self._waiting, method=None, precision=None)
-        return [lambda servers: self._solved(alike, servers, by_formula).rows[0], self._at_a_glance]
+        return [lambda servers: self._solved(alike, servers, by_formula).rows[0], *later]
 
     def _at_a_glance(self, servers: int) -> Row:
         if not self._glances(servers):
-            return self.row_at(servers)
+            return self._beyond_doubt(servers)
         return self._glance(servers, GLANCES[0]).rows[0]
+
+    def _beyond_doubt(self, servers: int) -> Row:
+        return self.verdict(servers).rows[0]
+
+    def accurate(self, servers: int) -> Reply:
+        """What is costly is worked out whole, since it may well be the answer."""
+        return self.whole(servers) if self._glances(servers) else self.lean(servers)
 
     def _whole(self, servers: int) -> Reply:
         """The answer with all its columns."""
@@ -76,16 +82,14 @@ class Trials:
 
     def _verdict(self, servers: int) -> Reply:
         """A short simulation that misses a target beyond doubt, or else an accurate reply."""
-        glances = self._glances(servers)
-        for customers in glances:
+        for customers in self._glances(servers):
             reply = self._glance(servers, customers)
-            margins = [_margin(reply, target) for target in self._request.target]
-            if max(margins) > SURE:
+            worst = max(margin(reply, target) for target in self._request.target)
+            if worst > SURE:
                 return reply
-            if max(margins) < 0:  # it is likely to be the answer
+            if worst < 0:  # it is likely to be the answer
                 break
-        # What is costly is worked out whole, since it may well be the answer.
-        return self.whole(servers) if glances else self.lean(servers)
+        return self.accurate(servers)
 
     def _glances(self, servers: int) -> list[int]:
         """Those that cost far less than the accurate reply."""
@@ -102,8 +106,8 @@ class Trials:
 
     def _simulated(self, servers: int, customers: int) -> Reply:
         station, warmup = staffed(self._station, servers), self._request.warmup
-        # A plain station starts with no line, so too short a warm-up cannot make it miss.
         assert isinstance(station, Station)
+        # A plain station starts with no line, so too short a warm-up cannot make it miss.
         if station.is_plain:
             warmup = min(math.ceil(4 * memory(station)), customers // REPLICATIONS)
         short = replace(
@@ -129,13 +133,17 @@ class Trials:
 
 def error_of(reply: Reply, column: str) -> float:
     """A mean number present has no interval of its own, but errs like the mean wait."""
+    if column in KNOWN:
+        return 0.0
     return reply.errors.get(column, reply.relative_error * reply.rows[0][column])
 
 
-def _margin(reply: Reply, target: Target) -> float:
+def margin(reply: Reply, target: Target) -> float:
     """By how many times its error the reply misses the target. It is 0 if that is not known."""
-    error = error_of(reply, target.column)
-    return target.excess(reply.rows[0]) / error if 0 < error < math.inf else 0.0
+    excess, error = target.excess(reply.rows[0]), error_of(reply, target.column)
+    if target.column in KNOWN:
+        return math.inf if excess > 0 else -math.inf
+    return excess / error if 0 < error < math.inf else 0.0
 
 
 def _exponential(law: Law) -> Law:

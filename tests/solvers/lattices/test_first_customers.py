@@ -22,6 +22,12 @@ def written(law):
     return f"pmf(values={list(law)}, probs={list(law.values())})"
 
 
+def random_laws(seed, below):
+    random = np.random.default_rng(seed)
+    points = (random.choice(below, 3, replace=False).tolist() for _ in range(2))
+    return [dict(zip(each, [0.25, 0.125, 0.625], strict=True)) for each in points]
+
+
 def every_path(gaps, services, count):
     """For each customer, the laws of its wait and of the gap after its departure."""
     waits = {0: 1.0}
@@ -39,11 +45,7 @@ def every_path(gaps, services, count):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_lattice_laws_against_every_path(seed):
-    random = np.random.default_rng(seed)
-    gaps, services = (
-        dict(zip(random.choice(9, 3, replace=False).tolist(), [0.25, 0.125, 0.625], strict=True))
-        for _ in range(2)
-    )
+    gaps, services = random_laws(seed, 9)
     laws = {"arrival": written(gaps), "service": written(services), "nth": "1..25"}
     paths = list(every_path(gaps, services, 25))
     for row, path in zip(table(**laws), paths, strict=True):
@@ -59,11 +61,7 @@ def test_lattice_laws_against_every_path(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_two_lattices_against_every_path(seed):
-    random = np.random.default_rng(seed)
-    gaps, services = (
-        dict(zip(random.choice(400, 3, replace=False).tolist(), [0.25, 0.125, 0.625], strict=True))
-        for _ in range(2)
-    )
+    gaps, services = random_laws(seed, 400)
     stretch = Fraction(7, 5) if seed % 2 else Fraction(math.sqrt(2))  # with ties, and without
     gaps = {gap * stretch: p for gap, p in gaps.items()}
     arrival = written({float(gap): p for gap, p in gaps.items()})
