@@ -44,27 +44,25 @@ def best_of(work):
     return best, result
 
 
-def bare_stamps(path, unit):
-    """This is quicker than leaving the stamps to `read_csv`, with a schema or without."""
-    return pl.read_csv(path, infer_schema=False).select(pl.all().str.to_datetime(LAYOUTS[unit]))
-
-
 def stamps():
-    for unit in LAYOUTS:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "log.csv")
-            write_stamps(path, 10**6, unit)
-            ours, log = best_of(lambda path=path: read_log(path))
-            theirs, frame = best_of(lambda path=path, unit=unit: bare_stamps(path, unit))
-        waits = (frame["start"] - frame["arrival"]).dt.total_milliseconds().to_numpy() / 1000
-        np.testing.assert_allclose(log.starts - log.arrivals, waits, atol=1e-6)
-        yield (
-            f"10^6 rows of 3 stamps, in {unit}",
-            "3 x read_csv and to_datetime",
-            ours,
-            3 * theirs,
-            1,
-        )
+    for unit, layout in LAYOUTS.items():
+        yield from stamps_in(unit, layout)
+
+
+def stamps_in(unit, layout):
+    schema = dict.fromkeys(("arrival", "start", "end"), pl.Datetime)
+    parsing = pl.all().str.to_datetime(layout)
+    with tempfile.TemporaryDirectory() as folder:
+        write_stamps(path := Path(folder, "log.csv"), 10**6, unit)
+        ours, log = best_of(lambda: read_log(path))
+        told, frame = best_of(lambda: pl.read_csv(path, schema=schema))
+        guessing, _ = best_of(lambda: pl.read_csv(path, try_parse_dates=True))
+        as_text, _ = best_of(lambda: pl.read_csv(path, infer_schema=False).select(parsing))
+    waits = (frame["start"] - frame["arrival"]).dt.total_milliseconds().to_numpy() / 1000
+    np.testing.assert_allclose(log.starts - log.arrivals, waits, atol=1e-6)
+    name = f"10^6 rows of 3 stamps, in {unit}"
+    yield name, "3 x polars.read_csv", ours, 3 * min(told, guessing), 1
+    yield name, "3 x text, then to_datetime", ours, 3 * as_text, 1
 
 
 def workbook():
