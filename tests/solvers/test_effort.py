@@ -28,10 +28,10 @@ def test_the_exact_method_can_still_be_asked_for():
 
 def test_work_that_ends_on_a_jump_of_the_busy_period():
     """The first gap of 0.608 comes just as this work ends, and so closes the period."""
-    queue = laws("pmf(values=[0.608, 3.04, 4.256])", "det(value=2)")
+    queue = laws("pmf(values=[0.608, 1.216, 7.296])", "det(value=2)")
     spec = {"question": "busy", "queue": queue, "work": [0.608, 3.648, 19.456]}
     exact = queuecli.run(spec).rows
-    with effort.spending(effort.SEARCHING._replace(lattice=0)):
+    with effort.spending(effort.Effort(grid=2**10, lattice=0)):
         rough = queuecli.run(spec).rows
     assert exact[0]["mean_busy"] == near(0.608)
     assert (exact[0]["method"], rough[0]["method"]) == ("wiener-hopf", "grid")
