@@ -125,7 +125,7 @@ LENGTH: list[Method[[SeenBy, int], Estimates]] = [
     method("mg1", "M/G/1", Renewal, simple_lengths.mg1, traits.is_mg1),
     method("finch-pearce", AVERAGE, OneType, simple_lengths.finch_pearce, traits.has_exponential_service),
     method("phase-type", "phase-type gaps and services", Forward, phase_lengths.phase_type, traits.is_phase_type),
-    *_lattice_then_grid(Independent, lattice_lengths.general, cost=4),
+    *_lattice_then_grid(Independent, lattice_lengths.general, cost=2),
 ]
 
 DEPARTURES: list[Method[[], Distribution]] = [

@@ -37,3 +37,15 @@ def test_work_that_ends_on_a_jump_of_the_busy_period():
     assert (exact[0]["method"], rough[0]["method"]) == ("wiener-hopf", "grid")
     for one, other in zip(exact, rough, strict=True):
         assert other["mean_busy"] == near(one["mean_busy"], 1e-8)
+
+
+def test_many_rows_of_length_keep_their_digits():
+    """With constant gaps, an arrival finds more than n when a wait outlasts n gaps."""
+    queue = laws("det(value=8)", "lognormal(mean=7.84, scv=1.5)")
+    rows = queuecli.run({"question": "length", "queue": queue, "seen_by": "arrival"}).rows
+    assert len(rows) > 300
+    assert max(row["error"] for row in rows) < 1e-6
+    some = [rows[n] for n in (0, 1, 40, 300)]
+    spec = {"question": "waiting", "queue": queue, "at": [8 * row["n"] for row in some]}
+    for row, wait in zip(some, queuecli.run(spec).rows, strict=True):
+        assert abs(row["tail"] - wait["tail"]) <= row["error"] + wait["error"]

@@ -3,15 +3,24 @@
 import numpy as np
 
 from queuecli import limits
+from queuecli.arrays import FloatArray
 from queuecli.models.single_server import Independent
 from queuecli.numerics import series
 from queuecli.numerics.estimates import Estimates
 from queuecli.numerics.fourier import fast_length
+from queuecli.solvers import traits
 from queuecli.solvers.answers import SeenBy
 from queuecli.solvers.lattices.grid import evaluate_on, lattices_of
 from queuecli.solvers.lattices.levels import Level
 
 OVERHANG = 1e3  # the damping across the range kept; four ranges away it leaves 1e-12
+
+
+def _at_cell_starts(tails: FloatArray) -> FloatArray:
+    """On a grid, P(W > i) stands for the middle of cell i, and the gaps end at its start. Moving
+    it there spares an error of first order."""
+    before_first = 2 * tails[0] - tails[min(1, tails.size - 1)]
+    return (np.append(before_first, tails[:-1]) + tails) / 2
 
 
 def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
@@ -27,6 +36,8 @@ def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
     if seen_by == "time":
         residual = series.tail_sums(gap) * level.step / level.queue.mean_gap
         outlasts, tails = series.correlate(outlasts, residual), [level.queue.load]
+    elif not traits.has_discrete_pair(level.queue):
+        outlasts = _at_cell_starts(outlasts)
     # Gaps on a coarser lattice of their own meet the wait only at its points.
     stride = int(np.gcd.reduce(np.flatnonzero(gap)))
     outlasts, gap = outlasts[::stride], gap[::stride]
@@ -45,12 +56,12 @@ def _on_level(level: Level, seen_by: SeenBy, count: int) -> Estimates:
 
 
 def _cost_of_rows(queue: Independent, count: int) -> float:
-    """In factorisations. The wait is needed as far as `count` gaps reach, and with atoms in the
-    gaps few terms of the transform ever die out."""
-    if not queue.types[0].arrival.atoms:
-        return count / 2000
-    widths = count * queue.mean_gap / sum(law.reach(1e-6) for law in queue.laws)
-    return widths * (1 + count / 50)
+    """In factorisations. The wait is needed as far as `count` gaps reach."""
+    widths = count * queue.mean_gap / sum(law.reach(1e-9) for law in queue.laws)
+    if traits.has_discrete_pair(queue):
+        # The gaps' atoms then lie off the grid, and few terms of their transform die out.
+        return widths * (1 + count / 50)
+    return widths / 4
 
 
 def general(queue: Independent, seen_by: SeenBy, count: int) -> Estimates:
