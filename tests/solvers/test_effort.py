@@ -1,5 +1,6 @@
 """Where the exact answer would take long, a rougher one comes first, with an honest error."""
 
+import numpy as np
 from references import laws, near
 
 import queuecli
@@ -49,3 +50,22 @@ def test_many_rows_of_length_keep_their_digits():
     spec = {"question": "waiting", "queue": queue, "at": [8 * row["n"] for row in some]}
     for row, wait in zip(some, queuecli.run(spec).rows, strict=True):
         assert abs(row["tail"] - wait["tail"]) <= row["error"] + wait["error"]
+
+
+def test_the_small_steps_of_many_atoms_are_within_the_error(tmp_path):
+    """Each timing is a small jump in P(W > x). For these, grids agree without resolving one."""
+    random = np.random.default_rng(31)
+    random.random()
+    gaps = random.gamma(4, 1.5, 2000).round(3)
+    stretched = gaps * 3.7 / 0.8 / gaps.mean()
+
+    def empty_on_arrival(name, values, **load):
+        np.savetxt(tmp_path / name, values, "%.5f")
+        queue = laws(f"data(file={tmp_path / name})", "pmf(values=[1, 4, 7], probs=[.3, .5, .2])")
+        spec = {"question": "length", "queue": queue, "seen_by": "arrival", "up_to": 15}
+        return queuecli.run(spec | load).rows[0]
+
+    rough = empty_on_arrival("gaps.csv", gaps, load=0.8)
+    exact = empty_on_arrival("rounded.csv", np.round(stretched / 2e-5) * 2e-5)
+    assert (rough["method"], exact["method"]) == ("grid", "wiener-hopf")
+    assert abs(rough["prob"] - exact["prob"]) <= rough["error"] < 1e-4

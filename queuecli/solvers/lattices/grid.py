@@ -124,6 +124,8 @@ class Grid:
         # A few atoms with no lattice in reach: the times have atoms too, and the grid blurs them.
         few_atoms = all(law.atoms and law.edges.size < 1000 for law in queue.laws)
         self.is_blurred = few_atoms and self.unit is None
+        # With many atoms, a chance is still a staircase, whose small steps no grid resolves.
+        self._blurs_ties = traits.has_discrete_pair(queue) and self.unit is None
         # The first step is short against the laws' times, and divides their unit if they have one.
         anchor = self.unit or self._unit_of([law for law in laws if law.point_masses]) or self._time
         self._step = anchor / 2 ** max(math.ceil(math.log2(8 * anchor / self._time)), 0)
@@ -211,7 +213,7 @@ class Grid:
             first_step(window),
             finest_cheap=self._extent(window) * weight / CHEAP_POINTS,
             spent=lambda level: level.work(cost) / self._budget,
-            is_blurred=self.is_blurred,
+            is_blurred=self.is_blurred or (threshold and self._blurs_ties),
             overdraft=1 if traits.is_discrete(self.queue) else 4,  # atoms stay vague on any grid
             enough=self._enough,
         )
@@ -236,7 +238,7 @@ class Grid:
             step,
             finest_cheap=8 * finest,
             spent=lambda level: finest / level.step,
-            is_blurred=self.is_blurred,
+            is_blurred=self.is_blurred or self._blurs_ties,
         )
         return grids.refine(functional, lambda probs: np.maximum(probs, 0.01), threshold=True)
 
@@ -245,7 +247,7 @@ class Grid:
 
         They show as roughness in P(W > 0).
         """
-        if self.unit is not None or not traits.has_discrete_pair(self.queue):
+        if not self._blurs_ties:
             return 0.0
         waits = self.estimate(lambda level: level.between(level.solution.wait.at, np.zeros(1)))
         return float(4 * waits.errors[0] / max(1 - waits.values[0], 1e-12))
