@@ -15,6 +15,8 @@ def compiled(function: Function) -> Function:
     only the function's own file: after editing one that it calls, delete `__pycache__`.
 
     Never pass it a NumPy `Generator`: Ctrl-C while Numba unpacks one crashes the process.
+    Prefer plain loops to `sort` and to copying one slice into another: each takes seconds to
+    compile, which the first answer after installing has to wait for.
     """
     try:
         return cast(Function, numba.njit(cache=True)(function))

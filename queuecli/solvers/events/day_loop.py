@@ -43,11 +43,19 @@ class Callers(NamedTuple):
 
 @compiled
 def _sort(times: FloatArray) -> None:
-    """They are mostly in order already, and a sort is slow to start."""
-    for index in range(1, times.size):
-        if times[index] < times[index - 1]:
-            times.sort()
-            return
+    """Through a heap, unless they are in order already, as they mostly are."""
+    in_order = 1
+    while in_order < times.size and times[in_order - 1] <= times[in_order]:
+        in_order += 1
+    if in_order >= times.size:
+        return
+    heap = Heap(np.empty(times.size), np.empty(1, np.int64))
+    heap.size[0] = 0
+    for time in times:
+        push(heap, time)
+    for index in range(times.size):
+        times[index] = earliest(heap)
+        drop_earliest(heap)
 
 
 @compiled
@@ -58,7 +66,9 @@ def _end_interval(
     now, count = rota.ends[place], rota.servers[place]
     times = free_at.times[:count].copy()
     _sort(times)
-    idle = np.searchsorted(times, now + rota.tie, side="right")
+    idle = 0
+    while idle < count and times[idle] <= now + rota.tie:
+        idle += 1
     totals[place, END_SYSTEM] += count - idle
     if place + 1 == rota.ends.size:
         return lots
@@ -71,7 +81,8 @@ def _end_interval(
         times[gone], times[drawn] = times[drawn], times[gone]
     added = max(staying - count, 0)
     free_at.times[:added] = now
-    free_at.times[added:staying] = times[max(count - staying, 0) :]
+    for from_last in range(1, staying - added + 1):
+        free_at.times[staying - from_last] = times[count - from_last]
     _sort(free_at.times[added:staying])
     free_at.size[0] = staying
     return lots[going_busy:]
