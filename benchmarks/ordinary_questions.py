@@ -9,6 +9,10 @@ WARM_UP = (
     "waiting E2/D/1 --load 0.8 --check --customers 2000",
     "waiting M/G/2 --service 'lognormal(mean=1, cv=1)' --load 0.8 --check --customers 20000",
     "waiting M/D/2 --capacity 5 --load 0.8 --method simulate --customers 20000",
+    "transient M/D/2 --capacity 5 --load 0.8 --time 1 --method simulate --customers 20000",
+    "network M/D/1 --load 0.8 --then 'det(value=0.5)' --method simulate --customers 20000",
+    "copy forecast",
+    "day forecast.csv --service 'det(value=3min)' --servers 30",
 )
 
 
@@ -91,12 +95,12 @@ def load(random):
     return ["--load", pick(random, [usual, round(random.uniform(0.1, 0.98), 2)])]
 
 
-def laws(random):
-    """The service has a mean of 2.5 to 8."""
-    gaps, service = between(random, 3, 12), between(random, 2.5, 8)
+def laws(random, least_service=2.5):
+    gaps, service = between(random, 3, 12), between(random, least_service, 8)
     queue = ["--arrival", any_law(random, gaps), "--service", any_law(random, service)]
     # With two constant laws nobody waits, no load is the highest, and nothing is correlated.
-    return laws(random) if queue[1].startswith("det") and queue[3].startswith("det") else queue
+    is_constant = queue[1].startswith("det") and queue[3].startswith("det")
+    return laws(random, least_service) if is_constant else queue
 
 
 def single_server(random):
@@ -192,9 +196,10 @@ def over_time(random):
 
 
 def network(random):
-    """A line of two or three stations."""
+    """A line of two or three stations. The first is the slowest, so that none is overloaded."""
     later = [["--then", any_law(random, between(random, 2.5, 4))] for _ in range(2)]
-    return ["network", *single_server(random), *later[0], *pick(random, [[], later[1]])]
+    first = [*laws(random, least_service=7), *load(random)]
+    return ["network", *first, *later[0], *pick(random, [[], later[1]])]
 
 
 def day(random):
