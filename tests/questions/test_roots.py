@@ -138,3 +138,10 @@ def test_the_terms_for_phase_type_gaps_add_up_to_the_transform(queue):
 def test_a_queue_with_no_root_formula_is_refused(refusal):
     assert "lattice" in refusal("roots G/D/1 --arrival uniform(low=0,high=4)")
     assert "phase type" in refusal("roots D/M/1 --load 0.5 --transform 1")
+
+
+@pytest.mark.parametrize("more", ["", "--transform 1"])
+def test_a_refusal_names_the_law_that_is_in_the_way(refusal, more):
+    service = "mix(laws=[det(value=2), exp(mean=8)], probs=[0.7, 0.3])"
+    line = f"roots --arrival 'erlang(k=2, mean=5)' --service '{service}' {more}"
+    assert "a mixture of constants and densities" in refusal(line)

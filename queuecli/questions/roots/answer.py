@@ -32,10 +32,12 @@ class Roots(QueueQuestion[SingleServer, RootsRequest]):
             raise InputError("roots needs independent gaps. For a moving average, waiting gives T.")
         if request.transform:
             if not traits.is_markovian(queue):
+                _check_transforms(queue)
                 raise InputError(f"roots --transform needs gaps {PHASE_TYPE}, or a chain.")
             return rows.of_transform(queue, request.transform)
         groups = list(rows.groups(queue))
         if not groups:
+            _check_transforms(queue)
             raise InputError(
                 f"roots needs gaps or services {PHASE_TYPE}, a chain, or laws on one lattice. "
                 "With backward types it must be the gaps."
@@ -76,6 +78,14 @@ def _only(table: Table, *quantities: str) -> Table:
 def _against_s(table: Table, quantity: str) -> Panel:
     figure = FigureSpec("s", ("value",), y_label=f"{quantity}, real part")
     return panel_of(_only(table, quantity), figure)
+
+
+def _check_transforms(queue: Independent) -> None:
+    if not all(law.has_complex_transform for law in queue.laws):
+        raise InputError(
+            "roots cannot take a law from SciPy, or a mixture of constants and densities. "
+            "waiting answers such a queue without its roots."
+        )
 
 
 QUESTION = Roots()
