@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import click
 
-from queuecli.cli.messages import progress_bar, say, sign_of_life
+from queuecli.cli.messages import discard_output, progress_bar, say, sign_of_life
 from queuecli.errors import InputError, Remark, unknown
 from queuecli.experiments.executors import executor_for
 from queuecli.experiments.outcomes import Outcome, carry_out
@@ -66,10 +66,16 @@ class Delivery:
                 carry_out(experiment, executor, progress_bar, points)
                 for experiment, points in zip(experiments, all_points, strict=True)
             ]
-        self._deliver_rows(outcomes)
+        status = max(outcome.table.status for outcome in outcomes)
+        try:
+            self._deliver_rows(outcomes)
+        except (BrokenPipeError, SystemExit):  # Rich turns the first into the second
+            # A reader such as `head` has enough rows, but the warnings and files are still due.
+            discard_output()
+            status = 1
         for outcome in outcomes:
             self._finish(outcome)
-        return max(outcome.table.status for outcome in outcomes)
+        return status
 
     def _file_format(self, path: Path) -> str:
         format = SUFFIXES.get(path.suffix.lower()) or self.format

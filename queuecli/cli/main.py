@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import click
 
 from queuecli import __version__
-from queuecli.cli.messages import complain
+from queuecli.cli.messages import complain, discard_output
 from queuecli.errors import InputError, QueueError, unknown
 from queuecli.files.opened import recording
 from queuecli.questions.catalogue import BY_PURPOSE, NAMES
@@ -94,8 +94,7 @@ def run(arguments: list[str]) -> int:
         complain("there is not enough memory for this.")
         return 1
     except OSError as error:
-        # Python would try to flush the rest on its way out, and fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()
         if not isinstance(error, BrokenPipeError):
             complain(f"{error.strerror or error}.")
         return 1

@@ -1,5 +1,6 @@
 """What goes to standard error: errors, warnings and progress."""
 
+import os
 import sys
 import threading
 import time
@@ -18,6 +19,11 @@ def say(message: str) -> None:
 
 def complain(message: str) -> None:
     say(f"Error: {message}")
+
+
+def discard_output() -> None:
+    """After a failed write, which Python would try again on its way out."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

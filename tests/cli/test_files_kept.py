@@ -81,3 +81,11 @@ def test_an_earlier_result_may_be_replaced(cli):
     Path("rows.csv").write_text("old")
     assert cli(f"{MM1} -o rows.csv").status == 0
     assert Path("rows.csv").read_text().startswith("load,")
+
+
+@pytest.mark.parametrize("format", ["table", "csv"])
+def test_a_reader_that_stops_early_costs_no_figure(tmp_path, format):
+    line = f"length M/M/1 --load 0.99 --up-to 5000 --format {format} --plot n.png | head -1"
+    done = subprocess.run(f"{QUEUECLI} {line}", shell=True, cwd=tmp_path, capture_output=True)
+    assert (tmp_path / "n.png").read_bytes().startswith(b"\x89PNG")
+    assert not done.stderr
