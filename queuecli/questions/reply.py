@@ -33,6 +33,7 @@ class Reply:
     has_failed: bool = False  # a check disagreed, or a part of the answer is missing
     errors: dict[str, float] = field(default_factory=dict)  # of the columns of a single row
     approximation: str | None = None  # what the user must be told, if the method is not exact
+    slow_method: str | None = None  # one that would apply, where this is a simulation
 
     def take(self, column: str, estimate: Estimate | Estimates, floor: float = 0.0) -> Any:
         """The values, noting whether their errors keep the promise. Values below `floor` are

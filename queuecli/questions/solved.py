@@ -152,8 +152,11 @@ def is_too_rough(reply: Reply, request: Solving) -> bool:
 
 
 def as_fallback(reply: Reply, request: Solving) -> Reply:
-    note = "No other method applies, so this is simulated: error is a 95% half-width."
-    if not request.precision:
+    why = "The other methods are slow here" if reply.slow_method else "No other method applies"
+    note = f"{why}, so this is simulated: error is a 95% half-width."
+    if reply.slow_method:
+        note += f" --method {reply.slow_method} gives more digits, in some seconds."
+    elif not request.precision:
         note += " --precision 0.5% narrows it."
     reply.notes.insert(0, Remark(note))
     if request.check:

@@ -89,7 +89,8 @@ def test_a_slow_chain_waits_to_be_asked_for(cli, rows, monkeypatch):
     line = "waiting M/E2/3 --load 0.8"
     found = [rows(f"{line} {more}")[0] for more in ("", "--precision 1%", "--method qbd")]
     assert column(found, "method") == ["simulate", "qbd", "qbd"]
-    assert "--method qbd gives more digits" in cli(line).err
+    note = cli(line).err
+    assert "--method qbd gives more digits" in note and "No other method" not in note
     assert all(abs(row["mean_wait"] - 0.81826174) < 2 * row["error"] + 1e-8 for row in found)
 
 

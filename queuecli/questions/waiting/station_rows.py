@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.errors import Remark
 from queuecli.laws.base import Law
 from queuecli.laws.densities import Gamma
 from queuecli.models.station import RenewalStation, Station
@@ -58,9 +57,8 @@ def simulated(station: Station, request: WaitingRequest, plan: Plan) -> Reply:
         reply = distribution(request, chosen, chosen.atom(np.array(request.at)))
     else:
         reply = _summary(station, request, waits, chosen)
-    is_by_default = not (request.method or request.precision or request.check)
-    if is_by_default and (slow := station_methods.too_slow_for_waits(station)):
-        reply.notes.append(Remark(f"--method {slow} gives more digits, in some seconds."))
+    if not (request.method or request.precision or request.check):
+        reply.slow_method = station_methods.too_slow_for_waits(station)
     return reply
 
 
