@@ -214,3 +214,11 @@ def test_an_interval_with_no_line_does_not_spoil_the_precision(rows):
 def test_the_axis_of_waits_names_its_unit_once():
     day = queuecli.day("rush.csv", mean_service="3min", within="20s")
     assert day.plot().axes[-1].get_ylabel() == "mean wait (s)"
+
+
+def test_a_plan_shows_its_target_beside_its_servers(cli):
+    Path("long.csv").write_text(
+        "start,calls\n" + "".join(f"{h}:00,{9 * h}\n" for h in range(8, 20))
+    )
+    heads = cli(f"day long.csv {STAFFING}").out.splitlines()[0].split()
+    assert heads == ["interval", "start", "arrivals", "servers", "mean_wait", "service_level"]

@@ -36,6 +36,8 @@ from queuecli.solvers.simulation.replications import Mapper, Plan
 
 FEWEST_DAYS = 256  # simulated, unless --customers says otherwise
 MOST_CUSTOMERS = 10_000_000
+# The columns that come first, for a reader who is judging a plan
+OF_A_PLAN = ("arrivals", "servers", "scheduled", "mean_wait", "service_level", "prob_abandon")
 
 DayPoint = Point[Forecast, DayRequest]
 
@@ -113,7 +115,10 @@ class DayQuestion(Question[Forecast, DayRequest]):
         return list(dict.fromkeys(lines))
 
     def details(self, rows: Sequence[Row], request: DayRequest) -> Collection[str]:
-        return ("mean_service", "interval_length")
+        if request.within is None and not request.target:
+            return ("mean_service", "interval_length")
+        first = {*self.keys, *OF_A_PLAN, "meets_target", *(each.column for each in request.target)}
+        return [name for name in rows[0] if name not in first]
 
     def chart(self, result: Result[Forecast, DayRequest]) -> Chart:
         return day_chart(result)
