@@ -1,12 +1,12 @@
 """`waiting --dist`: Bhattacharja's families of queues, taken from the specs of the tables."""
 
+from collections.abc import Collection
 from typing import Any
 
 from queuecli.errors import InputError, demand, unknown
 from queuecli.files.shipped import CONFIGS
 from queuecli.files.yaml_documents import read_document
 from queuecli.notation.places import Text
-from queuecli.questions.waiting.request import ITERATIONS
 
 _TABLES = {"uniform": (1, 3), "geometric": (5,), "gamma": (7,)}
 _OF_A_CASE = ("max_t", "max_s", "q", "p", "shape", "scale")
@@ -26,8 +26,11 @@ _OTHER_TABLES = {
 }
 
 
-def with_family(spec: dict[str, Any]) -> dict[str, Any]:
-    """The spec with the queue and the cases of its family: those published, or the user's own."""
+def with_family(spec: dict[str, Any], iterations: Collection[str]) -> dict[str, Any]:
+    """The spec with the queue and the cases of its family: those published, or the user's own.
+
+    `iterations` are the methods that count their steps.
+    """
     own_case = {name: spec[name] for name in _OF_A_CASE if name in spec}
     if "dist" not in spec:
         raise InputError(f"--{next(iter(own_case)).replace('_', '-')} goes with --dist.")
@@ -54,7 +57,7 @@ def with_family(spec: dict[str, Any]) -> dict[str, Any]:
     laws = {key: Text.at(law, f"--dist {family}") for key, law in tables[0]["queue"].items()}
     spec = spec | {"queue": laws, "cases": cases}
     method, sampled_to = str(spec.get("method")).lower(), tables[0].get("sampled_to")
-    is_iterated = "t" in spec or method in ITERATIONS
+    is_iterated = "t" in spec or method in iterations
     if sampled_to and is_iterated and not spec.keys() & {"step", "at", "transform"}:
         return {"sampled_to": sampled_to} | spec
     if spec.keys() & _OTHER_TABLES or method == "simulate":

@@ -141,7 +141,7 @@ class WaitingRequest(Solving):
             return spec
         from queuecli.questions.waiting.families import with_family
 
-        return with_family(spec)
+        return with_family(spec, ITERATIONS)
 
     @property
     def is_iterated(self) -> bool:
