@@ -179,9 +179,8 @@ def _times_of_the_served(
     def wait_tail(x: FloatArray) -> Estimates:
         values, scale = panels.beyond(density, x)
         # Where hardly anyone is still patient, the panels do not follow the tail of the patience.
-        unresolved = (
-            1e-30 * panels.beyond(state.density, x)[1] / served * (state.patience.tail(x) > 0)
-        )
+        missed = 1e-30 * panels.beyond(state.density, x)[1] / served
+        unresolved = np.where(state.patience.tail(x) > 0, missed, 0.0)
         return Estimates(np.minimum(values, 1.0), error * scale + unresolved + UNDERFLOW)
 
     def sojourn_tail(x: FloatArray) -> Estimates:
