@@ -58,6 +58,7 @@ Model = TypeVar("Model", bound=Independent)
 
 
 def best_waits(queue: SingleServer) -> Waits:
+    """By the first method that applies."""
     return next(candidates(WAITS, queue, None)).solve(queue)
 
 

@@ -57,6 +57,7 @@ def waits(station: Station) -> StationWaits:
 
 
 def lengths(station: Station, seen_by: SeenBy, count: int) -> StationLengths:
+    """P(N = n) is in proportion to offered^n / n! up to the servers, or to Engset's weights."""
     if not has_lengths(station):
         raise ConvergenceError("the number present at this station depends on more than means.")
     return erlang.lengths(_exponential_twin(station), seen_by, count)

@@ -56,6 +56,7 @@ def has_lengths(station: RenewalStation) -> bool:
 
 
 def waits(waits_of: WaitsOf, station: RenewalStation) -> StationWaits:
+    """W' = max(W + service - the sum of c gaps, 0), solved by `waits_of`."""
     if is_exponential(station.arrival):
         wait = _poisson_wait(_line(waits_of, station), station)
         sojourn = after_constant(wait, station.service)

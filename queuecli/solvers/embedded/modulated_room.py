@@ -37,6 +37,7 @@ def applies(station: ModulatedStation) -> bool:
 
 
 def waits(station: ModulatedStation) -> StationWaits:
+    """One who is admitted waits for the rest of a service, and for all of those in line."""
     room = _room(station)
     arrivals = room.seen("arrival")
     blocked = room.with_errors(arrivals / arrivals.sum()).at(-1)
@@ -47,6 +48,7 @@ def waits(station: ModulatedStation) -> StationWaits:
 
 
 def lengths(station: ModulatedStation, seen_by: SeenBy, count: int) -> StationLengths:
+    """P(N > n), from the time that each service and idle spell spends with n present."""
     room = _room(station)
     tails = room.tails(room.seen(seen_by))
     return StationLengths(Estimates(*(series.padded(each, count) for each in tails)))

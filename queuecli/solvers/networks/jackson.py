@@ -31,6 +31,7 @@ def keeps_poisson(node: Node) -> bool:
 
 
 def waits(network: Network) -> NetworkWaits:
+    """rate_j = outside_j + sum_i rate_i route_ij, and then M/M/c at each rate."""
     # The traffic equations lose a digit for each tenfold of the visits that a customer makes.
     entering = float(network.outside_rates.sum())
     rounding = 4 * EPSILON * float(network.rates.sum()) / entering

@@ -114,6 +114,7 @@ def _service_order(node: Node, inflow_order: int) -> int:
 
 
 def waits(network: Network, rivals: Sequence[Rival] = RIVALS) -> NetworkWaits:
+    """Each station in turn, fed by the reduced departures of those before it."""
     poisson, found = _giving_poisson(network), {}
     journeys = [_Journey(network, rival) for rival in rivals]
     for at in network.downstream_order or ():

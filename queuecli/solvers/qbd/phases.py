@@ -66,16 +66,20 @@ def _steady(station: Station) -> SteadyState:
 
 
 def waits(station: Station) -> StationWaits:
+    """From pi Q = 0 for the chain's generator Q: an arrival finds pi, weighted by its own rate."""
     return waiting.waits(_steady(station), station.service)
 
 
 def lengths(station: Station, seen_by: SeenBy, count: int) -> StationLengths:
+    """P(N > n) is the sum of pi over the levels above n."""
     return StationLengths(waiting.length_tails(_steady(station), seen_by, count))
 
 
 def departures(station: Station) -> Distribution:
+    """The law of the time from one end of a service to the next; see `departing`."""
     return departing.gap_law(_steady(station))
 
 
 def autocorr(station: Station, lags: IntArray) -> Autocorrelation:
+    """Of those times, `lags` departures apart; see `departing`."""
     return departing.autocorrelation(_steady(station), lags)

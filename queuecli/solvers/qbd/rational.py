@@ -164,6 +164,7 @@ def _trusted(station: Station) -> Solved:
 
 
 def waits(station: Station) -> StationWaits:
+    """As `phases.waits` for each rival. A value's error comes from their spread."""
     solved = _trusted(station)
     rivals = solved.waits
     wait = Agreed([each.wait for each in rivals])
@@ -185,6 +186,7 @@ def waits(station: Station) -> StationWaits:
 
 
 def lengths(station: Station, seen_by: SeenBy, count: int) -> StationLengths:
+    """As `phases.lengths` for each rival."""
     solved = _trusted(station)
     # The error of one tail depends on its neighbours, and must not depend on how many are asked.
     more = count + 2 * int(station.servers) + 20
@@ -194,6 +196,7 @@ def lengths(station: Station, seen_by: SeenBy, count: int) -> StationLengths:
 
 
 def departures(station: Station) -> Distribution:
+    """As `phases.departures` for each rival."""
     rivals = _trusted(station).rivals
     chain = rivals[0].chain
     replaced = [(station.service, law_of_phases(chain.alpha, chain.generator))]
@@ -204,6 +207,7 @@ def departures(station: Station) -> Distribution:
 
 
 def autocorr(station: Station, lags: IntArray) -> Autocorrelation:
+    """As `phases.autocorr` for each rival."""
     every_lag = np.arange(1, lags.max() + NEIGHBOURS + 1)
     rivals = [departing.autocorrelation(each, every_lag) for each in _trusted(station).rivals]
     values, errors = agreed_curve([each.correlations for each in rivals])

@@ -35,6 +35,7 @@ def of_waits(queue: SingleServer, waits: Waits, time: Variable, s: FloatArray) -
 def of_departures(
     gap_of: Callable[[SingleServer], Distribution], queue: SingleServer, s: FloatArray
 ) -> Estimates:
+    """E exp(-s D), for the gap D between departures whose law `gap_of` finds."""
     return of_law(queue, gap_of(queue), "departure", s)
 
 
