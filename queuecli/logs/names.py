@@ -122,6 +122,11 @@ def hints_at_day(name: str) -> bool:
     )
 
 
+def is_talk(name: str) -> bool:
+    """Whether a name is that of a time which only those who were served can have."""
+    return re.match(_TALK, "".join(words_of(name))) is not None
+
+
 def is_joining(name: str) -> bool:
     """Whether a name is that of the time of joining the line, which not everyone does."""
     return re.fullmatch(f"(?:{_JOINING}){_AFTER}", "".join(words_of(name))) is not None

@@ -9,7 +9,7 @@ from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.rounding import coarsest_tick
 from queuecli.files.tables.table import BadRows
-from queuecli.logs.names import fate_of
+from queuecli.logs.names import fate_of, is_talk
 from queuecli.logs.records import Fate
 from queuecli.logs.timeline import Timeline
 
@@ -39,7 +39,7 @@ def settle(timeline: Timeline, tidy: Rounding, bad: BadRows, notes: list[str]) -
     services = None if timeline.unpaired else timeline.lengths.get("service")
     left_at = _first_known(times.get("exit"), _after(arrivals, timeline.lengths.get("wait")))
     lengths = services if starts is None or ends is None else tidy(ends - starts)
-    fates = _written_fates(timeline, lengths)
+    fates = _written_fates(timeline, lengths, notes)
     if lengths is not None:
         lengths = np.where(fates == Fate.SERVED, lengths, np.nan)
         fates[_hang_ups(timeline, lengths, _first_known(starts, left_at, ends), notes)] = (
@@ -108,7 +108,7 @@ def _rounding(timeline: Timeline, services: FloatArray) -> float:
     return error if error < _FINE * np.nanmean(services) else 0.0
 
 
-def _written_fates(timeline: Timeline, services: FloatArray | None) -> IntArray:
+def _written_fates(timeline: Timeline, services: FloatArray | None, notes: list[str]) -> IntArray:
     """What a column of outcomes says, unless the row shows a service all the same."""
     if (column := timeline.columns.get("outcome")) is None:
         return np.zeros(len(timeline.lead.rows), np.int8)
@@ -117,11 +117,27 @@ def _written_fates(timeline: Timeline, services: FloatArray | None) -> IntArray:
     fates = np.array([*meanings, Fate.SERVED], np.int8)[codes]  # the last is for an empty cell
     if column.name == "finished" and "end" in timeline.times:  # simmer's, if still in the system
         fates[np.isnan(timeline.times["end"])] = Fate.UNFINISHED
-    if services is not None:
-        # With no start, the "duration" of an abandoned call may be that of its ringing.
-        may_have_rung = (fates == Fate.ABANDONED) & ("start" not in timeline.times)
-        fates[(services > 0) & ~may_have_rung] = Fate.SERVED
+    if services is None:
+        return fates
+    gone, served = fates == Fate.ABANDONED, services > 0
+    if "start" not in timeline.times:
+        # The "duration" of an abandoned call may be that of its ringing, unlike a time of talk.
+        if not is_talk(timeline.columns["service"].name):
+            served &= ~gone
+    elif _start_on_arrival(timeline, gone):
+        timeline.times["start"][gone] = np.nan
+        served &= ~gone
+    if (overruled := served & gone).any():
+        rows = column.where(overruled)
+        notes.append(Caution(f"Counted {rows} as served, despite {column}: each has a service."))
+    fates[served] = Fate.SERVED
     return fates
+
+
+def _start_on_arrival(timeline: Timeline, gone: BoolArray) -> bool:
+    """Whether the file repeats the arrival as the start of all who left, while others wait."""
+    waits = timeline.times["start"] - timeline.times["arrival"]
+    return bool((waits[gone] == 0).all() and (waits > 0).any())
 
 
 def _after(arrivals: FloatArray, waits: FloatArray | None) -> FloatArray | None:

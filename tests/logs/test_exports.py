@@ -288,3 +288,19 @@ def test_a_start_by_the_clock_keeps_its_date_whichever_it_is(read, time):
     log = read("Start date,Start time,Wait,Talk time", *rows[0], *rows[1])
     assert_is(log, PATIENT * 2)
     assert log.group_starts.tolist() == [0, 150]
+
+
+def test_a_start_that_repeats_the_arrival_of_all_who_left_is_none(read):
+    rows = [
+        f"{stamp(a)},{stamp(a + w if d else a)},{stamp(a + w + d)},{'Done' if d else 'Abandoned'}"
+        for a, w, d in CALLS
+    ]
+    log = read("Arrival,Start,End,Status", *rows)
+    assert_is(log, CALLS)
+    assert log.everyone.time_in_queue.tolist() == [call.wait for call in CALLS]
+
+
+def test_a_caller_who_hangs_up_after_talking_was_served(read):
+    log = read(*lines("Arrival,Wait Time,Talk Time,Result", "{A},{w},{d},Caller hangup", CALLS))
+    assert_is(log, CALLS)
+    assert any("as served, despite column 'Result'" in note for note in log.notes)
