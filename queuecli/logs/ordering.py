@@ -19,6 +19,7 @@ _MEANINGS = {"arrival": "the arrival", "start": "the start of service", "end": "
 _MOST_COLUMNS = 100
 _MOST_INSTANTS = 8
 _NEIGHBOURS = 200  # rows at the top of a sample
+_SHARED = 0.75  # distinct dates for each row, at most
 _ALIKE = 0.8  # as a correlation
 
 
@@ -37,12 +38,37 @@ def roles_by_order(table: Table, known: dict[str, Column], notes: list[str]) -> 
     }
     taken = ", ".join(f"{column} for {_MEANINGS[role]}" for role, column in found.items())
     notes.append(Caution(f"From the order of the times in each row, took {taken}."))
-    kind = next(iter(events.values())).kind
-    dates = [v.column for v in samples if kind == CLOCK and _are_dates(v)]
-    days = dates or [column for column in table.columns() if hints_at_day(column.name)]
-    if len(days) == 1 and "date" not in known:
-        found["date"] = Column(table, days[0].index, table.rows)
+    days = [column for column in table.columns() if hints_at_day(column.name)]
+    if len(days) == 1 and "date" not in known and not _day_columns(samples):
+        found["date"] = days[0]
     return found
+
+
+def unnamed_dates(table: Table, known: dict[str, Column], notes: list[str]) -> dict[str, Column]:
+    """The dates of clock times, from the one column that can hold them."""
+    lead = known.get("arrival") or known.get("start") or known.get("end")
+    if lead is None or known.keys() & {"date", "start date", "group"}:
+        return {}
+    clock = values_in(lead, table.rows[:_NEIGHBOURS])
+    if not clock or clock.kind != CLOCK or len(days := _day_columns(_samples(table, known))) != 1:
+        return {}
+    column = Column(table, days[0].column.index, table.rows)
+    jumps = np.abs(np.diff(days[0].since()[:_NEIGHBOURS])) > 0
+    # Dates that jump about beside a steady clock may be those of bookings.
+    if _rises(clock.since()) and jumps.mean() > 0.5:
+        advice = f"If they are the days of the log, give --date-column {column.index + 1}."
+        notes.append(Caution(f"Did not use the dates in {column}. {advice}"))
+        return {}
+    return {"date": column}
+
+
+def _day_columns(samples: list[Values]) -> list[Values]:
+    """Many rows share the date of a visit, and few a date of birth."""
+    return [
+        values
+        for values in samples
+        if _are_dates(values) and len(set(values.column.sample())) <= _SHARED * len(values.whole)
+    ]
 
 
 def _three_events(samples: list[Values], known: dict[str, Column]) -> tuple[Values, ...]:

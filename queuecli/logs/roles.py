@@ -13,7 +13,7 @@ from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_leniently, read_values
 from queuecli.logs.cross_checks import cross_check, top_values
 from queuecli.logs.names import FAINT, VAGUE, fate_of, role_of
-from queuecli.logs.ordering import guesses, roles_by_order
+from queuecli.logs.ordering import guesses, roles_by_order, unnamed_dates
 from queuecli.logs.records import Fate, LogOptions
 from queuecli.logs.simulators import simulator_roles
 
@@ -72,6 +72,7 @@ def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
     _take_faint(roles, candidates, notes)
     cross_check(roles, options.columns(), notes)
     _check_enough(table, roles)
+    roles |= unnamed_dates(table, roles, notes)
     if table.grid.sheets:
         roles.setdefault("group", table.columns()[-1])
     table.check_commas(roles.values())

@@ -304,3 +304,31 @@ def test_a_caller_who_hangs_up_after_talking_was_served(read):
     log = read(*lines("Arrival,Wait Time,Talk Time,Result", "{A},{w},{d},Caller hangup", CALLS))
     assert_is(log, CALLS)
     assert any("as served, despite column 'Result'" in note for note in log.notes)
+
+
+def two_days(row):
+    days = (lines("", f"2026-03-{day},{row}", PATIENT, "%H:%M:%S") for day in (16, 17))
+    return [line for day in days for line in day if line]
+
+
+@pytest.mark.parametrize("step", [1, 7])
+def test_dates_under_any_name_belong_to_the_clock_beside_them(read, step):
+    rows = two_days("{A},{S},{E}")
+    log = read("Business Date,Arrival,Start,End", *(rows[k * step % 300] for k in range(300)))
+    assert_is(log, PATIENT * 2)
+    assert log.group_starts.tolist() == [0, 150]
+
+
+def test_dates_of_birth_are_not_the_days_of_the_log(read):
+    births = (stamp(-86_400 * (9000 + n * 37 % 301), "%d.%m.%Y") for n in range(300))
+    rows = (f"{row},{born}" for row, born in zip(two_days("{A},{S},{E}"), births, strict=True))
+    assert_is(read("Besuch,Ankunft,Aufruf,Ende,Geboren", *rows), PATIENT * 2)
+
+
+def test_dates_that_jump_beside_a_steady_clock_are_only_pointed_out(read):
+    _, *rows = lines("", "{A},{S},{E}", PATIENT, "%H:%M:%S")
+    log = read(
+        "Arrival,Start,End,Booked", *(f"{r},2026-03-0{1 + n % 9}" for n, r in enumerate(rows))
+    )
+    assert_is(log, PATIENT)
+    assert any("--date-column 4" in note for note in log.notes)
