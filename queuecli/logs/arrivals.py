@@ -1,9 +1,9 @@
-"""The arrivals of a log that does not list them, from its gaps or from its starts and waits."""
+"""The arrivals of a log that does not list them, from its gaps or from its later events."""
 
 import numpy as np
 
 from queuecli.arrays import FloatArray
-from queuecli.errors import Caution
+from queuecli.errors import Caution, InputError
 from queuecli.files.tables.rounding import largest, without_noise
 from queuecli.files.tables.table import REFUSE, BadRows
 from queuecli.logs.timeline import Timeline
@@ -16,20 +16,27 @@ def find_arrivals(timeline: Timeline, bad: BadRows, notes: list[str]) -> bool:
     if "gap" in timeline.lengths:
         times["arrival"] = _add_up_gaps(timeline)
         _drop_unanchored(timeline, bad, notes)
-    if not timeline.starts_lead:
+    if not timeline.stand_in:
         return True
     times["start"] = times["arrival"]
+    if timeline.stand_in == "end":
+        if timeline.unpaired:
+            raise InputError(
+                "the ends and the services differ in number, so the starts are unknown."
+            )
+        times["start"] = times["arrival"] - timeline.lengths["service"]
+        _move_back(timeline, np.nan_to_num(timeline.lengths["service"]))
     if (waits := timeline.lengths.get("wait")) is not None:
         REFUSE.add(timeline.columns["wait"], np.isnan(waits), "leaves the arrival unknown.")
-        times["arrival"] = times["start"] - waits
-        if (np.diff(times["start"]) >= 0).all() and (np.diff(times["arrival"]) < 0).any():
+        _move_back(timeline, waits)
+        in_order = timeline.stand_in == "start" and (np.diff(times["start"]) >= 0).all()
+        if in_order and (np.diff(times["arrival"]) < 0).any():
             notes.append(
                 Caution(
                     f"The waits were taken to end at {timeline.lead}. If they begin there, as "
                     f"when a call starts, give --arrival-column {timeline.lead.index + 1}."
                 )
             )
-        timeline.clock = None if timeline.clock is None else timeline.clock - waits
         return True
     notes.append(
         Caution(
@@ -38,6 +45,11 @@ def find_arrivals(timeline: Timeline, bad: BadRows, notes: list[str]) -> bool:
         )
     )
     return False
+
+
+def _move_back(timeline: Timeline, lengths: FloatArray) -> None:
+    timeline.times["arrival"] = timeline.times["arrival"] - lengths
+    timeline.clock = None if timeline.clock is None else timeline.clock - lengths
 
 
 def _add_up_gaps(timeline: Timeline) -> FloatArray:

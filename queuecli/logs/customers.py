@@ -20,10 +20,9 @@ from queuecli.logs.visits import Rounding, Visits, settle
 def build_log(timeline: Timeline, bad: BadRows, notes: list[str]) -> Log:
     has_arrivals = find_arrivals(timeline, bad, notes)
     decimals, scale = timeline.decimals, largest(*timeline.times.values())
-    # The lengths have no say in the decimals of the gaps.
-    on_clock = [count for role, count in decimals.items() if role not in ("service", "wait")]
-    if timeline.starts_lead:
-        on_clock.append(decimals.get("wait", 0))
+    # The lengths have no say in the decimals of the gaps, unless they gave the arrivals.
+    aside = {None: ("service", "wait"), "start": ("service",), "end": ()}[timeline.stand_in]
+    on_clock = [count for role, count in decimals.items() if role not in aside]
     tidy: Rounding = partial(without_noise, decimals=max(on_clock), scale=scale)
     tidy_all: Rounding = partial(without_noise, decimals=max(decimals.values()), scale=scale)
 

@@ -108,6 +108,11 @@ def _beside_service(samples: list[Values], known: dict[str, Column]) -> dict[str
     return {}
 
 
+def has_one_event(table: Table, known: dict[str, Column]) -> bool:
+    """Whether no second column holds points in time, which might be the arrivals."""
+    return len(_instants(_samples(table, known))) == 1
+
+
 def guesses(table: Table, known: dict[str, Column]) -> list[dict[str, Column]]:
     """Some ways to read a table in which no name says where the arrivals are, best first."""
     samples = [values for values in _samples(table, known) if not _is_counter(values)]
@@ -131,7 +136,8 @@ def guesses(table: Table, known: dict[str, Column]) -> list[dict[str, Column]]:
         if len(lengths_of_time) == 2 and "wait" not in known:
             tails.append(dict(zip(("wait", "service"), lengths_of_time, strict=True)))
         tails += [{"service": column} for column in services[:3]]
-    dated = {"date": dates[0]} if len(dates) == 1 and "date" not in known else {}
+    days = _day_columns(samples)
+    dated = {"date": days[0].column} if len(days) == 1 and "date" not in known else {}
     found = [{lead: first} | dated | tail for tail in (*tails, {})]
     if len(later) == 1 and not lengths_of_time:  # if the two are no arrival and end
         found.insert(1, {"start": first, "end": later[0]} | dated)

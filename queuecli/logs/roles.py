@@ -13,7 +13,7 @@ from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_leniently, read_values
 from queuecli.logs.cross_checks import cross_check, top_values
 from queuecli.logs.names import FAINT, VAGUE, fate_of, role_of
-from queuecli.logs.ordering import guesses, roles_by_order, unnamed_dates
+from queuecli.logs.ordering import guesses, has_one_event, roles_by_order, unnamed_dates
 from queuecli.logs.records import Fate, LogOptions
 from queuecli.logs.simulators import simulator_roles
 
@@ -209,6 +209,8 @@ def _check_enough(table: Table, roles: Roles) -> None:
     has_lead = bool(roles.keys() & {"arrival", "gap"})
     has_services = bool(roles.keys() & {"end", "service"})
     if has_services and (has_lead or "start" in roles):
+        return
+    if roles.keys() >= {"end", "service"} and has_one_event(table, roles):
         return
     for column in table.columns():
         if role_of(column.name) and column not in roles.values() and UNSAVED in column.sample():

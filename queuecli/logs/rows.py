@@ -20,9 +20,10 @@ def read_rows(
     columns: dict[str, Column], unit: float | None, order: DateOrder, bad: BadRows, notes: list[str]
 ) -> Timeline:
     """`unit` is that of numbers that state none, in seconds."""
-    has_lead = bool(columns.keys() & {"arrival", "gap"})
-    if not has_lead:  # the starts lead instead, and so take the arrivals' place for now
-        renamed = {"start": "arrival", "start date": "date"}
+    stand_in = None
+    if columns.keys().isdisjoint({"arrival", "gap"}):  # a later event takes their place for now
+        stand_in = "start" if "start" in columns else "end"
+        renamed = {stand_in: "arrival", f"{stand_in} date": "date"}
         columns = {renamed.get(role, role): column for role, column in columns.items()}
     lead = "arrival" if "arrival" in columns else "gap"
     values: dict[str, Values] = {}
@@ -46,7 +47,7 @@ def read_rows(
     factors, common_unit = unit_factors(values, unit, notes)
     beside = {role: replace(c, rows=values[lead].column.rows) for role, c in columns.items()}
     timeline = lay_out(values, beside, factors, order, bad, notes)
-    return replace(timeline, unpaired=unpaired, unit=common_unit, starts_lead=not has_lead)
+    return replace(timeline, unpaired=unpaired, unit=common_unit, stand_in=stand_in)
 
 
 def _fold_in_lengths(

@@ -37,7 +37,7 @@ class Timeline:
     clock: FloatArray | None  # the arrivals in local seconds since the first midnight
     unpaired: bool = False  # the services are a list of their own
     unit: float | None = None  # in seconds, if known
-    starts_lead: bool = False  # the "arrivals" are really the starts
+    stand_in: str | None = None  # "start" or "end", if the "arrivals" are really those
 
     @property
     def lead(self) -> Column:

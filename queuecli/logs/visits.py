@@ -47,7 +47,7 @@ def settle(timeline: Timeline, tidy: Rounding, bad: BadRows, notes: list[str]) -
         )
     to_serve = fates == Fate.SERVED
 
-    if "arrival" in columns and not timeline.starts_lead:
+    if "arrival" in columns and not timeline.stand_in:
         for role in ("start", "end", *(["exit"] if starts is None else [])):
             if role in times:
                 early = to_serve & (tidy(times[role] - arrivals) < 0)

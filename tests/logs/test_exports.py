@@ -332,3 +332,17 @@ def test_dates_that_jump_beside_a_steady_clock_are_only_pointed_out(read):
     )
     assert_is(log, PATIENT)
     assert any("--date-column 4" in note for note in log.notes)
+
+
+@pytest.mark.parametrize("no_talk", ["0", ""])
+def test_ends_give_the_arrivals_by_way_of_the_lengths(read, no_talk):
+    calls = simulated(opening=23 * 3600)
+    rows = [f"{stamp(a + w + d)},{w},{d or no_talk}" for a, w, d in sorted(calls, key=sum)]
+    log = read("finished_at,wait_s,service_s", *rows)
+    assert_is(log, calls)
+    assert log.everyone.time_in_queue.tolist() == [call.wait for call in calls]
+
+
+def test_an_end_does_not_lead_while_another_time_may_be_the_arrival(read):
+    with pytest.raises(InputError, match="--arrival-column Tulo"):
+        read(*lines("Tulo,End,Service (s)", "{A},{E},{d}", PATIENT))
