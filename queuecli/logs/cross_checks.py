@@ -1,20 +1,23 @@
 """Roles that names gave, corrected where the numbers under them tell otherwise."""
 
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 
-from queuecli.arrays import FloatArray
+from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import Caution
 from queuecli.files.tables.table import Column
 from queuecli.files.tables.values import PLAIN, Values
-from queuecli.logs.names import VAGUE, role_of
+from queuecli.logs.names import VAGUE, names_no_event, role_of
 from queuecli.logs.ordering import values_in
 
 _TIMED = {"arrival", "start", "end", "service", "wait", "stay", "lost wait"}
 _TOP_ROWS = 1000  # neighbours, so that their services can be seen to overlap
 _MOSTLY = 0.9
 _SLACK = 0.02  # of a mean service, by which rounded times may overlap
+_FITTING = "as the services then fit together"
+_PILED_UP = 0.05  # of the services; a few more at once may be chance
 _BEYOND_CHANCE = 6  # rows that would break a rule if it did not hold
 
 
@@ -30,7 +33,9 @@ def cross_check(roles: dict[str, Column], named: Collection[str], notes: list[st
     corrections = (
         ("service", "start", _service_is_start, "the starts of service, being times of day"),
         ("service", "stay", _service_is_stay, "the waits and services together"),
-        ("start", "arrival", _start_is_arrival, "the arrivals, as the services then fit together"),
+        ("start", "arrival", _start_is_arrival, f"the arrivals, {_FITTING}"),
+        ("arrival", "start", partial(_stamp_is, "start"), f"the starts of service, {_FITTING}"),
+        ("arrival", "end", partial(_stamp_is, "end"), f"the ends of service, {_FITTING}"),
     )
     for old, new, holds, meaning in corrections:
         is_free = old not in named and new not in roles and "gap" not in roles
@@ -91,24 +96,42 @@ def _start_is_arrival(top: dict[str, Values]) -> bool:
     """A call starts when it arrives. Shifted by their waits, services pile up beyond the staff."""
     if not top.keys() >= {"start", "wait"}:
         return False
-    times, waits = _seconds(top["start"]), _seconds(top["wait"])
     if "end" in top:
-        return _includes(_seconds(top["end"]) - times, waits)
+        return _includes(_seconds(top["end"]) - _seconds(top["start"]), _seconds(top["wait"]))
     if "service" not in top:
         return False
-    services = _seconds(top["service"])
+    busy = _busy_if(top["start"], top)
+    return bool(busy["arrival"].max(initial=0) < busy["start"].max(initial=0))
+
+
+def _stamp_is(event: str, top: dict[str, Values]) -> bool:
+    """A program writes its "timestamp" when it begins a job, or once it knows the lengths."""
+    if top.keys() != {"arrival", "wait", "service"}:
+        return False
+    if not names_no_event(top["arrival"].column.name):
+        return False
+    busy = _busy_if(top["arrival"], top)
+    most = {name: counts.max(initial=0) for name, counts in busy.items()}
+    piled_up = np.count_nonzero(busy["arrival"] > most[event])
+    enough = max(_BEYOND_CHANCE, _PILED_UP * len(busy[event]))
+    return bool(most[event] == min(most.values()) and piled_up >= enough)
+
+
+def _busy_if(stamps: Values, top: dict[str, Values]) -> dict[str, IntArray]:
+    """For each event that the stamps may be, the services under way as each one begins."""
+    times, waits, services = _seconds(stamps), _seconds(top["wait"]), _seconds(top["service"])
+    starts = {"arrival": times + waits, "start": times, "end": times - services}
     services = services - _SLACK * np.mean(np.nan_to_num(services))
     # A clock that begins again would lay one day over another.
     falls = np.diff(times, prepend=times[0]) < -(np.fmax.reduce(times) - np.fmin.reduce(times)) / 2
     services[np.logical_or.accumulate(falls)] = 0
-    return _most_at_once(times + waits, services) < _most_at_once(times, services)
+    return {event: _at_once(begin, services) for event, begin in starts.items()}
 
 
-def _most_at_once(starts: FloatArray, services: FloatArray) -> int:
+def _at_once(starts: FloatArray, services: FloatArray) -> IntArray:
     served = (services > 0) & ~np.isnan(starts)
     starts, ends = np.sort(starts[served]), np.sort((starts + services)[served])
-    ended = np.searchsorted(ends, starts + 1e-6, side="right")
-    return int((np.arange(1, len(starts) + 1) - ended).max(initial=0))
+    return np.arange(1, len(starts) + 1) - np.searchsorted(ends, starts + 1e-6, side="right")
 
 
 def _stay_tells_more(roles: dict[str, Column], top: dict[str, Values]) -> bool:

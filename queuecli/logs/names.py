@@ -44,8 +44,9 @@ _EXACT_NAMES = {
     "start date": f"{_SERVICE}?{_START}date",
     "end date": f"{_SERVICE}?{_END}date",
 }
+_ANY_TIME = "(?:date)?time(?:s|stamp|local|iso)?|ts|clock|uhrzeit|zeit"
 _VAGUE_NAMES = {
-    "arrival": "(?:date)?time(?:s|stamp|local|iso)?|ts|clock|uhrzeit|zeit|"
+    "arrival": f"{_ANY_TIME}|"
     f"(?:created|received|submit(?:ted)?|enter(?:ed)?|entry|joined|queued|enqueued?){_AFTER}|"
     f"(?:{_JOINING}){_AFTER}",
     "service": "durations?|dauer|duree|runtime|callduration",
@@ -120,6 +121,11 @@ def hints_at_day(name: str) -> bool:
         )
         is not None
     )
+
+
+def names_no_event(name: str) -> bool:
+    """Whether a name is that of a time, and does not say what happened then."""
+    return re.fullmatch(_ANY_TIME, "".join(words_of(name))) is not None
 
 
 def is_talk(name: str) -> bool:

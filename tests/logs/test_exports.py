@@ -346,3 +346,9 @@ def test_ends_give_the_arrivals_by_way_of_the_lengths(read, no_talk):
 def test_an_end_does_not_lead_while_another_time_may_be_the_arrival(read):
     with pytest.raises(InputError, match="--arrival-column Tulo"):
         read(*lines("Tulo,End,Service (s)", "{A},{E},{d}", PATIENT))
+
+
+@pytest.mark.parametrize("event", "ASE")
+def test_a_timestamp_is_the_event_at_which_the_services_fit_together(read, event):
+    header, *rows = lines("timestamp,wait_s,service_s", f"{{{event}}},{{w}},{{d}}", PATIENT)
+    assert_is(read(header, *sorted(rows)), PATIENT)
