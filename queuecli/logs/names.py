@@ -2,7 +2,7 @@
 
 import re
 
-from queuecli.files.tables.headers import JOINED_UNIT, words_of
+from queuecli.files.tables.headers import JOINED_UNIT, unit_of, words_of
 from queuecli.files.tables.patterns import UNIT_SECONDS
 from queuecli.logs.records import Fate
 
@@ -34,10 +34,10 @@ _EXACT_NAMES = {
     "start": f"{_SERVICE}?(?:time)?{_START}{_OF_SERVICE}",
     "end": f"{_SERVICE}?(?:time)?{_END}{_OF_SERVICE}",
     "service": f"(?:durationof|in)?{_SERVICE}s?(?:duration|length|dauer)?|"
-    "(?:tiempo|tempo|duree)de(?:service|servicio|atencion|atendimento)",
+    "(?:tiempo|tempo|duree)de(?:service|servicio|atencion|atendimento)|totalhandle",
     "wait": f"wait(?:ing|ed|s)?(?:in{_LINE})?(?:duration|length)?|speedofanswer|"
     f"in{_LINE}|{_LINE}(?:wait|time|delay|duration)|"
-    "queue?ing(?:delay)?|warte|attente|espera",
+    "queue?ing(?:delay)?|warte|attente|espera|attesa|wachttijd",
     "exit": f"{_LINE}(?:exit|end|out|left)|(?:exit|left|leave){_LINE}|dequeued?|"
     f"{_GIVING_UP}(?=at|ts|timestamp)",
     "date": f"(?:{_ARRIVAL}|{_SERVICE}|visit)?(?:date|datum|fecha)(?:of{_ARRIVAL})?",
@@ -49,16 +49,21 @@ _VAGUE_NAMES = {
     "arrival": f"{_ANY_TIME}|"
     f"(?:created|received|submit(?:ted)?|enter(?:ed)?|entry|joined|queued|enqueued?){_AFTER}|"
     f"(?:{_JOINING}){_AFTER}",
-    "service": "durations?|dauer|duree|runtime|callduration",
+    "service": "durations?|dauer|duree|durata|duracion|duracao|runtime|callduration",
     "outcome": "(?:call)?(?:outcome|status|result|disposition)|"
     f"(?:is|was)?(?:{_GIVING_UP}|answered|served)(?:yn)?",
     "date": f"{_ARRIVAL}?day|jour",
 }
-_TALK = "(?:avg)?talk(?:ing)?(?:time|duration)?|billsec|gesprachs(?:dauer|zeit)"
+_TALK = (
+    "(?:avg|total)?talk(?:ing)?(?:time|duration)?|billsec|timewith[a-z]+|"
+    "(?:gesprachs|bearbeitungs|behandlungs)(?:dauer|zeit)|(?:duree|temps)detraitement"
+)
 # These often mean something else, so they count only if the numbers under them could be such.
 _FAINT_NAMES = {
-    "service": "elapsed(?:time|raw)?|latency|timetaken|(?:request|response)(?:time|duration)",
-    "wait": "delay|ring(?:ing)?(?:time|duration)?|timetoanswer",
+    "service": "elapsed(?:time|raw)?|latency|timetaken|(?:request|response)(?:time|duration)|"
+    "exec(?:ution)?(?:time|duration)?",
+    "wait": "delay|ring(?:ing)?(?:time|duration)?|timetoanswer|"
+    "total(?:wait(?:ing)?|queue)(?:time|duration)?",
     "lost wait": "timetoabandon",
     "stay": "time(?:[a-z]*spen[dt]s?)?in(?:the)?system|total(?:time|duration)|lengthofstay|"
     "(?:sojourn|flow|turnaround|system)time|sojourn",
@@ -90,6 +95,8 @@ def role_of(name: str) -> tuple[str, int] | None:
         if len(words) > 1 and words[-1] == "in" and words[-2] not in ("time", "check"):
             words.pop()
     joined = "".join(words)
+    if joined == "queue" and unit_of(name):
+        return "wait", EXACT
     for sureness, names in (
         (LOOSE, {"service": _TALK}),
         (VAGUE, _VAGUE_NAMES),

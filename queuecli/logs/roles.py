@@ -10,7 +10,14 @@ from queuecli.files.tables.compact import compact_stamps
 from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.patterns import HOUR, UNSAVED
 from queuecli.files.tables.table import BadRows, Column, Table, listed
-from queuecli.files.tables.values import CLOCK, DATED, UNSAVED_ADVICE, read_leniently, read_values
+from queuecli.files.tables.values import (
+    CLOCK,
+    DATED,
+    PLAIN,
+    UNSAVED_ADVICE,
+    read_leniently,
+    read_values,
+)
 from queuecli.logs.cross_checks import cross_check, top_values
 from queuecli.logs.names import FAINT, VAGUE, fate_of, role_of
 from queuecli.logs.ordering import guesses, has_one_event, roles_by_order, unnamed_dates
@@ -101,6 +108,8 @@ def _candidates(columns: list[Column], notes: list[str]) -> Candidates:
         if suggested := role_of(column.name):
             role, sureness = suggested
             sample = column.sample()
+            if role == "arrival" and "queued" in column.name.lower() and _are_waits(column):
+                role = "wait"
             if role == "outcome" and not _tells_of_leaving(column):
                 continue
             # "Service" may say which service it was, but 5 mni is a mistake to point out.
@@ -114,6 +123,16 @@ def _candidates(columns: list[Column], notes: list[str]) -> Candidates:
             elif role not in ("wait", "exit") and sureness != FAINT:
                 notes.append(Caution(f"There are no numbers or times in {column}."))
     return found
+
+
+def _are_waits(column: Column) -> bool:
+    """A "queued time" is when the line was joined, or else the time spent in it."""
+    if not (values := top_values(column)) or not _may_be_lengths(column, "wait"):
+        return False
+    lengths = values.since()[~values.missing]
+    if values.kind == PLAIN:
+        return bool(np.count_nonzero(lengths == 0) > 1 and lengths.max() < 1e8)  # no Unix times
+    return bool(np.median(lengths) < HOUR)
 
 
 def _tells_of_leaving(column: Column) -> bool:
@@ -185,6 +204,8 @@ def _take_faint(roles: Roles, candidates: Candidates, notes: list[str]) -> None:
     durations = [column for sureness, column in candidates.get("service", []) if sureness == VAGUE]
     faint.setdefault("stay", []).extend(durations)
     told_by = {"service": {"end"}, "wait": {"start", "exit"}, "lost wait": set(), "stay": set()}
+    if roles.keys().isdisjoint({"arrival", "gap"}):  # a start alone shows no wait
+        told_by["wait"] = set()
     for role, others in told_by.items():
         for column in faint.get(role, []):
             is_needed = roles.keys().isdisjoint({role, *others})
