@@ -12,7 +12,7 @@ from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import DATED, Values, check_durations, ends_in_total, read_values
 from queuecli.logs.disguises import unmask_times
 from queuecli.logs.names import is_joining
-from queuecli.logs.timeline import EVENTS, Timeline, TooFewCustomersError, lay_out
+from queuecli.logs.timeline import EVENTS, HABIT, Timeline, TooFewCustomersError, lay_out
 from queuecli.logs.units import unit_factors
 
 
@@ -35,6 +35,8 @@ def read_rows(
                 continue
             faults, short_unit = BadRows() if is_aside else bad, HOUR if role in EVENTS else unit
             values[role] = read_values(columns[role], notes, order, short_unit, faults)
+            if role in ("service", "wait"):
+                _blank_minus_ones(values[role], notes)
             if role not in EVENTS:
                 check_durations(values[role], faults)
     columns = _fold_in_lengths(values, columns, bad)
@@ -48,6 +50,15 @@ def read_rows(
     beside = {role: replace(c, rows=values[lead].column.rows) for role, c in columns.items()}
     timeline = lay_out(values, beside, factors, order, bad, notes)
     return replace(timeline, unpaired=unpaired, unit=common_unit, stand_in=stand_in)
+
+
+def _blank_minus_ones(lengths: Values, notes: list[str]) -> None:
+    """A column whose only negative is -1, time and again, uses it for no value."""
+    numbers = lengths.since()
+    marked = numbers == -1
+    if HABIT <= np.count_nonzero(marked) == np.count_nonzero(numbers < 0):
+        lengths.whole[marked], lengths.rest[marked] = 0, np.nan
+        notes.append(f"In {lengths.column}, -1 was read as no value.")
 
 
 def _fold_in_lengths(

@@ -15,7 +15,7 @@ from queuecli.logs.days import HALF_DAY, midnights_passed, read_dates, read_labe
 
 EVENTS = ("arrival", "start", "end", "exit")
 LENGTHS = ("gap", "service", "wait")
-_HABIT = 3  # rows written in one way are no slip
+HABIT = 3  # rows written in one way are no slip
 _YEAR_9999 = 253_370_764_800  # in seconds since 1970
 
 
@@ -87,7 +87,7 @@ def lay_out(
                 has_end & (times["start"] >= times[first]) & (times["start"] <= times["end"])
             )
             never["start"] = np.where(no_start, ~at_midnight, never["start"])
-        elif np.count_nonzero(has_end & never["start"] & no_start) < _HABIT:
+        elif np.count_nonzero(has_end & never["start"] & no_start) < HABIT:
             # Beside a real end, a start of 0 is a mistake to point out.
             never["start"] &= ~(has_end & no_start)
     for role, rows in never.items():

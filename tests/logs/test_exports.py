@@ -359,3 +359,7 @@ def test_an_end_does_not_lead_while_another_time_may_be_the_arrival(read):
 def test_a_timestamp_is_the_event_at_which_the_services_fit_together(read, event):
     header, *rows = lines("timestamp,wait_s,service_s", f"{{{event}}},{{w}},{{d}}", PATIENT)
     assert_is(read(header, *sorted(rows)), PATIENT)
+
+
+def test_a_service_of_minus_one_is_none(read):
+    assert_is(read("arrival,wait,service", *(f"{a},{w},{d or -1}" for a, w, d in CALLS)), CALLS)
