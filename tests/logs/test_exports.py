@@ -363,3 +363,10 @@ def test_a_timestamp_is_the_event_at_which_the_services_fit_together(read, event
 
 def test_a_service_of_minus_one_is_none(read):
     assert_is(read("arrival,wait,service", *(f"{a},{w},{d or -1}" for a, w, d in CALLS)), CALLS)
+
+
+@pytest.mark.parametrize("mark", ["\t", " "])
+@pytest.mark.parametrize("numbers", [[f'"{2 * n + 5}"' for n in range(150)], range(150, 0, -1)])
+def test_the_row_numbers_of_a_sorted_or_filtered_r_table(read, mark, numbers):
+    rows = (mark.join(map(str, (n, *call))) for n, call in zip(numbers, PATIENT, strict=True))
+    assert_is(read(mark.join(["arrival", "wait", "service"]), *rows), PATIENT)

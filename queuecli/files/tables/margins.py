@@ -169,11 +169,23 @@ def _fit_names(grid: Grid, names: list[str], rows: IntArray) -> list[str]:
         _check_short_rows(grid, rows)
     if not names:
         return names
-    if grid.delimiter != "," and [grid.row(row)[0] for row in rows[:3]] == ["1", "2", "3"]:
-        one_more = (grid.widths(rows) == len(names) + 1).all()
-        if one_more and is_value(grid.row(rows[0])[-1]):
-            return ["", *names]  # R writes row numbers with no name above them
+    top = grid.row(rows[0])
+    has_one_more = len(top) == len(names) + 1 and is_value(top[-1])
+    if has_one_more and grid.delimiter != "," and _are_numbered(grid, rows):
+        return ["", *names]  # R writes row numbers with no name above them
     return names
+
+
+def _are_numbered(grid: Grid, rows: IntArray) -> bool:
+    """Sorted or filtered rows keep their old numbers, which R puts in quotes unless told not to."""
+    numbers = pl.concat(grid.column(0, rows)).cast(pl.UInt32, strict=False)
+    if numbers.has_nulls() or np.ptp(grid.widths(rows)):
+        return False
+    if numbers[:3].to_list() == [1, 2, 3]:
+        return True
+    first = grid.raw(rows[0])
+    is_quoted = first.startswith('"') and not first.endswith('"')
+    return numbers.n_unique() == len(rows) and (is_quoted or numbers.max() == len(rows) > 3)
 
 
 def spilled_rows(grid: Grid, names: list[str], rows: IntArray) -> IntArray:
