@@ -42,17 +42,17 @@ def unit_factors(
         column = values[role].column
         if values[role].kind == PLAIN and _ODD_UNIT.search(column.name):
             raise InputError(f"the unit of {column} is not one that can be converted. Use seconds.")
-        if unit is None:
-            if role in ("service", "wait") and not all_plain:
-                _check_seconds_are_likely(values.get("arrival"), values[role])
-            notes.append(
-                Caution(
-                    f"No unit is stated for {column}, so it was read as {_NAMES[common]}. "
-                    "If that is wrong, give --time-unit."
-                )
-            )
-        elif unit != common:
+        if unit is None and role in ("service", "wait") and not all_plain:
+            _check_seconds_are_likely(values.get("arrival"), values[role])
+        elif unit and unit != common:
             notes.append(f"Turned {column} from {_NAMES[unit]} into seconds.")
+    if bare := [str(values[role].column) for role, unit in units.items() if unit is None]:
+        notes.append(
+            Caution(
+                f"No unit is stated for {' or '.join(bare)}, so the numbers were read as "
+                f"{_NAMES[common]}. If that is wrong, give --time-unit."
+            )
+        )
     if common != 1:
         notes.append(f"Times are in {_NAMES[common]}.")
     return {role: (unit or common) / common for role, unit in units.items()}, common

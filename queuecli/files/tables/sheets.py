@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from queuecli.errors import Caution, InputError, shorten
+from queuecli.files.notes import labelled
 from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.headers import simplified
 from queuecli.files.tables.table import Table
@@ -84,8 +85,7 @@ def _joined(tables: dict[str, Table]) -> Table:
     grid.sheets = dict(zip(firsts, tables, strict=False))
     rows = np.concatenate([tables[title].rows + first for first, title in grid.sheets.items()])
     notes = [f"Read the {len(tables)} sheets {_quoted(tables)}, which have one header."]
-    for title, table in tables.items():
-        notes += [type(note)(f"Sheet '{title}': {note}") for note in table.notes]
+    notes += labelled({f"'{title}'": table.notes for title, table in tables.items()}, "Sheet")
     names.append("sheet")
     return replace(model, grid=grid, names=names, rows=rows, all_rows=rows, notes=notes)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from queuecli.errors import Caution, InputError
+from queuecli.files.notes import labelled
 from queuecli.models.law_reader import LawReader
 from queuecli.notation.places import required
 from queuecli.questions.fit.chart import fit_panels
@@ -13,7 +14,6 @@ from queuecli.questions.fit.ranking import Ranking, ranking
 from queuecli.questions.fit.records import Record, Times, read_records
 from queuecli.questions.fit.request import FitRequest
 from queuecli.questions.log.request import READING
-from queuecli.questions.log.source import labelled
 from queuecli.questions.question import Point, Question, Result, Subject
 from queuecli.questions.reply import Reply
 from queuecli.results.charts import Panel

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from queuecli.errors import Caution, InputError, Remark, counted, demand
+from queuecli.files.notes import labelled
 from queuecli.logs.patience import patience_shown
 from queuecli.models.law_reader import LawReader
 from queuecli.notation.places import required
@@ -11,7 +12,6 @@ from queuecli.questions.log.average_day import average_day
 from queuecli.questions.log.chart import log_panels
 from queuecli.questions.log.recorded import Recorded, read_recorded
 from queuecli.questions.log.request import READING, LogRequest
-from queuecli.questions.log.source import labelled
 from queuecli.questions.log.study import Study
 from queuecli.questions.log.summary import summary_of
 from queuecli.questions.question import Point, Question, Result, Subject
@@ -53,16 +53,18 @@ class LogQuestion(Question[Logs, LogRequest]):
         yield point  # what was observed is shown once, beside all the loads
 
     def answer(self, point: LogPoint, spread: Mapper) -> Reply:
-        reply, request, notes = Reply("mean_wait"), point.request, {}
+        reply, request = Reply("mean_wait"), point.request
+        notes: dict[str, list[str]] = {}
         for label, recorded in point.model.items():
             _check_answerable(recorded, request, point.loads)
             if request.every:
                 rows = average_day(recorded, request, request.every)
                 rows = [row | {"unit": "s"} if recorded.log.in_seconds else row for row in rows]
-                notes[label] = [str(note) for note in recorded.notes if isinstance(note, Caution)]
+                notes[label] = [note for note in recorded.notes if isinstance(note, Caution)]
             else:
                 study = Study(recorded, request, spread)
-                rows, notes[label] = study.run(point.loads)
+                rows, found = study.run(point.loads)
+                notes[label] = [n if isinstance(n, Remark) else Caution(n) for n in found]
                 reply.has_failed |= study.has_failed
             is_grouped = list(point.model) != [""]
             reply.rows += [{"group": label} | row if is_grouped else row for row in rows]

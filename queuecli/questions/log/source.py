@@ -1,6 +1,6 @@
 """The logs that a question's options name, and the unit that they are in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -64,17 +64,3 @@ def conversion(seconds: float | None, units: Units) -> tuple[float, tuple[str, .
         return 1.0, ()
     guess = f"The log states no unit, so it was read in {units.stated}. If not, give --time-unit."
     return 1.0, (Caution(guess),)
-
-
-def labelled(notes_by_label: Mapping[str, Sequence[str]]) -> list[str]:
-    """Each note once, in the order given. One that holds for only some labels names them."""
-    labels_by_note: dict[str, list[str]] = {}
-    for label, notes in notes_by_label.items():
-        for note in dict.fromkeys(notes):
-            labels_by_note.setdefault(note, []).append(label)
-    return [
-        note
-        if len(labels) == len(notes_by_label)
-        else type(note)(f"group {shorten(', '.join(labels))}: {note}")
-        for note, labels in labels_by_note.items()
-    ]
