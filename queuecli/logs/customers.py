@@ -121,6 +121,13 @@ def _find_openings(
             notes.append(
                 f"Split into {count:,} groups by label; the time between them is not a gap."
             )
+    if _are_parallel_sheets(arrivals, opens, timeline):
+        notes.append(
+            Caution(
+                "The sheets cover the same hours, and each was read as a queue of its own. If "
+                "their customers stood in one line, put all the rows on one sheet."
+            )
+        )
     if timeline.clock is not None:
         new_date = np.diff(np.floor(timeline.clock[order] / DAY)) != 0
         gaps = np.diff(arrivals)
@@ -141,6 +148,14 @@ def _find_openings(
                 )
             )
     return opens
+
+
+def _are_parallel_sheets(arrivals: FloatArray, opens: BoolArray, timeline: Timeline) -> bool:
+    """A sheet for each desk, unlike one for each day, begins before the one before has ended."""
+    group = timeline.columns.get("group")
+    if timeline.kind != DATED or not group or not group.table.grid.sheets or group.name != "sheet":
+        return False
+    return bool((np.diff(arrivals)[opens[1:]] < 0).any())
 
 
 def _final_fates(

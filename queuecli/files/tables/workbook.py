@@ -54,6 +54,11 @@ def read_sheets(data: bytes, sheet: str | None, decimal: str | None) -> dict[str
             f"this is not a readable xlsx, xls or ods workbook ({shorten(error)}). "
             "Save it as xlsx or CSV, without a password."
         ) from None
+    if sheet is None and (hidden := [f"'{p.name}'" for p in pages if p.name not in sheets]):
+        for found in sheets.values():
+            found.notes.append(
+                Caution(f"Left out the hidden sheets: {shorten(', '.join(hidden))}.")
+            )
     return {title: found for title, found in sheets.items() if found.text.strip()}
 
 

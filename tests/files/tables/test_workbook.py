@@ -167,3 +167,25 @@ def test_an_xls_formula_may_have_failed_or_be_empty():
     log = read_log(Path(__file__).with_name("failed_and_empty.xls"))
     assert (log.services.tolist(), log.left_out) == ([2] * 10, 1)
     assert "row 5" in log.notes[-1] and "saved value" not in cautions(log)
+
+
+def sheets_from(*openings):
+    book = Workbook()
+    for opening in openings:
+        sheet = book.create_sheet()
+        for row in (HEADER, *([opening + timedelta(minutes=n), time(0, 0, 20)] for n in (0, 5, 9))):
+            sheet.append(row)
+    return book
+
+
+def test_a_hidden_sheet_is_named(read):
+    book = sheets_from(*(datetime(2026, 3, day, 9) for day in (16, 17, 18)))
+    book["Sheet2"].sheet_state = "hidden"
+    log = read(book)
+    assert (len(log.arrivals), cautions(log)) == (6, "Left out the hidden sheets: 'Sheet2'.")
+
+
+def test_sheets_that_cover_the_same_hours_may_be_one_line(read):
+    log = read(sheets_from(datetime(2026, 3, 16, 9), datetime(2026, 3, 16, 9, 2)))
+    assert log.group_starts.tolist() == [0, 3]
+    assert "The sheets cover the same hours" in cautions(log)
