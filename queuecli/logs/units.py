@@ -5,13 +5,14 @@ import re
 import numpy as np
 
 from queuecli.errors import Caution, InputError
-from queuecli.files.tables.patterns import HOUR, MINUTE
+from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
 from queuecli.files.tables.values import CLOCK, DATED, PLAIN, Values
 from queuecli.logs.timeline import EVENTS
 
 _NAMES = {1e-9: "nanoseconds", 1e-6: "microseconds", 1e-3: "milliseconds", 1: "seconds"}
 _NAMES |= {60: "minutes", 3600: "hours", 86_400: "days"}
 
+_ENOUGH = 1000  # rows, to tell a unit by
 _ODD_UNIT = re.compile(r"weeks|months|years|ticks|tenths|hundredths|[(\[]\D{0,2}\d", re.IGNORECASE)
 
 
@@ -29,6 +30,8 @@ def unit_factors(
     for role, later in (("service", "end"), ("wait", "start")):
         if role in units and not units[role]:
             units[role] = _unit_shown(values, role, later)
+            if not units[role] and any(units.values()) and _are_parts_of_a_day(values[role]):
+                units[role] = DAY
     if "wait" in units and not units["wait"] and units.get("service"):
         # A wait is written like the service beside it.
         units["wait"] = units["service"] if values["service"].kind == PLAIN else None
@@ -74,6 +77,14 @@ def _unit_shown(values: dict[str, Values], role: str, later: str) -> float | Non
         if np.count_nonzero(fits) >= max(3, len(ratios) / 10) and np.mean(ratios < unit / 2) < 0.1:
             return unit
     return None
+
+
+def _are_parts_of_a_day(values: Values) -> bool:
+    """A spreadsheet counts in days, so an unformatted 45 seconds is 0.000520833."""
+    seconds = np.unique(values.since()[:_ENOUGH][~values.missing[:_ENOUGH]]) * DAY
+    if values.decimals < 7 or len(seconds) < 5 or seconds[-1] >= DAY:
+        return False
+    return bool(np.abs(seconds - seconds.round()).max() < 0.005)
 
 
 def _unix_unit(values: Values) -> float | None:

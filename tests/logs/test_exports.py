@@ -370,3 +370,8 @@ def test_a_service_of_minus_one_is_none(read):
 def test_the_row_numbers_of_a_sorted_or_filtered_r_table(read, mark, numbers):
     rows = (mark.join(map(str, (n, *call))) for n, call in zip(numbers, PATIENT, strict=True))
     assert_is(read(mark.join(["arrival", "wait", "service"]), *rows), PATIENT)
+
+
+def test_lengths_in_a_spreadsheets_days(read):
+    rows = (f"{stamp(a)},{w / 86_400:.9f},{d / 86_400:.9f}" for a, w, d in PATIENT)
+    assert_is(read("Arrival,Wait,Service", *rows), PATIENT, 5e-5)  # half the last decimal
