@@ -11,6 +11,7 @@ from queuecli.logs.servers import servers_shown
 SIGNIFICANT = 3.5  # standard errors
 SMALLEST_CORRELATION = 0.05
 SMALLEST_DRIFT = 1.25  # the busiest part's rate over the quietest's
+FEWEST_TIES = 0.1  # of the gaps
 PARTS = 8
 MOST_RANKED = 200_000  # gaps; enough to show the smallest correlation that matters
 
@@ -92,6 +93,31 @@ def _share_of_one_outlier(services: FloatArray) -> float | None:
     return share if share > 0.5 and longest > 20 * second else None
 
 
+def coarse_stamps(log: Log, mean_service: float) -> str | None:
+    """A web server stamps whole seconds, so its requests seem to come in batches."""
+    ticks = log.gaps[log.gaps > 0]
+    if log.starts is not None or not ticks.size or ticks.min() <= mean_service:
+        return None
+    if (tied := 1 - ticks.size / log.gaps.size) < FEWEST_TIES:
+        return None
+    return (
+        f"{tied:.0%} of the arrivals have the time of the one before, and no gap is between 0 and "
+        f"{ticks.min():.3g}, which is longer than a mean service. Unless they really came "
+        "together, the times are too coarse, and the replay and the prediction are both too high."
+    )
+
+
+def _repeated_rows(log: Log) -> int:
+    """Customers with the arrival and the service of the one before, if too many for chance."""
+    if not log.paired or log.services is None:
+        return 0
+    tied, alike = log.gap_before[1:] == 0, np.diff(log.services) == 0
+    if tied.all():
+        return 0
+    twins, by_chance = np.count_nonzero(tied & alike), tied.sum() * alike[~tied].mean()
+    return int(twins) if twins >= 5 and twins > max(tied.sum() / 2, 3 * by_chance) else 0
+
+
 def doubts(log: Log, servers: int = 1) -> list[str]:
     """What the log shows against a prediction for that many servers, a sentence or two each."""
     found = []
@@ -104,6 +130,11 @@ def doubts(log: Log, servers: int = 1) -> list[str]:
                 f"One {thing}, of {times.max():.9g}, is {share:.0%} of all the {whole}. Check that "
                 "row for a mistyped date or time."
             )
+    if twins := _repeated_rows(log):
+        found.append(
+            f"{twins:,} customers have the arrival and the service of another, and each counts. "
+            "Check the file for repeated rows."
+        )
     if ratio := drift(log):
         found.append(
             f"The arrival rate drifts: it is {ratio:.2g} times as high in the busiest part of the "

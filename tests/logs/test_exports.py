@@ -375,3 +375,9 @@ def test_the_row_numbers_of_a_sorted_or_filtered_r_table(read, mark, numbers):
 def test_lengths_in_a_spreadsheets_days(read):
     rows = (f"{stamp(a)},{w / 86_400:.9f},{d / 86_400:.9f}" for a, w, d in PATIENT)
     assert_is(read("Arrival,Wait,Service", *rows), PATIENT, 5e-5)  # half the last decimal
+
+
+def test_repeated_rows_are_pointed_out(read):
+    header, *rows = lines("arrival,start,end", "{A},{S},{E}", PATIENT)
+    assert "repeated rows" not in " ".join(doubts(read(header, *rows), 2))
+    assert doubts(read(header, *rows, *rows[:20]), 4)[0].startswith("20 customers have the arrival")

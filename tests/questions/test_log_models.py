@@ -290,3 +290,14 @@ def test_the_report_stands_alone_and_keeps_text_as_text(cli, refusal):
     assert "overwritten" in refusal("log log.html --report log.html")
     Path("spec.yaml").write_text("question: log\nfile: log.html\nreport: other.html\n")
     assert "unknown key 'report'" in refusal("run spec.yaml")
+
+
+@pytest.mark.parametrize("decimals", [0, 3])
+def test_stamps_that_are_coarser_than_a_service_are_the_first_warning(decimals):
+    random = np.random.default_rng(4)
+    arrivals, services = random.exponential(0.05, 2000).cumsum(), random.exponential(0.02, 2000)
+    frame = pl.DataFrame({"arrival": arrivals.round(decimals), "service": services.round(3)})
+    warnings = queuecli.log(frame).warnings
+    is_told = any("too coarse" in warning for warning in warnings[:1])
+    assert is_told == (decimals == 0)
+    assert not any("go by the replay" in warning for warning in warnings)

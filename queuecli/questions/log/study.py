@@ -60,7 +60,9 @@ class Study:
         if not recorded.can_be_replayed:
             cautions.append("The services are not paired with the arrivals, so there is no replay.")
         doubts = findings.doubts(recorded.as_read, max(request.servers or (recorded.servers,)))
-        warnings = [*self.failures, self.disagreement, *doubts, self.misfit, *cautions]
+        # With times that are too coarse, the replay is no better a guide than the prediction.
+        coarse = findings.coarse_stamps(recorded.log, stations[0].mean_service)
+        warnings = [*self.failures, coarse or self.disagreement, *doubts, self.misfit, *cautions]
         all_rows = [*observed, *self.replayed, *self.predicted]
         for row in all_rows:  # as it was asked for, without the rounding of the stretch
             row["load"] = next((each for each in loads if isclose(each, row["load"])), row["load"])
