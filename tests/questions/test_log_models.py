@@ -301,3 +301,15 @@ def test_stamps_that_are_coarser_than_a_service_are_the_first_warning(decimals):
     is_told = any("too coarse" in warning for warning in warnings[:1])
     assert is_told == (decimals == 0)
     assert not any("go by the replay" in warning for warning in warnings)
+
+
+def test_the_average_day_passes_on_the_patience(tmp_path):
+    random = np.random.default_rng(6)
+    gaps, services, patience = random.exponential([[40], [110], [150]], (3, 8000))
+    frame = visits(gaps.cumsum(), services, 3, patience)
+    day = queuecli.log(frame, every=40_000)
+    law = day.warnings[0].split("--patience ")[1].split("'")[1]
+    assert float(law.removeprefix("exp(mean=")[:-1]) == pytest.approx(150, rel=0.1)
+    pl.DataFrame(list(day.rows)).write_csv(tmp_path / "day.csv")
+    whole_day = queuecli.day(tmp_path / "day.csv", patience=law).rows[-1]
+    assert whole_day["prob_abandon"] == pytest.approx(frame["start"].is_null().mean(), rel=0.1)

@@ -8,7 +8,7 @@ from queuecli.files.notes import labelled
 from queuecli.logs.patience import patience_shown
 from queuecli.models.law_reader import LawReader
 from queuecli.notation.places import required
-from queuecli.questions.log.average_day import average_day
+from queuecli.questions.log.average_day import average_day, patience_for_day
 from queuecli.questions.log.chart import log_panels
 from queuecli.questions.log.recorded import Recorded, read_recorded
 from queuecli.questions.log.request import READING, LogRequest
@@ -60,7 +60,8 @@ class LogQuestion(Question[Logs, LogRequest]):
             if request.every:
                 rows = average_day(recorded, request, request.every)
                 rows = [row | {"unit": "s"} if recorded.log.in_seconds else row for row in rows]
-                notes[label] = [note for note in recorded.notes if isinstance(note, Caution)]
+                notes[label] = patience_for_day(recorded)
+                notes[label] += [note for note in recorded.notes if isinstance(note, Caution)]
             else:
                 study = Study(recorded, request, spread)
                 rows, found = study.run(point.loads)

@@ -6,8 +6,9 @@ import numpy as np
 
 from queuecli import limits
 from queuecli.arrays import FloatArray, IntArray
-from queuecli.errors import demand
+from queuecli.errors import Caution, demand
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
+from queuecli.logs.patience import patience_shown
 from queuecli.logs.records import Arrivals, Fate, group_numbers
 from queuecli.numerics.lattice_points import floor_index, tidy
 from queuecli.questions.log.recorded import Recorded
@@ -46,6 +47,21 @@ def average_day(recorded: Recorded, request: LogRequest, every: float) -> list[R
         row |= _waits(recorded, request.within, came, served)
         rows.append(row | {"days": int(intervals.days[index]), "method": "log"})
     return rows
+
+
+def patience_for_day(recorded: Recorded) -> list[str]:
+    """The table has no place for patience, and without it `day` would keep everyone waiting."""
+    if recorded.patience is None or not recorded.log.everyone.prob_abandon:
+        return []
+    shown = patience_shown(recorded.log) if recorded.has_own_patience else None
+    mean = shown.exponential_mean if shown else recorded.patience.mean
+    law = f"{mean / recorded.factor:.4g}s" if recorded.as_read.in_seconds else f"{mean:.4g}"
+    return [
+        Caution(
+            f"{recorded.log.everyone.prob_abandon:.1%} of the customers give up, which `queuecli "
+            f"day` does not read from this table. Give it --patience 'exp(mean={law})'."
+        )
+    ]
 
 
 def _members(interval_of: IntArray, count: int) -> list[IntArray]:
