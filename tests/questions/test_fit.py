@@ -146,3 +146,11 @@ def test_small_and_odd_files(rows, refusal):
     assert "--service-column" in refusal("fit only.csv --column 1 --where 'service>1'")
     Path("sorted.txt").write_text("1\n2\n4\n7\n9\n15\n")
     assert "--arrival-column 1" in refusal("fit sorted.txt")
+
+
+def test_a_column_with_the_zeros_of_those_who_left_is_not_offered_as_the_services(tmp_path):
+    rows = (f"{30 * n},{1 + n % 7},{[0, 3 + n / 900, 20 + n / 900][n % 3]}" for n in range(300))
+    (tmp_path / "calls.csv").write_text("\n".join(["arrival,wait,service", *rows]))
+    warnings = queuecli.fit(tmp_path / "calls.csv").warnings
+    (advice,) = (warning for warning in warnings if "No law fits the services" in warning)
+    assert "calls.csv" not in advice

@@ -91,10 +91,12 @@ def _of_logs(written: Mapping[str, Any], laws: LawReader) -> dict[str, Record]:
     def times_of(log: Log) -> Iterator[Times]:
         unit = laws.units.name or _named(log.unit)
         bare = options.time_unit or ("s" if log.in_seconds else unit)
+        # data(...) takes every cell, even the 0 of one who hung up.
+        is_whole = not log.left_out and log.arrivals.size == log.everyone.times.size
         as_data = {
             role: _data_law(source, name, options, bare if unit else None)
             for role, name in names.items()
-            if has_all_rows
+            if has_all_rows and is_whole
         }
         if log.has_arrivals:
             yield Times(
