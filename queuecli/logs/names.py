@@ -140,6 +140,13 @@ def is_talk(name: str) -> bool:
     return re.match(_TALK, "".join(words_of(name))) is not None
 
 
+def is_further_work(name: str) -> bool:
+    return (
+        re.match("(?:total)?(?:wrap|acw|aftercall|hold|nachbearb)", "".join(words_of(name)))
+        is not None
+    )
+
+
 def is_joining(name: str) -> bool:
     """Whether a name is that of the time of joining the line, which not everyone does."""
     return re.fullmatch(f"(?:{_JOINING}){_AFTER}", "".join(words_of(name))) is not None

@@ -19,7 +19,7 @@ from queuecli.files.tables.values import (
     read_values,
 )
 from queuecli.logs.cross_checks import cross_check, top_values
-from queuecli.logs.names import FAINT, VAGUE, fate_of, role_of
+from queuecli.logs.names import FAINT, VAGUE, fate_of, is_further_work, is_talk, role_of
 from queuecli.logs.ordering import guesses, has_one_event, roles_by_order, unnamed_dates
 from queuecli.logs.records import Fate, LogOptions
 from queuecli.logs.simulators import simulator_roles
@@ -80,6 +80,7 @@ def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
     cross_check(roles, options.columns(), notes)
     _check_enough(table, roles)
     roles |= unnamed_dates(table, roles, notes)
+    _note_further_work(table, roles, notes)
     if table.grid.sheets:
         roles.setdefault("group", table.columns()[-1])
     table.check_commas(roles.values())
@@ -224,6 +225,15 @@ def _may_be_lengths(column: Column, role: str) -> bool:
     steps = np.diff(lengths)
     keeps_rising = np.count_nonzero(steps > 0) > 4 * np.count_nonzero(steps < 0)
     return bool(lengths.any() and lengths.min() >= 0 and not keeps_rising)
+
+
+def _note_further_work(table: Table, roles: Roles, notes: list[str]) -> None:
+    """An agent is also busy while a call is on hold or is written up."""
+    if "service" in roles and is_talk(roles["service"].name):
+        unused = [c for c in table.columns() if c not in roles.values() and is_further_work(c.name)]
+        if work := [c for c in unused if _may_be_lengths(c, "further work")]:
+            doubt = f"The services lack the time in {listed(work)}"
+            notes.append(Caution(f"{doubt}. If it keeps a server busy, give a column of the sums."))
 
 
 def _check_enough(table: Table, roles: Roles) -> None:

@@ -381,3 +381,10 @@ def test_repeated_rows_are_pointed_out(read):
     header, *rows = lines("arrival,start,end", "{A},{S},{E}", PATIENT)
     assert "repeated rows" not in " ".join(doubts(read(header, *rows), 2))
     assert doubts(read(header, *rows, *rows[:20]), 4)[0].startswith("20 customers have the arrival")
+
+
+def test_work_after_a_call_is_pointed_out(read):
+    log = read(
+        *lines("Arrival,Queue Time,Talk Time,Hold Time,Wrap Time", "{A},{w},{d},0,15", CALLS)
+    )
+    assert any("lack the time in column 5 'Wrap Time'." in note for note in log.notes)
