@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from queuecli.errors import counted
+from queuecli.files.tables.patterns import HOUR
 from queuecli.logs import findings
 from queuecli.logs.patience import Patience, patience_shown
 from queuecli.logs.records import Log, group_numbers
@@ -127,7 +128,10 @@ def _course(log: Log, sample: Sample | None, in_unit: str, stretch: float = 1.0)
     lengths = np.maximum.reduceat(arrivals + stays, firsts) - arrivals[firsts]
     shifts = np.cumsum(lengths) - lengths - arrivals[firsts]
     arrivals = arrivals + shifts[group_numbers(firsts, count)]
-    line = _thinned(number_in_system(arrivals, arrivals + stays))
+    ends = arrivals + stays
+    if in_unit == " (s)" and ends.max() > 2 * HOUR:  # labels of six digits would run together
+        arrivals, ends, in_unit = arrivals / HOUR, ends / HOUR, " (h)"
+    line = _thinned(number_in_system(arrivals, ends))
     x_label = f"time{in_unit}" if firsts.size == 1 else f"time open{in_unit}, day after day"
     return Panel(x_label, f"number in the system ({sample.source if sample else ''})", [line])
 

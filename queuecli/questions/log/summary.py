@@ -54,7 +54,7 @@ def summary_of(name: str, rows: Sequence[Row], unit: str | None) -> Summary:
         for point in (_of_a_day if "start" in own[0] else _of_waits)(own, unit)
     ]
     if unit:
-        points.append(f"In the figures and the table, times are in {UNIT_WORDS[unit]}.")
+        points.append(f"Unless they are marked, times below are in {UNIT_WORDS[unit]}.")
     else:
         points.append("Times are in the log's own unit.")
     return Summary(f"The queue in {name}", points, TERMS)
@@ -86,6 +86,8 @@ def _of_waits(rows: list[Row], unit: str | None) -> Iterator[str]:
         elif row is seen:
             yield f"{row['customers']:,} customers were served, and waited {_waits(row, unit)}"
             yield f"By luck alone, that average may be {_time(row['sampling_error'], unit)} off."
+            if has_replay:  # so that the reader knows which of the cases below was the real one
+                yield f"The log shows at most {servers} at work at once."
         elif row["source"] == "replayed" or not has_replay:
             who = "the same customers would have waited" if has_replay else "customers would wait"
             load = f" at a load of {row['load']:.0%}" if is_stretched else ""
