@@ -1,6 +1,7 @@
 """Which column of a log holds the arrivals, the services and so on."""
 
 import re
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -59,6 +60,7 @@ class ColumnsError(InputError):
 
 def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
     """The columns by role: those that were named, then by their names, then by their times."""
+    _check_divided(table)
     roles = {role: table.column(name) for role, name in options.columns().items()}
     if "arrival" in roles and "gap" in roles:
         raise InputError("give --arrival-column or --gap-column, not both.")
@@ -92,6 +94,16 @@ def describe_roles(table: Table, roles: Roles) -> str:
     indexes = {column.index for column in roles.values()}
     unused = [column for column in table.columns() if column.index not in indexes]
     return f"Read {used}." + (f" Not used: {listed(unused)}." if unused else "")
+
+
+def _check_divided(table: Table) -> None:
+    """One column, with the same odd mark in its name and its cells, is several."""
+    if len(columns := table.columns()) != 1 or (column := columns[0]).holds_values():
+        return
+    marks = [mark for mark in re.findall(r"[^\w\s.-]", column.name) if mark in column.cell(0)]
+    if marks:
+        advice = f"If the file has several columns, give --separator {shlex.quote(marks[0])}."
+        raise column.error(0, f"is not a number or a time. {advice}")
 
 
 def _check_distinct(roles: Roles) -> None:

@@ -157,6 +157,7 @@ def test_who_never_queued_did_not_arrive_at_midnight(read):
         "%Y-%m-%d %H%M%S",
         "%Y-%m-%d_%H-%M-%S",
         "%H:%M:%S %d/%m/%Y",
+        "%b %d, %Y @ %H:%M:%S.000",
         "%d. März %Y %H:%M:%S",
         "%d de marzo de %Y %H:%M:%S",
         "%Y-%m-%d %H:%M:%S +0000 UTC",
@@ -388,3 +389,25 @@ def test_work_after_a_call_is_pointed_out(read):
         *lines("Arrival,Queue Time,Talk Time,Hold Time,Wrap Time", "{A},{w},{d},0,15", CALLS)
     )
     assert any("lack the time in column 5 'Wrap Time'." in note for note in log.notes)
+
+
+@pytest.mark.parametrize("mark", "~\u00a6")
+def test_a_rare_separator_is_advised_and_works(read, mark):
+    rows = [row.replace(",", mark) for row in lines("arrival,start,end", "{A},{S},{E}", PATIENT)]
+    with pytest.raises(InputError, match=f"--separator '{mark}'"):
+        read(*rows)
+    assert_is(read(*rows, separator=mark), PATIENT)
+
+
+def test_the_time_of_a_request_may_follow_its_length(read):
+    line = '10.0.0.1 - - [16/Mar/2026:09:00:0{0} +0000] "GET /" 200 5 "-" "-" 31 0.{1} [a] 0.004'
+    assert read(*map(line.format, (1, 4, 6), (425, 125, 625))).services.tolist() == [
+        0.425,
+        0.125,
+        0.625,
+    ]
+
+
+@pytest.mark.parametrize("name", ["SERVICE (S)", "Service [s]", "service\uff08s\uff09"])
+def test_a_column_can_be_named_without_its_unit(save, name):
+    assert read_durations(save(f"n,{name}", "1,5", "2,3"), "Service").times.tolist() == [5, 3]

@@ -47,6 +47,9 @@ def split_cells(
         blocks = (block.removeprefix(declared[0]) for block in blocks)
     if delimiter is None:
         delimiter, may_be_one_column = _guess(sample, decimal)
+    if not delimiter.isascii():  # Polars cuts at a single byte
+        mark, delimiter = delimiter, "\t"
+        blocks = (block.replace("\t", " ").replace(mark, "\t") for block in blocks)
     if delimiter == BLANKS:
         blocks = _glue_cells(blocks, sample)
     return Grid(blocks, delimiter), may_be_one_column
@@ -54,7 +57,11 @@ def split_cells(
 
 def _named(separator: str) -> str:
     delimiter = _BY_NAME.get(separator.lower(), separator)
-    if not re.fullmatch(r"[\t\n -~]", delimiter) or delimiter.isalnum() or delimiter == '"':
+    if (
+        not re.fullmatch(r"[\t\n]|[^\x00-\x1f]", delimiter)
+        or delimiter.isalnum()
+        or delimiter == '"'
+    ):
         raise InputError(
             f"'{shorten(separator)}' cannot separate cells. Give one character such as ';', "
             "or one of comma, semicolon, tab, space and none."

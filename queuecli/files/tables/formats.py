@@ -33,7 +33,7 @@ _ACCESS_LINE = (
     r"^(?:\S+ )*?(\S+)(?: (\S+) (\S+))? \[(\d[^\]]+:\d\d[^\]]*)\] "
     rf'"(.*?)" (\d+|-) (\S+)(?: {_QUOTED} {_QUOTED})?'
     # The time taken has a name, or else comes next, to the millisecond, as nginx writes it.
-    r'(?:.*? (?:rt|request_time)="?([\d.]+)"?|(?: "[^"]*")* (\d+\.\d{3})\b)?'
+    r'(?:.*? (?:rt|request_time)="?([\d.]+)"?|(?: "[^"]*"| \d+)* (\d+\.\d{3})\b)?'
     r"(?:.* (\S+))?.*$"
 )
 _CANCELLED_IN_LINE = r"^((?:\S+\t){3})0(\t(?:\S+\t){6}5\t)"  # a run time of 0, and status 5

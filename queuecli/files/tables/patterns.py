@@ -96,7 +96,7 @@ _TIMES = [
     re.compile(pattern, _FLAGS)
     for pattern in (
         rf"(?:{_DAYS})?{_clock(':')}",
-        *(rf"{_WEEKDAY}{day}(?:(?:[-T_:]|,? +(?:at |- )?){_CLOCK_OF_DATE})?" for day in _DATES),
+        *(rf"{_WEEKDAY}{day}(?:(?:[-T_:]|,? +(?:at |[-@] )?){_CLOCK_OF_DATE})?" for day in _DATES),
         rf"{_WEEKDAY}{_MONTH_NAME} +(?P<day>\d\d?) {_clock(':')} {_YEAR}",  # as `date` prints it
         *(rf"{_clock(':')},? {day}" for day in _DATES),
         rf"{_COMPACT_DATE}[-T_ ]{_clock(':')}",

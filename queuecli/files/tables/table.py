@@ -1,5 +1,6 @@
 """A file as named columns of text, each of which can point at the row of a bad value."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -69,7 +70,10 @@ class Table:
         choices = (
             [c for c in columns if spell(c.name) == spell(wanted) != ""] for spell in spellings
         )
-        without_unit = [c for c in columns if c.name.partition("(")[0].strip() == wanted != ""]
+        bare = [simplified(re.split(r"[(\[\uff08]", c.name)[0]) for c in columns]
+        without_unit = [
+            c for c, name in zip(columns, bare, strict=True) if name == simplified(wanted) != ""
+        ]
         named = next(filter(None, choices), without_unit)
         if len(named) > 1:
             raise InputError(
