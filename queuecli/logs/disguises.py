@@ -16,9 +16,12 @@ _SHORTENED = re.compile(r"\d[.,]\d{1,5}E\+1\d")
 
 
 def unmask_times(
-    values: dict[str, Values], unit: float | None, bad: BadRows, notes: list[str]
+    values: dict[str, Values], unit: float | None, bad: BadRows, notes: list[str], *, dated: bool
 ) -> None:
-    """Change the events among `values` into what they are, or refuse if that is in doubt."""
+    """Change the events among `values` into what they are, or refuse if that is in doubt.
+
+    `dated` tells whether a column of dates stands beside them.
+    """
     events = [role for role in EVENTS if role in values]
     for role in events:
         if not values[role].unit and (stamps := compact_stamps(values[role], bad)):
@@ -29,21 +32,34 @@ def unmask_times(
     _check_short_clock(arrival, notes)
     plain = [role for role in events if values[role].kind == PLAIN]
     if unit is None and plain == events and not any(values[role].unit for role in events):
-        written = [values[role].since()[~values[role].missing][:10_000] for role in events]
-        numbers = np.unique(np.concatenate(written))
-        if all(values[role].decimals <= 2 for role in events):
-            _check_hours_and_minutes(arrival, numbers)
-        if _are_hours_minutes_seconds(numbers[numbers != 0]):
-            values |= {role: compact_clock(values[role]) for role in events}
-            notes.append(
-                Caution(
-                    f"Read {arrival.column} as hhmmss, since no minute or second in it is 60 to "
-                    "99. For plain numbers give --time-unit."
-                )
-            )
+        _unmask_clocks(values, events, notes, dated=dated)
     if (decimals := _serial_decimals(values["arrival"], unit)) is not None:
         values |= {role: serials_as_stamps(values[role], decimals) for role in plain}
         notes.append(f"Read {arrival.column} as a spreadsheet's dates, counted in days.")
+
+
+def _unmask_clocks(
+    values: dict[str, Values], events: list[str], notes: list[str], *, dated: bool
+) -> None:
+    column = values["arrival"].column
+    written = [values[role].since()[~values[role].missing][:10_000] for role in events]
+    numbers = np.unique(np.concatenate(written))
+    numbers = numbers[numbers != 0]  # which stands for never
+    is_short = all(values[role].decimals <= 2 for role in events) and _are_hours_minutes(numbers)
+    if is_short and (not dated or (numbers % 1).any()):
+        raise column.error(
+            0,
+            "could be a plain number or hours and minutes, since no time here ends in 60 to 99. "
+            "For plain numbers give --time-unit; write clock times with a colon, as 8:55.",
+        )
+    if is_short or _are_hours_minutes_seconds(numbers):
+        values |= {role: compact_clock(values[role], has_seconds=not is_short) for role in events}
+        notes.append(
+            Caution(
+                f"Read {column} as {'hhmm' if is_short else 'hhmmss'}, since no minute or second "
+                "in it is 60 to 99. For plain numbers give --time-unit."
+            )
+        )
 
 
 def _check_not_rounded_away(arrivals: Values) -> None:
@@ -70,17 +86,12 @@ def _check_short_clock(arrivals: Values, notes: list[str]) -> None:
             notes.append(f"Read {arrivals.column} as hours:minutes. {advice}")
 
 
-def _check_hours_and_minutes(arrival: Values, numbers: FloatArray) -> None:
+def _are_hours_minutes(numbers: FloatArray) -> bool:
     """Times typed as 0855 or 8.55 would gain 40 minutes at every full hour."""
     hours, minutes = np.divmod(np.rint(numbers * (100 if (numbers % 1).any() else 1)), 100)
     # Twelve plain numbers all end in 00 to 59 about once in 500 logs.
     many = numbers.size >= 12 and np.unique(minutes).size >= 8
-    if many and minutes.max() < 60 and 1 <= hours[0] < hours[-1] < 24:
-        raise arrival.column.error(
-            0,
-            "could be a plain number or hours and minutes, since no time here ends in 60 to 99. "
-            "For plain numbers give --time-unit; write clock times with a colon, as 8:55.",
-        )
+    return bool(many and minutes.max() < 60 and 1 <= hours[0] < hours[-1] < 24)
 
 
 def _are_hours_minutes_seconds(numbers: FloatArray) -> bool:

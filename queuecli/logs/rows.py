@@ -41,7 +41,7 @@ def read_rows(
                 check_durations(values[role], faults)
     columns = _fold_in_lengths(values, columns, bad)
     if lead == "arrival":
-        unmask_times(values, unit, bad, notes)
+        unmask_times(values, unit, bad, notes, dated="date" in columns)
         _fill_in_unqueued(values, notes)
     else:
         _span_skipped_gaps(values, order, unit)

@@ -411,3 +411,9 @@ def test_the_time_of_a_request_may_follow_its_length(read):
 @pytest.mark.parametrize("name", ["SERVICE (S)", "Service [s]", "service\uff08s\uff09"])
 def test_a_column_can_be_named_without_its_unit(save, name):
     assert read_durations(save(f"n,{name}", "1,5", "2,3"), "Service").times.tolist() == [5, 3]
+
+
+def test_hours_and_minutes_without_a_colon_beside_a_date(read):
+    calls = [Call(*(60 * time for time in call)) for call in simulated(opening=480, scale=0.03)]
+    log = read(*lines("date,arrival,start,end", "20260316,{A},0{S},{E}", calls, "%H%M"))
+    assert_is(log, calls)
