@@ -14,7 +14,6 @@ _TAIL_POINTS = 200
 class Patience(NamedTuple):
     times: FloatArray  # at which someone left, ascending
     survival: FloatArray  # P(patience > time); the last is above 0 if the longest wait was served
-    errors: FloatArray  # standard errors of the survival
     exponential_mean: float  # all the time waited, for each customer who left
     longest_wait: float
 
@@ -26,7 +25,7 @@ class Patience(NamedTuple):
 
 
 def kaplan_meier(waits: FloatArray, left: BoolArray) -> Patience:
-    """S(t) = the product over t_i <= t of (1 - d_i / n_i), with Greenwood's standard errors.
+    """S(t) = the product over t_i <= t of (1 - d_i / n_i).
 
     d_i customers left after t_i, of n_i who waited at least so long. Whoever was served shows
     only that their patience was longer than their wait. Kaplan and Meier, "Nonparametric
@@ -36,8 +35,7 @@ def kaplan_meier(waits: FloatArray, left: BoolArray) -> Patience:
     times, leaving = np.unique(waits[left], return_counts=True)
     waiting = (len(waits) - np.searchsorted(np.sort(waits), times)).astype(float)
     survival = np.cumprod(1 - leaving / waiting)
-    errors = survival * np.sqrt(np.cumsum(leaving / (waiting * np.maximum(waiting - leaving, 1))))
-    return Patience(times, survival, errors, float(waits.sum() / leaving.sum()), float(waits.max()))
+    return Patience(times, survival, float(waits.sum() / leaving.sum()), float(waits.max()))
 
 
 def patience_shown(log: Log) -> Patience | None:

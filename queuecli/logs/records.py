@@ -7,7 +7,6 @@ from enum import IntEnum
 import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
-from queuecli.files.tables.patterns import DAY
 
 
 @dataclass(frozen=True)
@@ -58,11 +57,6 @@ class Arrivals:
     fates: IntArray  # of Fate
     time_in_queue: FloatArray  # until service began or the customer left; nan where unknown
     clock: FloatArray | None  # local seconds since the first midnight, if the log has a clock
-
-    @property
-    def time_of_day(self) -> FloatArray | None:
-        """Seconds since midnight."""
-        return None if self.clock is None else self.clock % DAY
 
     @property
     def prob_abandon(self) -> float:

@@ -168,7 +168,7 @@ def test_stamps_that_pass_midnight(read, layout):
     calls = simulated(opening=23 * 3600, patience=1e9)
     log = read(*lines("arrival;start;end", "{A};{S};{E}", calls, layout))
     assert_is(log, calls)
-    assert log.everyone.time_of_day.tolist() == [call.arrival % 86_400 for call in calls]
+    assert log.everyone.clock.tolist() == [call.arrival for call in calls]
 
 
 def test_a_point_between_hours_and_minutes_after_a_date(read):

@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,18 +6,13 @@ from queuecli.logs.patience import kaplan_meier, patience_shown
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_estimate_and_its_errors_agree_with_scipy(seed):
+def test_the_estimate_agrees_with_scipy(seed):
     random = np.random.default_rng(seed)
     patience, offered = random.gamma(2, 10, 200).round(), random.exponential(15, 200).round()
     waits, left = np.minimum(patience, offered), patience < offered
     ours = kaplan_meier(waits, left)
     theirs = stats.ecdf(stats.CensoredData.right_censored(waits, ~left)).sf
     assert ours.survival == pytest.approx(theirs.evaluate(ours.times))
-    middle = (ours.survival > 0.3) & (ours.survival < 0.9)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the interval is undefined where the survival is 0
-        high = theirs.confidence_interval(2 * stats.norm.cdf(1) - 1).high.evaluate(ours.times)
-    assert ours.errors[middle] == pytest.approx((high - ours.survival)[middle])
 
 
 def test_those_served_do_not_shorten_the_patience():
