@@ -96,3 +96,11 @@ class Log:
 def group_numbers(group_starts: IntArray, size: int) -> IntArray:
     """The group of each of `size` customers, from 0."""
     return np.repeat(np.arange(len(group_starts)), np.diff(group_starts, append=size))
+
+
+def end_to_end(arrivals: FloatArray, ends: FloatArray, group_starts: IntArray) -> FloatArray:
+    """What to add to each customer's times, so that every group begins as the one before ends."""
+    openings = arrivals[group_starts]
+    lengths = np.maximum.reduceat(ends, group_starts) - openings
+    shifts: FloatArray = np.cumsum(lengths) - lengths - openings
+    return shifts[group_numbers(group_starts, len(ends))]

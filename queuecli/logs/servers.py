@@ -5,9 +5,9 @@ from itertools import groupby
 
 import numpy as np
 
-from queuecli.arrays import BoolArray, FloatArray, IntArray
+from queuecli.arrays import BoolArray, IntArray
 from queuecli.files.tables.patterns import HOUR
-from queuecli.logs.records import Fate, Log, group_numbers
+from queuecli.logs.records import Fate, Log, end_to_end, group_numbers
 
 _RARE = 0.02  # overlaps for each customer who waited for one server fewer
 _BRIEF = 0.1  # of the time for which all servers would stay busy, if there were so many
@@ -36,7 +36,7 @@ def servers_shown(log: Log) -> Servers | None:
     if log.starts is None or log.services is None or not log.paired or not log.services.any():
         return None
     mean_service = float(log.services.mean())
-    starts, open_time = _on_one_line(log.starts, log.services, log)
+    starts = log.starts + end_to_end(log.arrivals, log.starts + log.services, log.group_starts)
     ends = starts + log.services
     slack = 1e-6 * mean_service + 1e-13 * float(ends.max())
     sorted_starts, sorted_ends = np.sort(starts), np.sort(ends)
@@ -57,17 +57,9 @@ def servers_shown(log: Log) -> Servers | None:
         if not is_slip and not (is_rare and held >= 3 * overlaps):
             break
         count = level - 1
-    utilisation = float(log.services.sum()) / (count * open_time)
+    utilisation = float(log.services.sum()) / (count * float(ends.max()))
     strays, busy = int(at_level[count + 1 :].sum()), np.minimum(busy, count)
     return Servers(count, utilisation, strays, _by_period(log, busy, waited), busy, waited)
-
-
-def _on_one_line(starts: FloatArray, services: FloatArray, log: Log) -> tuple[FloatArray, float]:
-    """The starts with each group moved behind the one before, and the length of that line."""
-    opening = log.arrivals[log.group_starts]
-    lengths = np.maximum.reduceat(starts + services, log.group_starts) - opening
-    shifts = np.cumsum(lengths) - lengths - opening
-    return starts + shifts[group_numbers(log.group_starts, len(starts))], float(lengths.sum())
 
 
 def _by_period(log: Log, busy: IntArray, waited: BoolArray) -> dict[str, int]:

@@ -8,7 +8,7 @@ from queuecli.errors import counted
 from queuecli.files.tables.patterns import HOUR
 from queuecli.logs import findings
 from queuecli.logs.patience import Patience, patience_shown
-from queuecli.logs.records import Log, group_numbers
+from queuecli.logs.records import Log, end_to_end
 from queuecli.models.station import RenewalStation
 from queuecli.questions.log import samples
 from queuecli.questions.log.prediction import predict
@@ -124,15 +124,14 @@ def _course(log: Log, sample: Sample | None, in_unit: str, stretch: float = 1.0)
     else:
         stays = sample.waits[:count] + sample.services[:count]
     # Days whose clocks run over the same hours go one after another.
-    firsts = log.group_starts
-    lengths = np.maximum.reduceat(arrivals + stays, firsts) - arrivals[firsts]
-    shifts = np.cumsum(lengths) - lengths - arrivals[firsts]
-    arrivals = arrivals + shifts[group_numbers(firsts, count)]
+    arrivals = arrivals + end_to_end(arrivals, arrivals + stays, log.group_starts)
     ends = arrivals + stays
     if in_unit == " (s)" and ends.max() > 2 * HOUR:  # labels of six digits would run together
         arrivals, ends, in_unit = arrivals / HOUR, ends / HOUR, " (h)"
     line = _thinned(number_in_system(arrivals, ends))
-    x_label = f"time{in_unit}" if firsts.size == 1 else f"time open{in_unit}, day after day"
+    x_label = (
+        f"time{in_unit}" if log.group_starts.size == 1 else f"time open{in_unit}, day after day"
+    )
     return Panel(x_label, f"number in the system ({sample.source if sample else ''})", [line])
 
 
