@@ -76,7 +76,7 @@ def _is_workload(record: str, *, has_header: bool, file_name: str) -> bool:
 
 
 def _lines(block: str) -> pl.Series:
-    return pl.Series(block.removesuffix("\n").split("\n"))
+    return pl.read_lines(block.encode()).to_series()
 
 
 def _text(lines: pl.Series) -> str:

@@ -43,7 +43,7 @@ def read_markup(archive: ZipFile) -> dict[str, Markup]:
     """By the title of each sheet."""
     WORKBOOK_BYTES.check(sum(member.file_size for member in archive.infolist()))
     if "content.xml" in archive.namelist():
-        return _ods_sheets(archive.open("content.xml"))
+        return dict(_ods_sheets(archive.open("content.xml")))
     if "xl/workbook.xml" not in archive.namelist():
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -101,20 +101,17 @@ def _xls_sheet(records: bytes) -> Markup:
     return Markup(0, len(hidden), unsaved, tuple((*place, "#VALUE!") for place in failed))
 
 
-def _ods_sheets(content: IO[bytes]) -> dict[str, Markup]:
-    elements = (element for _, element in ElementTree.iterparse(content))
-    return dict(iter(lambda: _next_ods_sheet(elements), None))
-
-
-def _next_ods_sheet(elements: Iterator[ElementTree.Element]) -> tuple[str, Markup] | None:
+def _ods_sheets(content: IO[bytes]) -> Iterator[tuple[str, Markup]]:
     """Each element comes once it is complete, so a table comes after its rows."""
     row = height = width = hidden = 0
     unsaved, errors = list[tuple[int, int]](), list[tuple[int, int, str]]()
-    for element in elements:
+    for _, element in ElementTree.iterparse(content):
         if element.tag == f"{_TABLE}table":
             check_size(width * height)  # calamine reads every sheet of such a file as it opens it
             title = element.get(f"{_TABLE}name", "")
-            return title, Markup(width * height, hidden, tuple(unsaved), tuple(errors))
+            yield title, Markup(width * height, hidden, tuple(unsaved), tuple(errors))
+            row = height = width = hidden = 0
+            unsaved, errors = [], []
         if element.tag != f"{_TABLE}table-row":
             continue
         column, repeats = 0, int(element.get(f"{_TABLE}number-rows-repeated", 1))
@@ -130,4 +127,3 @@ def _next_ods_sheet(elements: Iterator[ElementTree.Element]) -> tuple[str, Marku
             hidden += repeats
         row += repeats
         element.clear()
-    return None
