@@ -1,4 +1,4 @@
-"""Roles that names gave, corrected where the numbers under them tell otherwise."""
+"""Whether the numbers in a column bear out the role that its name suggests."""
 
 from collections.abc import Collection
 from functools import partial
@@ -7,9 +7,10 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import Caution
-from queuecli.files.tables.table import Column
-from queuecli.files.tables.values import PLAIN, Values
-from queuecli.logs.names import VAGUE, names_no_event, role_of
+from queuecli.files.tables.patterns import HOUR
+from queuecli.files.tables.table import Column, Table, listed
+from queuecli.files.tables.values import DATED, PLAIN, Values
+from queuecli.logs.names import VAGUE, is_further_work, is_talk, names_no_event, role_of
 from queuecli.logs.ordering import values_in
 
 _TIMED = {"arrival", "start", "end", "service", "wait", "stay", "lost wait"}
@@ -21,7 +22,7 @@ _PILED_UP = 0.05  # of the services; a few more at once may be chance
 _BEYOND_CHANCE = 6  # rows that would break a rule if it did not hold
 
 
-def top_values(column: Column) -> Values | None:
+def _top_values(column: Column) -> Values | None:
     return values_in(column, column.rows[:_TOP_ROWS])
 
 
@@ -29,7 +30,7 @@ def cross_check(roles: dict[str, Column], named: Collection[str], notes: list[st
     """Change `roles`, apart from those that options `named`."""
     if roles.keys().isdisjoint({"wait", "stay", "lost wait", "service"}):
         return
-    top = {role: found for role in roles.keys() & _TIMED if (found := top_values(roles[role]))}
+    top = {role: found for role in roles.keys() & _TIMED if (found := _top_values(roles[role]))}
     corrections = (
         ("service", "start", _service_is_start, "the starts of service, being times of day"),
         ("service", "stay", _service_is_stay, "the waits and services together"),
@@ -53,6 +54,36 @@ def cross_check(roles: dict[str, Column], named: Collection[str], notes: list[st
         roles.pop("stay", None)
     if not _written_alike(top.get("wait"), top.get("lost wait")):
         roles.pop("lost wait", None)
+
+
+def may_be_lengths(column: Column, role: str) -> bool:
+    """Unlike a clock, they do not keep rising. Every customer has a service."""
+    values = _top_values(column)
+    if values is None or values.kind == DATED or (role == "service" and values.missing.any()):
+        return False
+    lengths = values.since()[~values.missing]
+    steps = np.diff(lengths)
+    keeps_rising = np.count_nonzero(steps > 0) > 4 * np.count_nonzero(steps < 0)
+    return bool(lengths.any() and lengths.min() >= 0 and not keeps_rising)
+
+
+def are_waits(column: Column) -> bool:
+    """A "queued time" is when the line was joined, or else the time spent in it."""
+    if not (values := _top_values(column)) or not may_be_lengths(column, "wait"):
+        return False
+    lengths = values.since()[~values.missing]
+    if values.kind == PLAIN:
+        return bool(np.count_nonzero(lengths == 0) > 1 and lengths.max() < 1e8)  # no Unix times
+    return bool(np.median(lengths) < HOUR)
+
+
+def note_further_work(table: Table, roles: dict[str, Column], notes: list[str]) -> None:
+    """An agent is also busy while a call is on hold or is written up."""
+    if "service" in roles and is_talk(roles["service"].name):
+        unused = [c for c in table.columns() if c not in roles.values() and is_further_work(c.name)]
+        if work := [c for c in unused if may_be_lengths(c, "further work")]:
+            doubt = f"The services lack the time in {listed(work)}"
+            notes.append(Caution(f"{doubt}. If it keeps a server busy, give a column of the sums."))
 
 
 def _seconds(values: Values) -> FloatArray:

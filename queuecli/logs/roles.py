@@ -14,13 +14,12 @@ from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import (
     CLOCK,
     DATED,
-    PLAIN,
     UNSAVED_ADVICE,
     read_leniently,
     read_values,
 )
-from queuecli.logs.cross_checks import cross_check, top_values
-from queuecli.logs.names import FAINT, VAGUE, fate_of, is_further_work, is_talk, role_of
+from queuecli.logs.cross_checks import are_waits, cross_check, may_be_lengths, note_further_work
+from queuecli.logs.names import FAINT, VAGUE, fate_of, role_of
 from queuecli.logs.ordering import guesses, has_one_event, roles_by_order, unnamed_dates
 from queuecli.logs.records import Fate, LogOptions
 from queuecli.logs.simulators import simulator_roles
@@ -82,7 +81,7 @@ def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
     cross_check(roles, options.columns(), notes)
     _check_enough(table, roles)
     roles |= unnamed_dates(table, roles, notes)
-    _note_further_work(table, roles, notes)
+    note_further_work(table, roles, notes)
     if table.grid.sheets:
         roles.setdefault("group", table.columns()[-1])
     table.check_commas(roles.values())
@@ -121,7 +120,7 @@ def _candidates(columns: list[Column], notes: list[str]) -> Candidates:
         if suggested := role_of(column.name):
             role, sureness = suggested
             sample = column.sample()
-            if role == "arrival" and "queued" in column.name.lower() and _are_waits(column):
+            if role == "arrival" and "queued" in column.name.lower() and are_waits(column):
                 role = "wait"
             if role == "outcome" and not _tells_of_leaving(column):
                 continue
@@ -136,16 +135,6 @@ def _candidates(columns: list[Column], notes: list[str]) -> Candidates:
             elif role not in ("wait", "exit") and sureness != FAINT:
                 notes.append(Caution(f"There are no numbers or times in {column}."))
     return found
-
-
-def _are_waits(column: Column) -> bool:
-    """A "queued time" is when the line was joined, or else the time spent in it."""
-    if not (values := top_values(column)) or not _may_be_lengths(column, "wait"):
-        return False
-    lengths = values.since()[~values.missing]
-    if values.kind == PLAIN:
-        return bool(np.count_nonzero(lengths == 0) > 1 and lengths.max() < 1e8)  # no Unix times
-    return bool(np.median(lengths) < HOUR)
 
 
 def _tells_of_leaving(column: Column) -> bool:
@@ -222,30 +211,10 @@ def _take_faint(roles: Roles, candidates: Candidates, notes: list[str]) -> None:
     for role, others in told_by.items():
         for column in faint.get(role, []):
             is_needed = roles.keys().isdisjoint({role, *others})
-            if is_needed and column.index not in taken and _may_be_lengths(column, role):
+            if is_needed and column.index not in taken and may_be_lengths(column, role):
                 roles[role] = column
     if roles.get("service") in faint.get("service", []) and not roles.keys() & {"start", "wait"}:
         notes.append(Caution(f"Took {roles['service']} for the services: it may include a wait."))
-
-
-def _may_be_lengths(column: Column, role: str) -> bool:
-    """Unlike a clock, they do not keep rising. Every customer has a service."""
-    values = top_values(column)
-    if values is None or values.kind == DATED or (role == "service" and values.missing.any()):
-        return False
-    lengths = values.since()[~values.missing]
-    steps = np.diff(lengths)
-    keeps_rising = np.count_nonzero(steps > 0) > 4 * np.count_nonzero(steps < 0)
-    return bool(lengths.any() and lengths.min() >= 0 and not keeps_rising)
-
-
-def _note_further_work(table: Table, roles: Roles, notes: list[str]) -> None:
-    """An agent is also busy while a call is on hold or is written up."""
-    if "service" in roles and is_talk(roles["service"].name):
-        unused = [c for c in table.columns() if c not in roles.values() and is_further_work(c.name)]
-        if work := [c for c in unused if _may_be_lengths(c, "further work")]:
-            doubt = f"The services lack the time in {listed(work)}"
-            notes.append(Caution(f"{doubt}. If it keeps a server busy, give a column of the sums."))
 
 
 def _check_enough(table: Table, roles: Roles) -> None:
