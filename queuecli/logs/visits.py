@@ -11,7 +11,7 @@ from queuecli.files.tables.rounding import coarsest_tick
 from queuecli.files.tables.table import BadRows
 from queuecli.logs.names import fate_of, is_talk
 from queuecli.logs.records import Fate
-from queuecli.logs.timeline import Timeline
+from queuecli.logs.timeline import HABIT, Timeline
 
 Rounding = Callable[[FloatArray], FloatArray]
 
@@ -121,8 +121,7 @@ def _written_fates(timeline: Timeline, services: FloatArray | None, notes: list[
         return fates
     gone, served = fates == Fate.ABANDONED, services > 0
     if "start" not in timeline.times:
-        # The "duration" of an abandoned call may be that of its ringing, unlike a time of talk.
-        if not is_talk(timeline.columns["service"].name):
+        if _may_be_ringing(timeline, gone & ~served):
             served &= ~gone
     elif _start_on_arrival(timeline, gone):
         timeline.times["start"][gone] = np.nan
@@ -132,6 +131,14 @@ def _written_fates(timeline: Timeline, services: FloatArray | None, notes: list[
         notes.append(Caution(f"Counted {rows} as served, despite {column}: each has a service."))
     fates[served] = Fate.SERVED
     return fates
+
+
+def _may_be_ringing(timeline: Timeline, gone_without: BoolArray) -> bool:
+    """The "duration" of an abandoned call may be its wait, unless some waited and have none."""
+    waits = timeline.lengths.get("wait")
+    if waits is not None and np.count_nonzero(gone_without & (waits > 0)) >= HABIT:
+        return False
+    return not is_talk(timeline.columns["service"].name)
 
 
 def _start_on_arrival(timeline: Timeline, gone: BoolArray) -> bool:

@@ -308,8 +308,9 @@ def test_a_start_that_repeats_the_arrival_of_all_who_left_is_none(read):
     assert log.everyone.time_in_queue.tolist() == [call.wait for call in CALLS]
 
 
-def test_a_caller_who_hangs_up_after_talking_was_served(read):
-    log = read(*lines("Arrival,Wait Time,Talk Time,Result", "{A},{w},{d},Caller hangup", CALLS))
+@pytest.mark.parametrize("service", ["Talk Time", "Handle Time"])
+def test_a_caller_who_hangs_up_after_talking_was_served(read, service):
+    log = read(*lines(f"Arrival,Wait Time,{service},Result", "{A},{w},{d},Caller hangup", CALLS))
     assert_is(log, CALLS)
     assert any("as served, despite column 'Result'" in note for note in log.notes)
 
