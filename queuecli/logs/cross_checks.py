@@ -22,7 +22,7 @@ _PILED_UP = 0.05  # of the services; a few more at once may be chance
 _BEYOND_CHANCE = 6  # rows that would break a rule if it did not hold
 
 
-def _top_values(column: Column) -> Values | None:
+def top_values(column: Column) -> Values | None:
     return values_in(column, column.rows[:_TOP_ROWS])
 
 
@@ -30,7 +30,7 @@ def cross_check(roles: dict[str, Column], named: Collection[str], notes: list[st
     """Change `roles`, apart from those that options `named`."""
     if roles.keys().isdisjoint({"wait", "stay", "lost wait", "service"}):
         return
-    top = {role: found for role in roles.keys() & _TIMED if (found := _top_values(roles[role]))}
+    top = {role: found for role in roles.keys() & _TIMED if (found := top_values(roles[role]))}
     corrections = (
         ("service", "start", _service_is_start, "the starts of service, being times of day"),
         ("service", "stay", _service_is_stay, "the waits and services together"),
@@ -58,7 +58,7 @@ def cross_check(roles: dict[str, Column], named: Collection[str], notes: list[st
 
 def may_be_lengths(column: Column, role: str) -> bool:
     """Unlike a clock, they do not keep rising. Every customer has a service."""
-    values = _top_values(column)
+    values = top_values(column)
     if values is None or values.kind == DATED or (role == "service" and values.missing.any()):
         return False
     lengths = values.since()[~values.missing]
@@ -69,7 +69,7 @@ def may_be_lengths(column: Column, role: str) -> bool:
 
 def are_waits(column: Column) -> bool:
     """A "queued time" is when the line was joined, or else the time spent in it."""
-    if not (values := _top_values(column)) or not may_be_lengths(column, "wait"):
+    if not (values := top_values(column)) or not may_be_lengths(column, "wait"):
         return False
     lengths = values.since()[~values.missing]
     if values.kind == PLAIN:
@@ -86,7 +86,7 @@ def note_further_work(table: Table, roles: dict[str, Column], notes: list[str]) 
             notes.append(Caution(f"{doubt}. If it keeps a server busy, give a column of the sums."))
 
 
-def _seconds(values: Values) -> FloatArray:
+def in_seconds(values: Values) -> FloatArray:
     """Numbers with no unit stay as they are."""
     return values.since() * (values.unit or 1)
 
@@ -128,7 +128,7 @@ def _start_is_arrival(top: dict[str, Values]) -> bool:
     if not top.keys() >= {"start", "wait"}:
         return False
     if "end" in top:
-        return _includes(_seconds(top["end"]) - _seconds(top["start"]), _seconds(top["wait"]))
+        return _includes(in_seconds(top["end"]) - in_seconds(top["start"]), in_seconds(top["wait"]))
     if "service" not in top:
         return False
     busy = _busy_if(top["start"], top)
@@ -150,7 +150,7 @@ def _stamp_is(event: str, top: dict[str, Values]) -> bool:
 
 def _busy_if(stamps: Values, top: dict[str, Values]) -> dict[str, IntArray]:
     """For each event that the stamps may be, the services under way as each one begins."""
-    times, waits, services = _seconds(stamps), _seconds(top["wait"]), _seconds(top["service"])
+    times, waits, services = in_seconds(stamps), in_seconds(top["wait"]), in_seconds(top["service"])
     starts = {"arrival": times + waits, "start": times, "end": times - services}
     services = services - _SLACK * np.mean(np.nan_to_num(services))
     # A clock that begins again would lay one day over another.

@@ -108,9 +108,10 @@ def _beside_service(samples: list[Values], known: dict[str, Column]) -> dict[str
     return {}
 
 
-def has_one_event(table: Table, known: dict[str, Column]) -> bool:
-    """Whether no second column holds points in time, which might be the arrivals."""
-    return len(_instants(_samples(table, known))) == 1
+def only_event(table: Table, known: dict[str, Column]) -> Column | None:
+    """The column that holds points in time, if no second one does."""
+    instants = _instants(_samples(table, known))
+    return Column(table, instants[0].column.index, table.rows) if len(instants) == 1 else None
 
 
 def guesses(table: Table, known: dict[str, Column]) -> list[dict[str, Column]]:

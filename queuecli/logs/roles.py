@@ -19,8 +19,9 @@ from queuecli.files.tables.values import (
     read_values,
 )
 from queuecli.logs.cross_checks import are_waits, cross_check, may_be_lengths, note_further_work
+from queuecli.logs.handovers import roles_by_handovers
 from queuecli.logs.names import FAINT, VAGUE, fate_of, role_of
-from queuecli.logs.ordering import guesses, has_one_event, roles_by_order, unnamed_dates
+from queuecli.logs.ordering import guesses, only_event, roles_by_order, unnamed_dates
 from queuecli.logs.records import Fate, LogOptions
 from queuecli.logs.simulators import simulator_roles
 
@@ -78,6 +79,7 @@ def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
             sure.pop("start", None)  # "call started" is an arrival if another time follows it
         roles |= roles_by_order(table, sure, notes)
     _take_faint(roles, candidates, notes)
+    roles |= roles_by_handovers(table, roles, notes)
     cross_check(roles, options.columns(), notes)
     _check_enough(table, roles)
     roles |= unnamed_dates(table, roles, notes)
@@ -222,7 +224,7 @@ def _check_enough(table: Table, roles: Roles) -> None:
     has_services = bool(roles.keys() & {"end", "service"})
     if has_services and (has_lead or "start" in roles):
         return
-    if roles.keys() >= {"end", "service"} and has_one_event(table, roles):
+    if roles.keys() >= {"end", "service"} and only_event(table, roles):
         return
     for column in table.columns():
         if role_of(column.name) and column not in roles.values() and UNSAVED in column.sample():

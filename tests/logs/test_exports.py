@@ -78,6 +78,8 @@ WITH_HANG_UPS = {
     "Call Start Time,Total Wait Time,Total Talk Time": "{A},{w},{d}",
     "Call Arrival,Time in Queue,Time with Agent": "{A},{w},{d}",
     "Uhrzeit,Wartezeit,Bearbeitungszeit": "{A},{w},{d}",
+    "datetime,agent,holdtime,calltime": "{A},{n},{w},{d}",
+    "Numero,Palvelu,Saapuminen,Odotus": "{n},{d},{A},{w}",
     "Ora arrivo,Attesa (s),Durata (s)": "{A},{w},{d}",
     "arrival,wait,duration,status": "{A},{w},{stay},{how}",
     "arrival,wait,service,abandoned": "{A},{w},{d},{gone}",
@@ -418,3 +420,9 @@ def test_hours_and_minutes_without_a_colon_beside_a_date(read):
     calls = [Call(*(60 * time for time in call)) for call in simulated(opening=480, scale=0.03)]
     log = read(*lines("date,arrival,start,end", "20260316,{A},0{S},{E}", calls, "%H%M"))
     assert_is(log, calls)
+
+
+def test_lengths_that_make_no_queue_are_not_taken_for_one(read):
+    sizes = np.random.default_rng(3).integers(0, 200, (150, 2))
+    rows = (f"{stamp(c.arrival)},{x},{y}" for c, (x, y) in zip(PATIENT, sizes, strict=True))
+    assert read("time,sent,received bytes", *rows).services is None
