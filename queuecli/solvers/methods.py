@@ -184,7 +184,7 @@ BUSY_TRANSFORM_GIVEN_WORK: list[Method[[FloatArray, FloatArray], Estimates]] = [
 
 BUSY_TAIL: list[Curve] = [
     method("takacs", "M/G/1 with service on a lattice", Renewal, busy_series.takacs, traits.is_lattice_mg1),
-    method("grid", "phase-type gaps, narrow or edged service", Renewal, busy_series.on_grid, traits.strains_the_matrix),
+    method("grid", "phase-type gaps: many phases, or narrow or edged service", Renewal, busy_series.on_grid, traits.strains_the_matrix),
     method("matrix", PHASE_GAPS, Independent, busy_matrix.tail, traits.is_markovian),
     method("spitzer", f"{LATTICE}, not backward", Forward, busy_series.spitzer, traits.is_lattice, traits.has_affordable_lattice),
     method("grid", "any other laws, not backward", Forward, busy_series.on_grid, _is_left_to_the_grid),

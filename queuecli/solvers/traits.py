@@ -218,9 +218,12 @@ def strains_the_grid(queue: SingleServer) -> bool:
 
 def strains_the_matrix(queue: Forward) -> bool:
     """A service that is nearly constant, or whose density has an edge, needs a long series to
-    invert the busy period's transform. With several phases of a gap, each of its terms is slow."""
+    invert the busy period's transform. With several phases of a gap, each of its terms is slow.
+    With a dozen, the matrix functions lose digits as well."""
     if not isinstance(queue, Renewal):
         return False
+    if queue.arrival.order >= 12:
+        return True
     service = queue.service
     is_sharp = service.scv < 0.02 or bool(service.edges.size)
     return queue.arrival.order > 1 and is_sharp and not service.atoms

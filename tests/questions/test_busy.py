@@ -321,3 +321,15 @@ def test_a_steep_discount_with_a_heavy_tail(s, most_error):
     lomax = integrate.quad(lambda y: np.exp(-y) * density(y / s) / s, 0, 50, epsabs=1e-13)[0]
     expected = (lomax + np.exp(-2 * s)) / 2
     assert abs(row["transform"] - expected) <= row["error"] + 1e-10 and row["error"] < most_error
+
+
+@pytest.mark.parametrize(("method", "largest_error"), [(None, 1e-8), ("matrix", 1e-6)])
+def test_the_tail_with_many_phases_owns_up_to_its_rounding(method, largest_error):
+    """E16/D/1 is still busy after n services if 16 j phases have passed by each time j <= n."""
+    phases, in_a_service = np.eye(1, 1500)[0], stats.poisson.pmf(np.arange(100), 16 * 0.95)
+    for served in range(1, 25):
+        phases = np.convolve(phases, in_a_service)
+        phases[: 16 * served] = 0
+    spec = {"question": "busy", "queue": "E16/D/1", "load": 0.95, "at": [24.5], "method": method}
+    (row,) = queuecli.run(spec).rows
+    assert abs(row["tail"] - phases.sum()) <= row["error"] < largest_error

@@ -7,18 +7,23 @@ Jeffcoat, Some Related Queueing Models with Dependent Service and Inter-arrival 
 for Psi slows down in heavy traffic, and errors grow like 1 / (1 - load).
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from queuecli.arrays import EPSILON, FloatArray, NumberArray
 from queuecli.errors import ConvergenceError, NoMethodError
 from queuecli.models.single_server import Forward, Independent
 from queuecli.numerics.estimates import Estimate, Estimates
-from queuecli.numerics.inversion import FIRST_TERMS, invert, lattice_coefficients
+from queuecli.numerics.inversion import FIRST_TERMS, Transform, invert, lattice_coefficients
 from queuecli.numerics.lattice_points import floor_index
 from queuecli.solvers import traits
 from queuecli.solvers.answers import BusyMeans, with_all
 from queuecli.solvers.markov.process import Process
 
+MAGNIFIED = (
+    30  # how far inversion can magnify the error of a transform, which grows with the phases
+)
 MOST_ATOM_WORK = 200_000  # lattice points times phases squared
 
 
@@ -124,7 +129,8 @@ def tail_by_type(queue: Independent, x: FloatArray) -> Estimates:
 
 
 def tail(queue: Independent, x: FloatArray) -> Estimates:
-    """P(B > x), by inverting `transform`. The error is absolute, usually near 1e-9.
+    """P(B > x), by inverting `transform`. The error is absolute, usually near 1e-9, but
+    up to 1e-5 with 20 phases.
 
     Periods made only of discrete services are atoms, and are taken out first. Nearly constant
     services need a long series, and where it would be too long the error is 1e-3.
@@ -140,13 +146,18 @@ def _tail(process: Process, openers: FloatArray, x: FloatArray) -> Estimates:
     only_atoms = [law.transform if law.atoms else np.zeros_like for law in services]
     discrete = [law for law in services if law.atoms]
 
+    roundings = [0.0]
+
+    def of_period(s: NumberArray, of_services: Sequence[Transform] = ()) -> NumberArray:
+        returns, error = process.returns(s, of_services)
+        roundings.append(error)
+        return np.asarray(returns.sum(axis=2) @ openers)
+
     def atomic(s: NumberArray) -> NumberArray:
-        if not discrete:
-            return np.zeros_like(s)
-        return np.asarray(process.returns(s, only_atoms)[0].sum(axis=2) @ openers)
+        return of_period(s, only_atoms) if discrete else np.zeros_like(s)
 
     def smooth_cdf(s: NumberArray) -> NumberArray:
-        return np.asarray((process.returns(s)[0].sum(axis=2) @ openers - atomic(s)) / s)
+        return np.asarray((of_period(s) - atomic(s)) / s)
 
     atoms, kinks = np.zeros_like(x), traits.busy_kinks_of(queue)
     if discrete:
@@ -173,4 +184,5 @@ def _tail(process: Process, openers: FloatArray, x: FloatArray) -> Estimates:
     smooth, errors = Estimates.of(smooth_part(point) for point in x)
     if discrete:
         errors += 3e-11  # of the atoms
+    errors += MAGNIFIED * max(roundings)
     return Estimates(np.clip(1 - atoms - smooth, 0.0, 1.0), errors)
