@@ -69,3 +69,14 @@ def test_the_small_steps_of_many_atoms_are_within_the_error(tmp_path):
     exact = empty_on_arrival("rounded.csv", np.round(stretched / 2e-5) * 2e-5)
     assert (rough["method"], exact["method"]) == ("grid", "wiener-hopf")
     assert abs(rough["prob"] - exact["prob"]) <= rough["error"] < 1e-4
+
+
+def test_a_row_of_length_on_which_the_grids_agree_by_luck():
+    queue = laws("pmf(values=[6.264, 3.48, 3.48])", "pmf(values=[4, 4, 3])")
+    spec = {"question": "length", "queue": queue, "seen_by": "arrival", "up_to": 8}
+    exact = queuecli.run(spec | {"method": "wiener-hopf"}).rows
+    with effort.spending(effort.USUAL._replace(lattice=0)):
+        rough = queuecli.run(spec).rows
+    for one, other in zip(exact, rough, strict=True):
+        assert other["method"] == "grid"
+        assert abs(one["prob"] - other["prob"]) <= other["error"] < 1e-4

@@ -79,4 +79,7 @@ def general(queue: Independent, seen_by: SeenBy, count: int) -> Estimates:
         threshold=True,
         cost=1 + _cost_of_rows(queue, count),
     )
+    if traits.has_discrete_pair(queue):
+        # Grids that blur a tie can agree on one row by luck, but seldom on two in a row.
+        errors = np.maximum(errors, np.append(0.0, errors[:-1]))
     return Estimates(np.minimum.accumulate(np.clip(values, 0.0, 1.0)), errors)
