@@ -9,7 +9,7 @@ import numpy as np
 
 import queuecli
 from benchmarks import baselines, peers
-from benchmarks.timing import close, timed
+from benchmarks.timing import close, in_turn, timed
 from queuecli.numerics import substitution
 
 
@@ -38,10 +38,10 @@ def sweep():
 
 def recurrences():
     for gap, service, goal in ((3000, 2700, 20), (30000, 27000, 100)):
-        ours, mean = timed(lambda gap=gap, service=service: uniform_mean(gap, service))
+        ours, mean = timed(partial(uniform_mean, gap, service), 6)
         eps = baselines.loosest_eps(gap, service, mean)
         runs = [
-            timed(partial(baselines.plain_mean_wait, gap, service, d, eps))
+            timed(partial(baselines.plain_mean_wait, gap, service, d, eps), 6)
             for d in baselines.DIVISIONS
         ]
         theirs, plain = min(runs)
@@ -50,8 +50,9 @@ def recurrences():
 
 
 def qbd():
-    ours, mean = timed(lambda: uniform_mean(200, 180))
-    theirs, other = timed(lambda: peers.qbd_mean_wait(200, 180))
+    (ours, mean), (theirs, other) = in_turn(
+        lambda: uniform_mean(200, 180), lambda: peers.qbd_mean_wait(200, 180)
+    )
     close(mean, other, 1e-9)
     yield "U/U/1 (200, 180)", "BuTools QBDSolve", ours, theirs, 30
 
@@ -94,8 +95,10 @@ def autocorrelation():
 
 
 def phase_type():
-    ours, found = timed(lambda: queuecli.waiting("E2/E3/1", load=0.9, quantiles=0.99))
-    theirs, (sojourn, percentile) = timed(lambda: peers.butools_sojourn(2, 3, 0.9))
+    (ours, found), (theirs, (sojourn, percentile)) = in_turn(
+        lambda: queuecli.waiting("E2/E3/1", load=0.9, quantiles=0.99),
+        lambda: peers.butools_sojourn(2, 3, 0.9),
+    )
     tail = queuecli.distribution("E2/E3/1", load=0.9, of="sojourn", at=percentile).tail
     close([found.mean_sojourn, *tail], [sojourn, 0.01], 1e-8)
     yield "E2/E3/1, mean and p99", "BuTools MAPMAP1", ours, theirs, 3
@@ -103,8 +106,9 @@ def phase_type():
 
 def lognormal():
     laws = {"arrival": "lognormal(mean=1, scv=1)", "service": "lognormal(mean=0.8, scv=1)"}
-    ours, found = timed(lambda: queuecli.waiting(**laws, quantiles=0.99))
-    theirs, sojourn = timed(lambda: peers.line_lognormal_sojourn(0.8))
+    (ours, found), (theirs, sojourn) = in_turn(
+        lambda: queuecli.waiting(**laws, quantiles=0.99), lambda: peers.line_lognormal_sojourn(0.8)
+    )
     simulated = queuecli.waiting(**laws, method="simulate", customers=10**8)
     close(found.mean_wait, simulated.mean_wait, 2 * simulated.error / found.mean_wait)
     close(found.quantiles[0.99], queuecli.waiting(**laws, method="contour").quantiles[0.99], 1e-6)

@@ -15,5 +15,11 @@ def timed(work, seconds=2.0):
     return best, result
 
 
+def in_turn(ours, theirs, rounds=8):
+    """As `timed` for each, in short turns, so that a busy spell of the machine meets both."""
+    turns = [(timed(ours, 0.4), timed(theirs, 0.4)) for _ in range(rounds)]
+    return [min(each, key=lambda run: run[0]) for each in zip(*turns, strict=True)]
+
+
 def close(ours, theirs, relative):
     np.testing.assert_allclose(ours, theirs, rtol=relative)
