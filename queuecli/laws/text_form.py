@@ -226,18 +226,22 @@ def _parameters(build: Builder) -> list[str]:
     return list(_signature(build).parameters)
 
 
+@cache
 def _needed(build: Builder) -> list[str]:
     return [key for key, each in _signature(build).parameters.items() if each.default is each.empty]
 
 
+@cache
 def _takes_unit(build: Builder) -> bool:
     return build is DataColumn or _signature(build).return_annotation is InOwnUnit
 
 
+@cache
 def _accepted(build: Builder) -> list[str]:
     return [*_parameters(build), "unit"] if _takes_unit(build) else _parameters(build)
 
 
+@cache
 def _domain(build: Builder, key: str) -> tuple[Any, ...]:
     """The function that checks a parameter, and then its `Measure` if it has one."""
     annotation = _signature(build).parameters[key].annotation

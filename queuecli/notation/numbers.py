@@ -3,6 +3,7 @@
 import math
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 from queuecli import limits
 from queuecli.errors import InputError, shorten
@@ -13,6 +14,7 @@ _INFINITY = {"inf", "+inf", ".inf", "infinity", "\N{INFINITY}"}
 _RANGE_HELP = "Write a number, 2..7, 0.1..0.9:0.05, or a comma list of these."
 
 
+@lru_cache(maxsize=64)  # a parameter is read for its unit, its range and its value
 def parse_exact(text: str) -> Fraction:
     if text.isascii() and text.isdigit() and len(text) < 300:
         return Fraction(int(text))

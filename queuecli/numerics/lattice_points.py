@@ -15,6 +15,10 @@ def common_unit(values: FloatArray, most_points: int) -> float | None:
     if largest == 0:
         return None
     ratios, points = values / largest, 1
+    # The first value is often the unit itself, which spares a pass.
+    if values[0] * most_points >= largest:
+        count = round(largest / float(values[0]))
+        points = count if abs(ratios[0] * count - 1) <= 8 * EPSILON else 1
     while True:
         scaled = ratios * points
         off = np.flatnonzero(np.abs(scaled - np.rint(scaled)) > 8 * EPSILON * scaled)

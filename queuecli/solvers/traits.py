@@ -109,15 +109,16 @@ def has_affordable_lattice(queue: SingleServer, cost: float = 1.0) -> bool:
     unit = lattice_unit(queue)
     if unit is None:
         return False
-    own_units = [unit_of([law]) or unit for law in queue.laws if law.edges.size]
-    fineness = round(min(own_units) / unit)
-    if fineness == 1:
-        return True
-    width = 2 * np.mean([law.bounds[1] for law in queue.laws])
+    width = 2 * sum(law.bounds[1] for law in queue.laws) / len(queue.laws)
     spread = queue.gap_variance + queue.service_variance
     # The transform must span about 28 times the laws' width, or the length of a long wait.
     span = 28 * max(width / 2, spread / queue.drift if queue.drift else 0.0)
-    return bool(cost * min(span, 4 * width * fineness**2) / unit <= effort.allowed().lattice)
+    affordable_span = effort.allowed().lattice * unit / cost
+    if span <= affordable_span:
+        return True
+    own_units = [unit_of([law]) or unit for law in queue.laws if law.edges.size]
+    fineness = round(min(own_units) / unit)
+    return fineness == 1 or 4 * width * fineness**2 <= affordable_span
 
 
 def is_off_lattice(queue: Independent, cost: float = 1.0) -> bool:
