@@ -114,12 +114,14 @@ class Ladders:
 
     @cached_property
     def _tilted_ascent_tail(self) -> FloatArray:
-        """Tilted by exp(decay * i), the first ascent is certain, and has this tail."""
+        """Tilted by exp(decay * i), the first ascent is certain, and has this tail.
+
+        Summing by parts gives it from the plain tail, in terms that are all positive.
+        """
         walk = self.walk
-        depths = self.falling(walk.h * walk.period)[:: walk.period]
-        heights = series.correlate(walk.probs[walk.g + 1 :], depths, walk.decay)
-        law = series.tilted(np.append(0.0, heights), walk.decay)[0]
-        return series.tail_sums(law / law.sum())
+        grown = series.tilted(self.ascent_tail[:: walk.period], walk.decay)[0]
+        tail = grown - np.expm1(-walk.decay) * series.tail_sums(grown)
+        return np.asarray(tail / tail[0])
 
     def rising(self, count: int) -> FloatArray:
         """The first terms of 1 / (1 - A), computed tilted so that far terms keep their digits."""

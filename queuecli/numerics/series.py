@@ -87,8 +87,7 @@ def convolve(a: FloatArray, b: FloatArray) -> FloatArray:
 def correlate(a: FloatArray, b: FloatArray, decay: float = 0.0) -> FloatArray:
     """Entry i is sum_k a[i + k] * b[k], for each i of `a`. See `convolve_tails` for `decay`."""
     b = b[: a.size]
-    full = convolve_tails(a, b[::-1], decay) if decay else convolve(a, b[::-1])
-    return full[b.size - 1 :]
+    return convolve_tails(a, b[::-1], decay, start=b.size - 1)
 
 
 def tilted(terms: FloatArray, rate: float) -> tuple[FloatArray, float]:
@@ -103,22 +102,24 @@ def tilted(terms: FloatArray, rate: float) -> tuple[FloatArray, float]:
     return np.copysign(np.exp(logs - scale), terms), scale
 
 
-def convolve_tails(a: FloatArray, b: FloatArray, decay: float) -> FloatArray:
+def convolve_tails(a: FloatArray, b: FloatArray, decay: float, start: int = 0) -> FloatArray:
     """Convolve non-negative terms, keeping relative accuracy where they fall like exp(-decay*i).
 
     An FFT leaves noise in proportion to the largest term. Tilting both inputs by exp(decay*i)
     makes the far terms the large ones, and each entry is taken from the quieter of the two.
     Noise keeps its sign: cut off at 0, it would add up over the zeros of a sparse law.
+    The entries before `start` are left out.
     """
-    result = convolve(a, b)
-    if decay * result.size < 4 or is_direct(a, b) or not result.any():
-        return result
+    length = a.shape[-1] + b.shape[-1] - 1
+    if decay * length < 4 or is_direct(a, b) or not (a.any() and b.any()):
+        return convolve(a, b)[start:]
     (tilted_a, scale_a), (tilted_b, scale_b) = tilted(a, decay), tilted(b, decay)
     log_gain = scale_a + scale_b - np.log(np.abs(a).max()) - np.log(np.abs(b).max())
-    first = max(int(np.ceil(log_gain / decay)), 0)
-    untilt = np.exp(scale_a + scale_b - decay * np.arange(first, result.size))
-    result[first:] = convolve(tilted_a, tilted_b)[first:] * untilt
-    return result
+    is_quiet_throughout = log_gain - decay * start < np.log(2)
+    first = start if is_quiet_throughout else int(np.ceil(log_gain / decay))
+    untilt = np.exp(scale_a + scale_b - decay * np.arange(first, length))
+    far = convolve(tilted_a, tilted_b)[first:] * untilt
+    return far if is_quiet_throughout else np.append(convolve(a, b)[start:first], far)
 
 
 def reciprocal(series: FloatArray, length: int) -> FloatArray:
