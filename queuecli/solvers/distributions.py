@@ -16,7 +16,7 @@ from queuecli.numerics.exponential_sums import ExponentialSum
 from queuecli.numerics.inversion import FIRST_TERMS, MOST_TERMS, SMOOTH, Kinks, Transform, invert
 from queuecli.numerics.lattice_points import tidy
 from queuecli.numerics.matrices import MatrixExponential
-from queuecli.numerics.roots import positive_root
+from queuecli.numerics.roots import positive_root, root_between
 from queuecli.solvers.answers import Distribution
 from queuecli.solvers.transforms.circles import by_circles
 
@@ -60,11 +60,16 @@ def mixed_atom(laws: WeightedLaws, x: FloatArray) -> FloatArray:
 
 
 def quantile_of(
-    tail: Callable[[FloatArray], Estimates], level: float, guess: float, is_noisy: bool = False
+    tail: Callable[[FloatArray], Estimates],
+    level: float,
+    guess: float,
+    is_noisy: bool = False,
+    is_close: bool = False,
 ) -> Estimate:
     """Solve tail(x) = 1 - level. The error is how far x can move within the tail's own error.
 
     The search stops early only on a noisy tail: on a grid, nearby answers must be told apart.
+    `is_close` says that the guess is likely to be within a percent.
     """
     beyond = 1 - level + 4e-16
 
@@ -79,10 +84,13 @@ def quantile_of(
         # Otherwise never exactly 0, so that the search finds the left end of a flat stretch.
         return float(np.log(beyond / max(value, 1e-300))) or 1e-300
 
-    at_zero = tail_at(0.0)
-    if at_zero.value + at_zero.error <= beyond:
+    # The far end comes first, since a grid works out its tail as far as it is first asked.
+    if is_close and shortfall(1.01 * guess) > 0 > shortfall(0.99 * guess):
+        x = root_between(shortfall, 0.99 * guess, 1.01 * guess, 1e-14)
+    elif (at_zero := tail_at(0.0)).value + at_zero.error <= beyond:
         return Estimate(0.0, 0.0)
-    x = positive_root(shortfall, guess, 1e-14) if at_zero.value > beyond else 0.0
+    else:
+        x = positive_root(shortfall, guess, 1e-14) if at_zero.value > beyond else 0.0
     near = 1e-4 * (x or guess)
     before, after = tail(np.array([max(x - near, 0.0), x + near])).values
     # On a stretch that is flat to within the error, the quantile could be anywhere.

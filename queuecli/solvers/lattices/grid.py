@@ -179,6 +179,10 @@ class Grid:
 
         while window < self._widest and lost_drift() > 0.9 * queue.drift:
             window *= 2
+        # Where all the digits come cheaply, a cut this deep would only be tried and rejected.
+        shallow_cut = max(law.reach(1e-6) for law in self._services)
+        while window < shallow_cut and 32 * window / self._step < CHEAP_POINTS:
+            window *= 2
         return float(window)
 
     def estimate(

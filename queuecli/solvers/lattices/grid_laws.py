@@ -185,18 +185,19 @@ class GridDistribution(Distribution):
     def quantile(self, level: float) -> Estimate:
         queue = self.grid.queue
         reach = _reach_of_long_services(queue, level) if self.time in ("wait", "sojourn") else 0.0
-        guess = reach or queue.mean_service  # each level starts from the answer of the one before
+        latest = 0.0  # each level starts from the answer of the one before
 
         def functional(grid_level: GridLevel) -> Estimates:
-            nonlocal guess
+            nonlocal latest
             exact, rest = self._split(grid_level)
 
             def tail(x: FloatArray) -> Estimates:
                 values, errors = grid_level.between(rest, x)
                 return Estimates(values + mixed_tail(exact, x), errors)
 
-            x, error = quantile_of(tail, level, guess)
-            guess = x or guess
+            guess = latest or reach or queue.mean_service
+            x, error = quantile_of(tail, level, guess, is_close=latest > 0)
+            latest = x or latest
             if x and grid_level.piece and not traits.has_discrete_pair(queue):
                 error += _width_of_false_jump(grid_level, rest, x)
             return Estimates.of([Estimate(x, error)])

@@ -21,6 +21,7 @@ class CutLaw:
     def __init__(self, law: Law, window: float, is_gap: bool) -> None:
         self.law = law
         self.end = min(window, law.reach(NEGLIGIBLE))
+        self._lost: dict[int, float] = {}
         self._lump_points: FloatArray = np.zeros(0)
         self._lump_masses: FloatArray = np.zeros(0)
         if self.end < law.reach(NEGLIGIBLE):
@@ -45,9 +46,12 @@ class CutLaw:
         """How much of E[X^order] the cut takes away."""
         if not self._lump_points.size:
             return 0.0
-        values, weights = self._nodes
-        kept = weights[values <= self.end] @ values[values <= self.end] ** order
-        return float(self.law.moment(order) - kept - self._lump_masses @ self._lump_points**order)
+        if order not in self._lost:
+            values, weights = self._nodes
+            kept = weights[values <= self.end] @ values[values <= self.end] ** order
+            lumped = self._lump_masses @ self._lump_points**order
+            self._lost[order] = float(self.law.moment(order) - kept - lumped)
+        return self._lost[order]
 
     def masses(self, step: float) -> FloatArray:
         """The masses at 0, step, 2 * step, ..., each bit shared so that its mean is kept."""
