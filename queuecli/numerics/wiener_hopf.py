@@ -58,7 +58,9 @@ def by_fft(walk: Walk, longest: int = LONGEST_TRANSFORM) -> Descent:
             fourier.take_exponential(values)
             factor = fourier.coefficients(values, size)
             tail = np.append(factor[0], factor[: -walk.g : -1]) * np.exp(tilt * np.arange(walk.g))
-            error = 10 * middle**2 * width / size + 400 * EPSILON
+            # A short transform has fewer points over which its rounding averages out.
+            rounding = 400 * EPSILON * max(4 * width / size, 1.0) ** 2
+            error = 10 * middle**2 * width / size + rounding
             return Descent(np.maximum(tail, 0.0), error, size)
         del cepstrum
         growth = np.log(VANISHED / 10) / np.log(middle) if middle < 0.1 else 4.0
@@ -78,8 +80,15 @@ def _likely_size(terms: FloatArray, centre: int) -> int:
     )
     sizes = np.abs(_cepstrum(coarse, (centre + lead) // block, 2048)[0])
     distance = np.minimum(np.arange(2048), np.arange(2048, 0, -1))
-    reach = int(distance[sizes * distance > VANISHED / 2].max(initial=0))
-    return max(fourier.fast_length(reach * block * 16 // 7 + 1), least) if reach < 1000 else least
+
+    def size_to_pass(small: float) -> int:
+        reach = int(distance[sizes * distance > small].max(initial=0))
+        return fourier.fast_length(reach * block * 16 // 7 + 1) if reach < 1000 else least
+
+    # Laws with thin ends leave no far echo, and get all their digits from less than the least.
+    if size_to_pass(VANISHED / 100) < least:
+        return max(size_to_pass(VANISHED / 100), fourier.fast_length(2 * terms.size))
+    return max(size_to_pass(VANISHED / 2), least)
 
 
 def _cepstrum(terms: FloatArray, centre: int, size: int) -> tuple[FloatArray, float]:

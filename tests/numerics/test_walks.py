@@ -4,6 +4,7 @@ from references import near
 from scipy import stats
 
 import queuecli
+from queuecli.numerics import wiener_hopf
 from queuecli.numerics.walks import Walk
 
 
@@ -25,3 +26,20 @@ def test_masses_that_are_next_to_nothing_leave_the_mean_wait_alone(least):
 
     usual, found = solved(1e-100), solved(least)
     assert abs(found.mean_wait - usual.mean_wait) <= found.error + usual.error
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_short_transform_of_laws_with_thin_ends_against_newton(seed):
+    random = np.random.default_rng(seed)
+
+    def law(scale):
+        masses = np.exp(-np.arange(650) / scale) * random.random(650)
+        masses[-1] += 1e-9
+        return masses / masses.sum()
+
+    walk = Walk.of_differences([(1.0, law(random.uniform(4, 9)), law(random.uniform(12, 20)))])
+    short, dense = wiener_hopf.by_fft(walk), wiener_hopf.by_newton(walk)
+    assert short.work < 3 * walk.probs.size
+    # The two methods may share a constant differently between the factors.
+    difference = short.tail / short.tail.sum() - dense.tail / dense.tail.sum()
+    assert np.abs(difference).sum() <= short.error + dense.error < 1e-11
