@@ -57,7 +57,7 @@ class Continuous(Law):
     def density(self, x: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
             inside = self._density(np.maximum(x / self.scale, 1e-300)) / self.scale
-        return np.where(x >= 0, np.minimum(np.fmax(inside, 0.0), 1e300), 0.0)  # and NaN is 0
+        return np.where((x >= 0) & (inside > 0), np.minimum(inside, 1e300), 0.0)  # and NaN is 0
 
     def sample(self, random: np.random.Generator, count: int) -> FloatArray:
         draws = self._sample(random, count)

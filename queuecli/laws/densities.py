@@ -107,7 +107,7 @@ class Lognormal(Continuous):
     def _density(self, z: NumberArray) -> NumberArray:
         logs = np.log(z)
         peak = 1 / (self.sigma * math.sqrt(2 * math.pi))
-        return np.asarray(peak * np.exp(-((logs / self.sigma) ** 2) / 2 - logs))
+        return np.asarray(peak * np.exp(logs * (logs * (-0.5 / self.sigma**2) - 1)))
 
     def _tail(self, z: FloatArray) -> FloatArray:
         from scipy.special import ndtr

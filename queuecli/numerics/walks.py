@@ -103,9 +103,13 @@ def _tail_rate(up: FloatArray, down: FloatArray, offset: int) -> float:
     if series.is_direct(up, down) or up[-1] * down[0] > 1e-6 * up.max() * down.max():
         return 0.0
 
+    from_top, index = up[::-1].copy(), np.arange(max(up.size, down.size), dtype=float)
+
     def log_transform(rate: float) -> float:
-        (rising, top), (falling, bottom) = series.tilted(up, rate), series.tilted(down, -rate)
-        return float(np.log(rising.sum() * falling.sum()) + top + bottom + rate * offset)
+        """Counted down from the largest step, so that nothing overflows."""
+        weights = np.exp(-rate * index)
+        sums = [from_top @ weights[: up.size], down @ weights[: down.size]]
+        return float(np.log(sums).sum() + rate * (up.size - 1 + offset))
 
     low, high = 0.0, 100.0 / max(up.size + offset, 1)
     for _ in range(5):

@@ -74,7 +74,9 @@ def _limit(
     starts = {law.edge_power for law in queue.laws if law.edge_power < 2}
     whole = {2.0, 3.0, 4.0, 5.0, 6.0} | {2 + k * power for power in starts for k in (1, 2)}
     slowest = spikes | {1.0} if threshold else spikes
-    series = [{2.0, 4.0, 6.0, 8.0}, whole, whole | slowest]
+    series = [{2.0, 4.0, 6.0, 8.0}, whole]
+    if slowest:
+        series.append(whole | slowest)
     # The slower the slowest term, the more is left beyond the last change that was seen.
     caution = 1 / (2 ** min([*spikes, 1.0]) - 1)
     if is_blurred:

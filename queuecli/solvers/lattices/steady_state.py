@@ -164,11 +164,15 @@ class ForwardSolution:
         """The mean and the mean square."""
         if time in ("idle", "departure"):
             return moments_from(self.idle if time == "idle" else self.departure)
-        mean, square = self.ladders.moments(self.ladders.ascent_tail)
+        mean, square = self._wait_moments
         if time == "wait":
             return mean, square
         service, service_square = moments_from(series.tail_sums(self.service))
         return mean + service, square + 2 * mean * service + service_square
+
+    @cached_property
+    def _wait_moments(self) -> tuple[float, float]:
+        return self.ladders.moments(self.ladders.ascent_tail)
 
     def moment_noise(self, time: Time) -> float:
         """A time that, times `error`, is the absolute error beyond the relative one."""
