@@ -16,6 +16,7 @@ _FORMULA = re.compile(
     rb'<c r="([A-Z]+)(\d+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?'
 )
 _ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>/]*>.*?<v>([^<]*)</v>')
+_HIDDEN = re.compile(rb'<row [^>]*hidden="(?:1|true)"[^>/]*>')
 _FAR_VALUE = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
 # The records of an xls file, by Microsoft's "[MS-XLS]": each is a type, a length and a body.
 _XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
@@ -61,7 +62,14 @@ def _xlsx_sheet(xml: bytes) -> Markup:
     last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"), 0)
     last_row = re.match(rb'<row r="(\d+)', xml[max(xml.rfind(b"<row ", 0, last_value), 0) :][:30])
     width = max(map(_column_number, set(_FAR_VALUE.findall(xml))), default=1)
-    formulas = _FORMULA.findall(xml) if b"</f>" in xml else []
+    first_cell = xml.find(b"<row ")
+
+    def has(text: bytes, rare_letter: bytes) -> bool:
+        """A search for one letter is many times quicker."""
+        found = xml.find(rare_letter, first_cell, xml.rfind(b"</row>"))
+        return found >= 0 and xml.find(text, max(found - len(text), 0)) >= 0
+
+    formulas = _FORMULA.findall(xml) if has(b"</f>", b"f") else []
     # Some programs write 0 as the value of every formula, and leave the work to the next reader.
     all_zero = len(formulas) > 2 and all(value == b"0" for *_, value in formulas)
     unsaved = tuple(
@@ -69,10 +77,10 @@ def _xlsx_sheet(xml: bytes) -> Markup:
         for letters, row, attributes, value in formulas
         if all_zero or not (value or b't="str"' in attributes)
     )
-    hidden = re.findall(rb'<row [^>]*hidden="(?:1|true)"[^>/]*>', xml) if b"hidden" in xml else []
+    hidden = _HIDDEN.findall(xml) if has(b"hidden", b"h") else []
     errors = tuple(
         (int(row) - 1, _column_number(letters) - 1, text.decode())
-        for letters, row, text in (_ERROR.findall(xml) if b't="e"' in xml else [])
+        for letters, row, text in (_ERROR.findall(xml) if has(b"<v>#", b"#") else [])
     )
     return Markup(width * int(last_row[1]) if last_row else 0, len(hidden), unsaved, errors)
 

@@ -1,11 +1,13 @@
 """The sheets of an xlsx, xls or ods workbook as tab-separated text, a line for each row."""
 
+import gc
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from io import BytesIO
 from itertools import compress, repeat
-from operator import is_
+from operator import is_, sub
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from queuecli.files.tables.patterns import UNSAVED
 from queuecli.limits import WORKBOOK_BYTES
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_TOP_ROWS = 30
 _EPOCH = datetime(1970, 1, 1)
 _YEAR_1905 = (datetime(1905, 1, 1) - _EPOCH).total_seconds()  # anything earlier is a clock time
 
@@ -44,8 +47,9 @@ def read_sheets(data: bytes, sheet: str | None, decimal: str | None) -> dict[str
         for title in _choose(pages, sheet):
             extras = markup.get(title, Markup())
             check_size(extras.cells)
-            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            sheets[title] = _as_sheet(rows, extras, "," if decimal == "comma" else ".")
+            with _no_garbage_collection():
+                cells = book.get_sheet_by_name(title)
+                sheets[title] = _as_sheet(cells, extras, "," if decimal == "comma" else ".")
             WORKBOOK_BYTES.check(sum(len(each.text) for each in sheets.values()))
     except (InputError, KeyboardInterrupt):
         raise
@@ -75,8 +79,20 @@ def _choose(pages: list[Any], sheet: str | None) -> list[str]:
     return [chosen]
 
 
-def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
-    notes: list[str] = []
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """It would go through all the rows again and again while they are being made."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _as_sheet(cells: Any, markup: Markup, mark: str) -> Sheet:
+    rows, notes = cells.to_python(skip_empty_area=False), list[str]()
     if markup.hidden_rows:
         hidden = counted(markup.hidden_rows, "hidden row")
         notes.append(Caution(f"Read {hidden} like the others. Delete rows to leave them out."))
@@ -87,26 +103,39 @@ def _as_sheet(rows: list[list[Any]], markup: Markup, mark: str) -> Sheet:
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = text
     width = len(rows[0]) if rows else 0
-    columns = [_as_texts([row[place] for row in rows], mark) for place in range(width)]
-    WORKBOOK_BYTES.check(sum(int(cells.str.len_bytes().cast(pl.Int64).sum()) for cells in columns))
-    frame = pl.DataFrame({str(place): cells for place, cells in enumerate(columns)})
+    # Below the titles and the header, a column mostly has one type of cell.
+    top, rest = rows[:_TOP_ROWS], rows[_TOP_ROWS:]
+    columns = [
+        pl.concat([_as_texts([row[place] for row in part], mark) for part in (top, rest)])
+        for place in range(width)
+    ]
+    WORKBOOK_BYTES.check(sum(int(each.str.len_bytes().cast(pl.Int64).sum()) for each in columns))
+    frame = pl.DataFrame({str(place): each for place, each in enumerate(columns)})
     text = frame.write_csv(include_header=False, separator="\t", quote_style="never")
     return Sheet(text, notes)
 
 
 def _as_texts(cells: list[Any], mark: str) -> pl.Series:
     """Polars writes the usual types of cell, many times faster than Python."""
-    kinds = list(map(type, cells))
+    kinds = set(map(type, cells))
     texts = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
     for kind in _WRITERS.keys() & kinds:
-        is_kind = np.fromiter(map(is_, kinds, repeat(kind)), bool)
-        written = _WRITERS[kind](list(compress(cells, is_kind.tolist())))
-        if kind is float and mark != ".":
-            written = written.str.replace(".", mark, literal=True)
-        texts = texts.scatter(np.flatnonzero(is_kind), written)
+        if len(kinds) == 1:
+            texts = _written(kind, cells, mark)
+        else:
+            is_kind = np.fromiter(map(is_, map(type, cells), repeat(kind)), bool)
+            written = _written(kind, list(compress(cells, is_kind.tolist())), mark)
+            texts = texts.scatter(np.flatnonzero(is_kind), written)
+    if not texts.has_nulls():
+        return texts
     others = texts.is_null().arg_true()
     rest = [_as_text(cells[place], mark) for place in others.to_list()]
     return texts.scatter(others, pl.Series(rest, dtype=pl.String))
+
+
+def _written(kind: type, cells: list[Any], mark: str) -> pl.Series:
+    texts = _WRITERS[kind](cells)
+    return texts.str.replace(".", mark, literal=True) if kind is float and mark != "." else texts
 
 
 def _words(cells: list[str]) -> pl.Series:
@@ -121,13 +150,11 @@ def _numbers(cells: list[float]) -> pl.Series:
 
 def _stamps(cells: list[datetime]) -> pl.Series:
     """Polars takes in a float much faster than a datetime."""
-    seconds = np.fromiter([(cell - _EPOCH).total_seconds() for cell in cells], float)
-    milliseconds = pl.Series(np.round(seconds * 1000)).cast(pl.Int64)
-    return (
-        milliseconds.cast(pl.Datetime("ms"))
-        .cast(pl.String)
-        .set(pl.Series(seconds < _YEAR_1905), None)
-    )
+    since_1970 = map(sub, cells, repeat(_EPOCH))
+    seconds = np.fromiter(map(timedelta.total_seconds, since_1970), float, len(cells))
+    milliseconds = np.round(np.where(seconds < _YEAR_1905, np.nan, seconds) * 1000)
+    stamps = pl.Series(milliseconds, nan_to_null=True).cast(pl.Int64).cast(pl.Datetime("ms"))
+    return stamps.cast(pl.String)
 
 
 def _dates(cells: list[date]) -> pl.Series:
