@@ -46,6 +46,6 @@ if __name__ == "__main__":
                 shown(ours),
                 shown(theirs),
                 f"{theirs / ours:,.1f}",
-                f"{goal}{missed}",
+                f"{goal}{missed}" if goal else "none",
             )
             print(f"| {' | '.join(cells)} |", flush=True)

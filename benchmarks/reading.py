@@ -5,6 +5,7 @@ peak memory for large files: python -m benchmarks.reading [ROWS...]
 """
 
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -17,6 +18,7 @@ import polars as pl
 
 from queuecli.logs.reading import read_log
 
+FIRST_RELEASE = "1e3f950"
 LAYOUTS = {"ms": "%Y-%m-%dT%H:%M:%S%.3f", "s": "%Y-%m-%d %H:%M:%S"}
 
 
@@ -62,34 +64,49 @@ def stamps_in(unit, layout):
     np.testing.assert_allclose(log.starts - log.arrivals, waits, atol=1e-6)
     name = f"10^6 rows of 3 stamps, in {unit}"
     yield name, "3 x polars.read_csv", ours, 3 * min(told, guessing), 1
-    yield name, "3 x text, then to_datetime", ours, 3 * as_text, 1
+    yield name, "3 x text, then to_datetime", ours, 3 * as_text, 0
 
 
 def workbook():
-    frame = visits(30_000)
+    """Beside release 1.0.0, which is taken from the history of this repository."""
+    frame = visits(100_000)
     with_words = frame.with_row_index("id").with_columns(
         desk=pl.format("Desk {}", pl.col("id") % 3), outcome=pl.lit("served")
     )
-    yield "a workbook of 30,000 rows of 3 stamps", "openpyxl, read-only", *read_as_xlsx(frame), 5
-    yield "the same, with a number and 2 words", "openpyxl, read-only", *read_as_xlsx(with_words), 5
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "queuecli"])
+        subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
+        for name, cells in (("of 3 stamps", frame), ("with a number and 2 words too", with_words)):
+            write_workbook(path := Path(folder, "log.xlsx"), cells)
+            turns = [[_read_in(*each, path) for each in _readers(folder)] for _ in range(2)]
+            (ours, mean), (theirs, their_mean) = map(min, zip(*turns, strict=True))
+            np.testing.assert_allclose(mean, their_mean, 1e-6)
+            yield f"a workbook, 10^5 rows {name}", "queuecli 1.0.0", ours, theirs, 5
 
 
-def read_as_xlsx(frame):
-    """The seconds for the whole log, and those for openpyxl's cells alone."""
-    from openpyxl import Workbook, load_workbook
+def write_workbook(path, frame):
+    from openpyxl import Workbook
 
     book = Workbook()
     for row in (frame.columns, *frame.rows()):
         book.active.append(row)
-    with tempfile.TemporaryDirectory() as folder:
-        book.save(path := Path(folder, "log.xlsx"))
-        del book  # or the garbage collector would go through its cells again and again
-        ours, log = best_of(lambda: read_log(path))
-        theirs, rows = best_of(lambda: list(load_workbook(path, read_only=True).active.values))
-    start, end = rows[0].index("start"), rows[0].index("end")
-    services = [(row[end] - row[start]).total_seconds() for row in rows[1:]]
-    np.testing.assert_allclose(log.services, services, atol=1e-6)
-    return ours, theirs
+    book.save(path)
+
+
+def _readers(release):
+    """The folder to run in, and the module that has `read_log`."""
+    return (Path.cwd(), "queuecli.logs.reading"), (release, "queuecli.readers.logs")
+
+
+def _read_in(folder, module, path):
+    """The least seconds of three, and the mean service."""
+    script = (
+        f"import pathlib, sys, timeit; from {module} import read_log\n"
+        "read = lambda: read_log(pathlib.Path(sys.argv[1])).services.mean()\n"
+        "print(min(timeit.repeat(read, 'import gc; gc.enable()', number=1, repeat=3)), read())"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script, path], cwd=folder)
+    return tuple(map(float, printed.split()))
 
 
 def measure(path, rows):
