@@ -33,10 +33,10 @@ class Kinks(NamedTuple):
     combs_from: float = 0.0
 
     def terms_to_resolve(self, x: float) -> float:
-        """A note of period p is at term 4x / p, and the filter passes half of the terms."""
+        """A note of period p is at term 4x / p, and the filter passes the first third whole."""
         needs = [24 * x / self.spacing if x <= self.extent else 0.0]
         if x > self.combs_from:
-            needs += [8 * x / comb.spacing for comb in self.combs() if x <= comb.extent]
+            needs += [12 * x / comb.spacing for comb in self.combs() if x <= comb.extent]
         return max(needs)
 
 

@@ -74,7 +74,7 @@ def _kinks(queue: Independent, laws: list[Law], term: Transform) -> Kinks:
     harmonics, longest = (32 if is_mixture else 2), float(queue.service_means.max())
     combs = cache(lambda: find_combs(term, longest, harmonics))
     # Nearer than this, the shortest series resolves every comb that could be found.
-    combs_from = FIRST_TERMS * longest / (8 * harmonics)
+    combs_from = FIRST_TERMS * longest / (12 * harmonics)
     return Kinks(unit_of(laws), spacing, extent, combs, combs_from)
 
 

@@ -333,3 +333,10 @@ def test_the_tail_with_many_phases_owns_up_to_its_rounding(method, largest_error
     spec = {"question": "busy", "queue": "E16/D/1", "load": 0.95, "at": [24.5], "method": method}
     (row,) = queuecli.run(spec).rows
     assert abs(row["tail"] - phases.sum()) <= row["error"] < largest_error
+
+
+def test_a_faint_row_of_peaks_is_resolved_whole():
+    queue = laws("erlang(k=2, mean=1.1)", "lognormal(mean=1, scv=0.01)")
+    spec = {"question": "busy", "queue": queue, "at": [52.63]}
+    (matrix,), (grid,) = (queuecli.run(spec | {"method": m}).rows for m in ("matrix", "grid"))
+    assert abs(matrix["tail"] - grid["tail"]) <= matrix["error"] + grid["error"] < 1e-8
