@@ -4,6 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
+from concurrent.futures import Future
 from contextlib import contextmanager
 
 import pytest
@@ -76,6 +77,18 @@ def test_the_last_worker_goes():
         assert_keeps_what_was_done(
             executor, lambda: running.sync(running.workers[0].close), "has no workers"
         )
+
+
+def test_a_worker_that_goes_as_its_result_is_fetched(monkeypatch):
+    """Dask then takes the result for a failure's three parts, and fails to unpack it."""
+    muddled = Future()
+    muddled.set_exception(ValueError("too many values to unpack (expected 3)"))
+    with local(1) as running, executor_for(None, running.scheduler_address) as executor:
+        with pytest.raises(ValueError, match="invalid literal"):
+            list(executor.map(int, ["a task's own fault"]))
+        monkeypatch.setattr(executor._pool, "submit", lambda *_: muddled)
+        (lost,) = executor.map(abs, [1])
+    assert isinstance(lost, WorkerLost) and "left before" in str(lost)
 
 
 def test_the_scheduler_is_killed():

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from queuecli import __version__
 from queuecli.errors import InputError, QueueError, shorten
@@ -84,13 +84,18 @@ class Cluster(Executor):
         if not future.done():
             return self._failure
         try:
-            return pickle.loads(future.result())
+            result = pickle.loads(future.result())
         except KilledWorker:
             return WorkerLost()
         except CancelledError:
             return WorkerLost(f"{self._name} has gone, or dropped the task.")
         except ImportError as error:
             return WorkerLost(f"its worker lacks queuecli {__version__} ({error}).")
+        except (ValueError, TypeError):  # Dask's own, if a worker leaves as its result is fetched
+            return WorkerLost("its worker left before handing over the result.")
+        if isinstance(result, _Raised):
+            raise result.error
+        return result
 
     def _ask(self, question: Callable[[], Any]) -> Any:
         if self._client.status != "running":
@@ -230,8 +235,17 @@ class _Parcel:
         return _run_parcel, (__version__, self._contents)
 
 
+class _Raised(NamedTuple):
+    """A task's own error, which must not be taken for one of Dask's."""
+
+    error: Exception
+
+
 def _run_parcel(version: str, contents: bytes) -> bytes:
     if version != __version__:
         return pickle.dumps(QueueError(f"its worker has queuecli {__version__}, not {version}."))
     task, item = pickle.loads(contents)
-    return pickle.dumps(task(item))
+    try:
+        return pickle.dumps(task(item))
+    except (ValueError, TypeError) as error:
+        return pickle.dumps(_Raised(error))
