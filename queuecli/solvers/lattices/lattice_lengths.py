@@ -61,7 +61,7 @@ def _cost_of_rows(queue: Independent, count: int) -> float:
     if traits.has_discrete_pair(queue):
         # The gaps' atoms then lie off the grid, and few terms of their transform die out.
         return widths * (1 + count / 50)
-    return widths / 4
+    return widths / 10
 
 
 def general(queue: Independent, seen_by: SeenBy, count: int) -> Estimates:
