@@ -133,21 +133,15 @@ def simulation():
 
 def start_up():
     def process(*words):
-        return timed(
-            lambda: subprocess.run(words, capture_output=True, check=True, text=True).stdout, 5
-        )
+        return partial(subprocess.run, words, capture_output=True, check=True)
 
     command = str(Path(sys.executable).with_name("queuecli"))
-    theirs, _ = process(sys.executable, "-c", "import scipy.stats")
+    importing = process(sys.executable, "-c", "import scipy.stats")
     staff = (
         "staff --arrival-rate 200/h --mean-service 3min --within 20s --target service_level>=80%"
     )
     lines = {"--help": 4, "autocorr --k 2..7": 1, "waiting M/M/1 --load 0.8": 2.5, staff: 2.5}
     for arguments, goal in lines.items():
-        yield (
-            f"queuecli {arguments.replace(staff, 'staff ...')}",
-            "import scipy.stats",
-            process(command, *arguments.split())[0],
-            theirs,
-            goal,
-        )
+        (ours, _), (theirs, _) = in_turn(process(command, *arguments.split()), importing)
+        shown = arguments.replace(staff, "staff ...")
+        yield f"queuecli {shown}", "import scipy.stats", ours, theirs, goal
