@@ -45,7 +45,7 @@ wheel-check: .venv/installed
 oldest-check:
 	$(PYTHON) -m venv .venv-oldest
 	.venv-oldest/bin/pip install -q -e '.[dev]' \
-		$$(grep -v '^requires' pyproject.toml | grep -oE '[A-Za-z]+>=[0-9.]+' | sed 's/>=/==/')
+		$$(grep -v '^requires' pyproject.toml | grep -oE '[A-Za-z][A-Za-z0-9-]*>=[0-9.]+' | sed 's/>=/==/')
 	.venv-oldest/bin/pytest -q -n auto --dist loadgroup
 
 bench: .venv-bench/installed
