@@ -313,3 +313,9 @@ def test_the_average_day_passes_on_the_patience(tmp_path):
     pl.DataFrame(list(day.rows)).write_csv(tmp_path / "day.csv")
     whole_day = queuecli.day(tmp_path / "day.csv", patience=law).rows[-1]
     assert whole_day["prob_abandon"] == pytest.approx(frame["start"].is_null().mean(), rel=0.1)
+
+
+def test_a_log_without_services_is_told_a_command_that_works(refusal, rows):
+    Path("door.csv").write_text("arrival\n9:00:00\n9:00:07\n9:00:30\n9:00:31\n9:01:02\n")
+    command = refusal("log door.csv").split("With that law: queuecli ")[1]
+    assert column(rows(command), "load") == near([2 / 15.5] * 2)

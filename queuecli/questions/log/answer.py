@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from queuecli.errors import Caution, InputError, Remark, counted, demand
+from queuecli.errors import Caution, InputError, Remark, Retry, counted, demand
 from queuecli.files.notes import labelled
 from queuecli.logs.patience import patience_shown
 from queuecli.models.law_reader import LawReader
@@ -108,7 +108,7 @@ def _check_answerable(recorded: Recorded, request: LogRequest, loads: Numbers) -
             f"the log has no service times (its mean gap is {log.gaps.mean():.6g}). Name their "
             f"column with --service-column, or give a law, as in --service 'exp(mean={example})'. "
             f"{log.notes[0]}"
-        )
+        ).advising(Retry("With that law", {"service": f"exp(mean={example})"}))
 
 
 def _in_words(recorded: Recorded) -> list[str]:
