@@ -11,7 +11,7 @@ from references import typed
 
 import queuecli
 
-STATES = 400  # at a load up to 0.8, the mass further out is far below TRUSTED
+STATES = 600  # at a load up to 0.8, the mass further out is far below TRUSTED
 TRUSTED = 1e-11
 
 
