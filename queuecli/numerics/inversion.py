@@ -17,6 +17,7 @@ Transform = Callable[[NumberArray], NumberArray]
 DAMPING = 28.0  # aliasing is exp(-28), and rounding is amplified by exp(28 / 4)
 FIRST_TERMS = 112
 MOST_TERMS = 2**7 * FIRST_TERMS
+TERMS_A_PEAK = 12  # that it takes to resolve a row of narrow peaks
 
 
 class Kinks(NamedTuple):
@@ -36,7 +37,7 @@ class Kinks(NamedTuple):
         """A note of period p is at term 4x / p, and the filter passes the first third whole."""
         needs = [24 * x / self.spacing if x <= self.extent else 0.0]
         if x > self.combs_from:
-            needs += [12 * x / comb.spacing for comb in self.combs() if x <= comb.extent]
+            needs += [TERMS_A_PEAK * x / comb.spacing for comb in self.combs() if x <= comb.extent]
         return max(needs)
 
 

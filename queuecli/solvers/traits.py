@@ -18,7 +18,7 @@ from queuecli.models.single_server import (
     SingleServer,
 )
 from queuecli.numerics.combs import find_combs
-from queuecli.numerics.inversion import FIRST_TERMS, Kinks, Transform
+from queuecli.numerics.inversion import FIRST_TERMS, TERMS_A_PEAK, Kinks, Transform
 from queuecli.numerics.lattice_points import common_unit
 from queuecli.solvers import effort
 
@@ -74,7 +74,7 @@ def _kinks(queue: Independent, laws: list[Law], term: Transform) -> Kinks:
     harmonics, longest = (32 if is_mixture else 2), float(queue.service_means.max())
     combs = cache(lambda: find_combs(term, longest, harmonics))
     # Nearer than this, the shortest series resolves every comb that could be found.
-    combs_from = FIRST_TERMS * longest / (12 * harmonics)
+    combs_from = FIRST_TERMS * longest / (TERMS_A_PEAK * harmonics)
     return Kinks(unit_of(laws), spacing, extent, combs, combs_from)
 
 
