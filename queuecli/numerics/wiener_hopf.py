@@ -86,8 +86,8 @@ def _likely_size(terms: FloatArray, centre: int) -> int:
         return fourier.fast_length(reach * block * 16 // 7 + 1) if reach < 1000 else least
 
     # Laws with thin ends leave no far echo, and get all their digits from less than the least.
-    if size_to_pass(VANISHED / 100) < least:
-        return max(size_to_pass(VANISHED / 100), fourier.fast_length(2 * terms.size))
+    if (ample := size_to_pass(VANISHED / 100)) < least:
+        return max(ample, fourier.fast_length(2 * terms.size))
     return max(size_to_pass(VANISHED / 2), least)
 
 

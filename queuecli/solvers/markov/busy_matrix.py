@@ -21,9 +21,7 @@ from queuecli.solvers import traits
 from queuecli.solvers.answers import BusyMeans, with_all
 from queuecli.solvers.markov.process import Process
 
-MAGNIFIED = (
-    30  # how far inversion can magnify the error of a transform, which grows with the phases
-)
+MAGNIFIED = 30  # how far inversion can magnify the error of a transform
 MOST_ATOM_WORK = 200_000  # lattice points times phases squared
 
 
