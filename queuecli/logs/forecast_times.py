@@ -11,6 +11,7 @@ import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import Caution, InputError
+from queuecli.files.tables.cell_types import as_text
 from queuecli.files.tables.compact import SERIALS, compact_clock, compact_stamps, serials_as_stamps
 from queuecli.files.tables.conditions import last_filled
 from queuecli.files.tables.date_order import DateOrder, in_either_order
@@ -30,9 +31,9 @@ class _SideOfSpan(Column):
 
     side: int
 
-    def blocks(self) -> Iterator[pl.Series]:
-        for cells in super().blocks():
-            yield cells.str.replace(_SPAN, f"${{{self.side}}}")
+    def cells(self) -> Iterator[pl.Series]:
+        for cells in super().cells():
+            yield as_text(cells).str.replace(_SPAN, f"${{{self.side}}}")
 
 
 def with_spans_split(columns: Mapping[str, Column]) -> dict[str, Column]:

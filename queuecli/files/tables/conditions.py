@@ -9,9 +9,10 @@ import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
 from queuecli.errors import InputError, shorten
+from queuecli.files.tables.blocks import UNDIVIDED
 from queuecli.files.tables.compact import compact_dates, compact_stamps
 from queuecli.files.tables.date_order import DateOrder, in_either_order
-from queuecli.files.tables.grid import UNDIVIDED, Grid
+from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.patterns import DAY, is_date, is_value
 from queuecli.files.tables.table import BadRows, Column, Table
 from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, read_values
@@ -93,7 +94,7 @@ def _meets(column: Column, sign: str, wanted: str, date_order: str | None) -> Bo
 def _as_numbers(column: Column, wanted: str, order: DateOrder) -> tuple[FloatArray, float]:
     # A comma in the condition is read as in the file; a point is always a decimal point.
     decimal = (column.table.decimal or "comma") if "," in wanted else "point"
-    grid, rows = Grid([wanted], UNDIVIDED), np.zeros(1, int)
+    grid, rows = Grid.of_text([wanted], UNDIVIDED), np.zeros(1, int)
     alone = Table(grid, [column.name], rows, rows, decimal, column.table.wording, [])
     cells = read_values(column, [], order, bad=BadRows())
     value = read_values(Column(alone, 0, rows), [], order)

@@ -6,8 +6,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from queuecli.errors import InputError, shorten
-from queuecli.files.tables.grid import BLANKS, GLUE, UNDIVIDED, Grid, cells_of, protect_quoted
+from queuecli.files.tables.blocks import UNDIVIDED
+from queuecli.files.tables.grid import Grid, cells_of
 from queuecli.files.tables.patterns import UNIT_SECONDS, is_value
+from queuecli.files.tables.quotes import BLANKS, GLUE, protect_quoted
 
 _SAMPLE_CHARACTERS = 2**16
 _SAMPLE_ROWS = 200
@@ -52,7 +54,7 @@ def split_cells(
         blocks = (block.replace("\t", " ").replace(mark, "\t") for block in blocks)
     if delimiter == BLANKS:
         blocks = _glue_cells(blocks, sample)
-    return Grid(blocks, delimiter), may_be_one_column
+    return Grid.of_text(blocks, delimiter), may_be_one_column
 
 
 def _named(separator: str) -> str:

@@ -1,11 +1,8 @@
-"""Formats that say themselves what their columns are, turned into delimited text.
-
-So a cell means the same, and gets the same message, in whatever form it came.
-"""
+"""Formats that say themselves what their columns are, as the same grid as any other table."""
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from io import BytesIO
 from itertools import islice
 from typing import Any, NamedTuple
@@ -13,6 +10,9 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from queuecli.errors import Caution, InputError, counted, shorten
+from queuecli.files.tables.blocks import FrameBlock, lines_of
+from queuecli.files.tables.cell_types import tidied
+from queuecli.files.tables.grid import Grid
 from queuecli.limits import LOG_BYTES
 
 _BLOCK_ROWS = 2**17
@@ -41,8 +41,7 @@ _CANCELLED_IN_LINE = r"^((?:\S+\t){3})0(\t(?:\S+\t){6}5\t)"  # a run time of 0, 
 
 class Known(NamedTuple):
     names: list[str] | None  # None if the text has its own header
-    blocks: Iterable[str]
-    delimiter: str
+    grid: Grid
     notes: tuple[str, ...] = ()
 
 
@@ -54,14 +53,16 @@ def from_text(top: str, blocks: Iterable[str], file_name: str) -> Known | None:
         return None
     if _is_workload(records[0], has_header=top.lstrip().startswith(";"), file_name=file_name):
         note = "Read as the Standard Workload Format, in which -1 is no value."
-        return Known(_WORKLOAD_NAMES.split(","), map(_workload, blocks), "\t", (note,))
+        return Known(
+            _WORKLOAD_NAMES.split(","), Grid.of_text(map(_workload, blocks), "\t"), (note,)
+        )
     if any(re.match(_ACCESS_LINE, line[:4000]) for line in records):
         note = "Read as a web server's log."
-        return Known(_ACCESS_NAMES.split(","), map(_access, blocks), "\t", (note,))
+        return Known(_ACCESS_NAMES.split(","), Grid.of_text(map(_access, blocks), "\t"), (note,))
     if records[0].startswith("#") and "\n#Fields: " in f"\n{top[:4000]}":
         # IIS departs from the standard, in which the time taken is in seconds.
         unit = "(ms)" if "#Software: Microsoft" in top[:4000] else "(s)"
-        return Known(None, (_extended(block, unit) for block in blocks), " ")
+        return Known(None, Grid.of_text((_extended(block, unit) for block in blocks), " "))
     if re.match(r'\s*(?:\[\s*\{\s*|\{ *)"', top):
         return _from_json("".join(blocks))
     return None
@@ -76,7 +77,7 @@ def _is_workload(record: str, *, has_header: bool, file_name: str) -> bool:
 
 
 def _lines(block: str) -> pl.Series:
-    return pl.read_lines(block.encode()).to_series()
+    return lines_of(block.encode()).collect().to_series()
 
 
 def _text(lines: pl.Series) -> str:
@@ -147,19 +148,19 @@ def from_frame(frame: Any) -> Known:
     frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
     frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
     if isinstance(frame, pl.DataFrame):
-        frame = frame.select(_flat_columns(frame.schema))
-        return Known(frame.columns, _within_limit(_polars_blocks(frame)), ",")
+        return Known(frame.columns, _grid_of(frame))
     if not hasattr(frame, "to_csv"):
         raise InputError(f"give a file, or a pandas or Polars frame, not {type(frame).__name__}.")
     if any(frame.index.names) or frame.index.dtype.kind in "mM":
         frame = frame.reset_index(allow_duplicates=True)
     names = [name if isinstance(name, str) else "" for name in frame.columns]
-    text = frame.to_csv(header=False, index=False, lineterminator="\n")
-    return Known(names, _within_limit([text]), ",")
+    # By way of text, since pandas cannot hand over its other types without pyarrow.
+    text = frame.to_csv(header=list(map(str, range(len(names)))), index=False).encode()
+    return Known(names, _grid_of(pl.read_csv(text, infer_schema=False, raise_if_empty=False)))
 
 
 def _flat_columns(schema: pl.Schema) -> list[pl.Expr]:
-    """The columns as they can be written; lists and bytes are left empty."""
+    """The columns as plain cells; lists and bytes are left empty."""
 
     def flat(place: int, kind: pl.DataType) -> pl.Expr:
         column = pl.nth(place)
@@ -174,19 +175,10 @@ def _flat_columns(schema: pl.Schema) -> list[pl.Expr]:
     return [flat(place, kind).alias(name) for place, (name, kind) in enumerate(schema.items())]
 
 
-def _polars_blocks(frame: pl.DataFrame) -> Iterator[str]:
-    for part in frame.iter_slices(_BLOCK_ROWS):
-        yield part.write_csv(
-            include_header=False, datetime_format="%Y-%m-%dT%H:%M:%S%.f", time_format="%H:%M:%S%.f"
-        )
-
-
-def _within_limit(blocks: Iterable[str]) -> Iterator[str]:
-    size = 0
-    for block in blocks:
-        size += len(block)
-        LOG_BYTES.check(size)
-        yield block
+def _grid_of(frame: pl.DataFrame) -> Grid:
+    frame = frame.select(_flat_columns(frame.schema)).with_columns(tidied(pl.col(pl.String)))
+    LOG_BYTES.check(int(frame.estimated_size()))
+    return Grid((FrameBlock(part, ",") for part in frame.iter_slices(_BLOCK_ROWS)), ",")
 
 
 def _reason(error: BaseException) -> str:

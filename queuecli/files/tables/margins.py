@@ -8,9 +8,10 @@ import polars as pl
 
 from queuecli.arrays import IntArray
 from queuecli.errors import Caution, InputError
-from queuecli.files.tables.grid import BLANKS, PADDING, Grid
+from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.headers import are_units, is_unit
-from queuecli.files.tables.patterns import MISSING, is_value
+from queuecli.files.tables.patterns import MISSING, PADDING, is_value
+from queuecli.files.tables.quotes import BLANKS
 
 _TOP_ROWS = 100
 _BOTTOM_ROWS = 20
@@ -49,7 +50,7 @@ def find_records(
     if names is not None:
         return names, rows
 
-    top = [grid.row(row) for row in rows[:_TOP_ROWS]]
+    top = grid.rows(rows[:_TOP_ROWS])
     header, first = _find_header(top, np.isin(rows[:_TOP_ROWS], comments).tolist(), is_known)
     names = [] if header is None else [" ".join(name.split()) for name in top[header]]
     if names and first < len(top) and are_units(top[first]):
@@ -178,7 +179,7 @@ def _fit_names(grid: Grid, names: list[str], rows: IntArray) -> list[str]:
 
 def _are_numbered(grid: Grid, rows: IntArray) -> bool:
     """Sorted or filtered rows keep their old numbers, which R puts in quotes unless told not to."""
-    numbers = pl.concat(grid.column(0, rows)).cast(pl.UInt32, strict=False)
+    numbers = grid.column(0, rows).cast(pl.UInt32, strict=False)
     if numbers.has_nulls() or np.ptp(grid.widths(rows)):
         return False
     if numbers[:3].to_list() == [1, 2, 3]:
@@ -196,7 +197,7 @@ def spilled_rows(grid: Grid, names: list[str], rows: IntArray) -> IntArray:
         or not len(wide := grid.wider_than(len(names), rows))
     ):
         return rows[:0]
-    return np.compress(pl.concat(grid.column(len(names), wide)).str.contains("^[0-9]"), wide)
+    return np.compress(grid.column(len(names), wide).str.contains("^[0-9]"), wide)
 
 
 def _check_short_rows(grid: Grid, rows: IntArray) -> None:

@@ -25,12 +25,21 @@ def are_numbers(cells: pl.Series, *marks: str) -> pl.Series:
     return cells.str.contains(f"^(?:{'|'.join(NUMBER[mark].pattern for mark in marks)})$")
 
 
+def saved_numbers(column: Column, cells: pl.Series, bad: BadRows) -> Numbers:
+    """Those that a workbook, a Parquet file or a frame holds as numbers, and not as text."""
+    return _plain_numbers(column, cells.cast(pl.String).str.strip_suffix(".0"), cells, bad)
+
+
+def _plain_numbers(column: Column, text: pl.Series, parsed: pl.Series, bad: BadRows) -> Numbers:
+    whole, rest = _whole_and_rest(column, text, parsed, bad)
+    return Numbers(whole, rest, _decimals(text), np.zeros(len(text), bool))
+
+
 def read_numbers(column: Column, cells: pl.Series, notes: list[str], bad: BadRows) -> Numbers:
     """`cells` are those of `column`, and each is a number with one mark or the other."""
     parsed = cells.cast(pl.Float64, strict=False)
     if not parsed.has_nulls() and _is_plain(column, cells):
-        whole, rest = _whole_and_rest(column, cells, parsed, bad)
-        return Numbers(whole, rest, _decimals(cells), np.zeros(len(cells), bool))
+        return _plain_numbers(column, cells, parsed, bad)
 
     mark = column.table.decimal or _choose_mark(column, cells)
     fits = are_numbers(cells, mark)

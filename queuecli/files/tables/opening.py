@@ -12,6 +12,7 @@ from queuecli.files.tables.delimiters import split_cells
 from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.headers import names_a_time, simplified
 from queuecli.files.tables.margins import find_records, spilled_rows
+from queuecli.files.tables.patterns import LOOKALIKES
 from queuecli.files.tables.sheets import choose_sheets
 from queuecli.files.tables.table import Table, Wording
 from queuecli.files.tables.workbook import is_workbook, read_sheets
@@ -19,14 +20,6 @@ from queuecli.files.text import name_of, read_bytes, text_blocks, unpacked
 from queuecli.limits import LOG_BYTES
 
 Source = str | os.PathLike[str] | Any  # a path, "-" for standard input, or a data frame
-
-_LOOKALIKES = {"\u2212": "-", "\u2019": "'"}
-_LOOKALIKES |= dict.fromkeys("\u00a0\u202f\u2009", " ")
-_LOOKALIKES |= dict.fromkeys("\u200b\u200e\u200f", "")  # invisible marks
-_LOOKALIKES |= {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,:/-"}  # full-width forms
-_LOOKALIKES |= {
-    chr(zero + n): str(n) for zero in (0x660, 0x6F0) for n in range(10)
-}  # Arabic digits
 
 
 def is_path(source: Source) -> bool:
@@ -77,11 +70,7 @@ def read_table(
 
     data = unpacked(read_bytes(os.fspath(source), LOG_BYTES), LOG_BYTES) if is_path(source) else b""
     if is_workbook(data):
-        sheets = {
-            title: found._replace(text=_plain(found.text))
-            for title, found in read_sheets(data, sheet, decimal).items()
-        }
-        return choose_sheets(sheets, build, expected, join_sheets)
+        return choose_sheets(read_sheets(data, sheet), build, expected, join_sheets)
     if sheet is not None:
         raise InputError(f"this is not a workbook, so {wording.sheet} does not apply.")
     notes: list[str] = []
@@ -97,11 +86,11 @@ def read_table(
             grid, may_be_one_column = split_cells(top, blocks, decimal, separator)
             return replace(build(grid, notes), may_be_one_column=may_be_one_column)
         known = found
-    return build(Grid(known.blocks, known.delimiter), [*notes, *known.notes], known.names)
+    return build(known.grid, [*notes, *known.notes], known.names)
 
 
 def _plain(text: str) -> str:
     if not text.isascii():
-        for lookalike, plain in _LOOKALIKES.items():
+        for lookalike, plain in LOOKALIKES.items():
             text = text.replace(lookalike, plain)
     return text

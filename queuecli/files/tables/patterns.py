@@ -22,6 +22,12 @@ UNIT_SECONDS: dict[str, float] = {
 }
 MISSING = {"", "-", "--", "\u2013", "\u2014", ".", "--:--", "--:--:--", "\\n"}
 MISSING |= {"na", "n/a", "#n/a", "nan", "nat", "null", "none", "unknown"}
+PADDING = " \t\"'="  # spreadsheets write '12 and ="12" to keep a number as text
+LOOKALIKES = {"\u2212": "-", "\u2019": "'"}
+LOOKALIKES |= dict.fromkeys("\u00a0\u202f\u2009", " ")
+LOOKALIKES |= dict.fromkeys("\u200b\u200e\u200f", "")  # invisible marks
+LOOKALIKES |= {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,:/-"}  # full-width forms
+LOOKALIKES |= {chr(zero + n): str(n) for zero in (0x660, 0x6F0) for n in range(10)}  # Arabic digits
 UNSAVED = "(a formula with no saved value)"  # stands in such a cell of a workbook
 AFTERNOON = ("p", "下午", "午後", "오후")  # as in p.m.
 # How each month's name begins in English, German, French, Spanish, Portuguese, Italian and Dutch.

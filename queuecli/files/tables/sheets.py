@@ -9,6 +9,7 @@ import polars as pl
 
 from queuecli.errors import Caution, InputError, shorten
 from queuecli.files.notes import labelled
+from queuecli.files.tables.blocks import FrameBlock
 from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.headers import simplified
 from queuecli.files.tables.table import Table
@@ -27,7 +28,7 @@ def choose_sheets(
     tables, failure = {}, InputError("there are no rows with numbers or times.")
     for title, sheet in sheets.items():
         try:
-            tables[title] = build(Grid([sheet.text], "\t"), list(sheet.notes))
+            tables[title] = build(sheet.grid, list(sheet.notes))
         except InputError as error:
             failure = InputError(" ".join([str(error), *sheet.notes]))
     if not tables:
@@ -67,20 +68,19 @@ def _are_alike(some: frozenset[_Key], others: frozenset[_Key]) -> bool:
 def _joined(tables: dict[str, Table]) -> Table:
     """Each column goes under that of its name in the first sheet, or else after them all."""
     model = next(iter(tables.values()))
-    names, targets, texts = list(model.names), _places(model), []
+    names, targets, blocks = list(model.names), _places(model), []
     for table in tables.values():
         for key, place in _places(table).items():
             if targets.setdefault(key, len(names)) == len(names):
                 names.append(table.names[place])
     for title, table in tables.items():
-        every_row = np.arange(len(table.grid))  # so that each keeps its number
-        columns = [pl.repeat("", len(every_row), eager=True)] * len(names)
-        for key, place in _places(table).items():
-            columns[targets[key]] = pl.concat(table.grid.column(place, every_row))
-        frame = pl.DataFrame({str(place): cells for place, cells in enumerate(columns)})
-        frame = frame.with_columns(sheet=pl.lit(title.replace('"', " ")))
-        texts.append(frame.write_csv(include_header=False, separator="\t", quote_style="never"))
-    grid = Grid(texts, "\t")
+        sources = {targets[key]: place for key, place in _places(table).items()}
+        for block in table.grid.blocks:
+            places = [sources.get(place, block.widest) for place in range(len(names))]
+            columns = [block.cells(place, np.arange(block.height)) for place in places]
+            titles = pl.repeat(title, block.height, eager=True)
+            blocks.append(FrameBlock([*columns, titles], model.grid.delimiter))
+    grid = Grid(blocks, model.grid.delimiter)
     firsts = list(accumulate((len(table.grid) for table in tables.values()), initial=0))
     grid.sheets = dict(zip(firsts, tables, strict=False))
     rows = np.concatenate([tables[title].rows + first for first, title in grid.sheets.items()])

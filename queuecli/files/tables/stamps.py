@@ -6,7 +6,7 @@ express, such as 25:30:00 or 1m 30s, is added up from its fields, which Polars c
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -29,15 +29,8 @@ class Stamps(NamedTuple):
     zone: str  # "UTC" with a known offset, else the name that was written, if any
 
 
-def by_shape(blocks: Iterable[pl.Series]) -> Iterator[tuple[IntArray, pl.Series]]:
-    """The places and the cells of each shape in each block. All numbers count as one shape."""
-    done = 0
-    for cells in blocks:
-        yield from _shapes(np.arange(done, done + len(cells)), cells)
-        done += len(cells)
-
-
-def _shapes(places: IntArray, cells: pl.Series) -> Iterator[tuple[IntArray, pl.Series]]:
+def by_shape(places: IntArray, cells: pl.Series) -> Iterator[tuple[IntArray, pl.Series]]:
+    """The places and the cells of each shape of text. All numbers count as one shape."""
     # Picking out one shape is quick, and there is seldom another. Grouping copes with many.
     for _ in range(4):
         if cells.is_empty():
@@ -57,6 +50,13 @@ def _shapes(places: IntArray, cells: pl.Series) -> Iterator[tuple[IntArray, pl.S
     rest = pl.DataFrame({"place": places, "cell": cells, "shape": shapes})
     for _, group in rest.group_by("shape", maintain_order=True):
         yield group["place"].to_numpy(), group["cell"]
+
+
+def saved_stamps(cells: pl.Series) -> Stamps:
+    """Those that a workbook, a Parquet file or a frame holds as stamps, and not as text."""
+    whole, nanoseconds = cells.dt.epoch("s").to_numpy(), cells.dt.nanosecond().to_numpy()
+    decimals = next(count for count in (0, 3, 6, 9) if not (nanoseconds % 10 ** (9 - count)).any())
+    return Stamps(whole, nanoseconds / 1e9, decimals, np.zeros(0, int), "")
 
 
 def read_stamps(
@@ -118,7 +118,8 @@ def _parsed(column: Column, fields: _Fields, order: DateOrder) -> IntArray | Non
     for name in sorted(written.keys() & directives, key=match.start):
         layout += match.string[end : match.start(name)] + directives[name]
         end = match.end(name)
-    stamps = fields.cells.str.head(end).str.to_datetime(layout, strict=False, cache=False)
+    cells = fields.cells if end == len(match.string) else fields.cells.str.head(end)
+    stamps = cells.str.to_datetime(layout, strict=False, cache=False)
     if stamps.has_nulls():
         return None
     if "first" in written and not order.proven:

@@ -11,6 +11,7 @@ import polars as pl
 
 from queuecli.arrays import BoolArray, IntArray
 from queuecli.errors import InputError, shorten, unknown
+from queuecli.files.tables.cell_types import as_text, by_type
 from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.headers import simplified
 from queuecli.files.tables.margins import describe_rows
@@ -52,7 +53,7 @@ class Table:
 
     @cached_property
     def sample(self) -> list[list[str]]:
-        return [self.grid.row(row) for row in self.sampled_rows.tolist()]
+        return self.grid.rows(self.sampled_rows)
 
     @cached_property
     def _used(self) -> list[int]:
@@ -116,9 +117,20 @@ class Column:
         """Some rows, by a mask or by their places."""
         return replace(self, rows=self.rows[kept])
 
+    def cells(self) -> Iterator[pl.Series]:
+        """As they were saved, in one piece or several."""
+        return self.table.grid.cells(self.index, self.rows)
+
     def blocks(self) -> Iterator[pl.Series]:
         """The cells as text, in one piece or several."""
-        return self.table.grid.column(self.index, self.rows)
+        return map(as_text, self.cells())
+
+    def parts(self) -> Iterator[tuple[IntArray, pl.Series]]:
+        """The places and the cells of each piece, in which all are texts, numbers or stamps."""
+        done = 0
+        for cells in self.cells():
+            yield from by_type(np.arange(done, done + len(cells)), cells)
+            done += len(cells)
 
     def labels(self) -> tuple[IntArray, list[str]]:
         """A code for each cell, and the label of each code. An empty cell has the code -1.

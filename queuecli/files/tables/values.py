@@ -13,9 +13,9 @@ from queuecli.errors import Caution
 from queuecli.files.tables import patterns
 from queuecli.files.tables.date_order import DateOrder, in_either_order
 from queuecli.files.tables.headers import unit_of
-from queuecli.files.tables.numbers import read_numbers
+from queuecli.files.tables.numbers import Numbers, read_numbers, saved_numbers
 from queuecli.files.tables.patterns import HOUR, MISSING, UNSAVED, match_time
-from queuecli.files.tables.stamps import Stamps, by_shape, read_stamps
+from queuecli.files.tables.stamps import Stamps, by_shape, read_stamps, saved_stamps
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 
 PLAIN, MEASURED, CLOCK, DATED = "a plain number", "a number with a unit", "a time", "a date"
@@ -75,8 +75,13 @@ def read_values(
     kinds = np.zeros(size, np.int8)  # places in _KINDS
     is_number = np.zeros(size, bool)
     number_cells, zones, is_spelled = [], set[str](), False
-    for places, cells in by_shape(_punctuated(column)):
-        if patterns.is_number(cells[0]):
+    for places, cells in _alike_parts(column):
+        if cells.dtype == pl.Datetime:
+            kinds[places] = _KINDS.index(DATED)
+            _fill_in(values, places, saved_stamps(cells), zones)
+        elif cells.dtype == pl.Float64:
+            _fill_in_numbers(values, places, saved_numbers(column.only(places), cells, bad))
+        elif patterns.is_number(cells[0]):
             is_number[places] = True
             number_cells.append(cells)
         elif match := match_time(cells[0]):
@@ -89,15 +94,19 @@ def read_values(
             bad.add(column, places, f"is not a number or a time.{advice}")
     if number_cells:
         numbers = read_numbers(column.only(is_number), pl.concat(number_cells), notes, bad)
-        whole[is_number], values.rest[is_number] = numbers.whole, numbers.rest
+        _fill_in_numbers(values, is_number, numbers)
         kinds[is_number] = np.where(numbers.has_unit, _KINDS.index(MEASURED), _KINDS.index(PLAIN))
-        values.decimals = max(values.decimals, numbers.decimals)
     if is_spelled:  # 45s and 2m stand among cells such as 1m 30s
         measured = (kinds == _KINDS.index(MEASURED)) & ~values.missing
         whole[measured], values.rest[measured] = np.divmod(values.rest[measured], 1)
         kinds[measured] = _KINDS.index(CLOCK)
     _keep_the_usual_kind(values, kinds, bad)
     return values
+
+
+def _fill_in_numbers(values: Values, chosen: BoolArray | IntArray, numbers: Numbers) -> None:
+    values.whole[chosen], values.rest[chosen] = numbers.whole, numbers.rest
+    values.decimals = max(values.decimals, numbers.decimals)
 
 
 def _fill_in(values: Values, places: IntArray, stamps: Stamps, zones: set[str]) -> None:
@@ -123,24 +132,29 @@ def read_leniently(column: Column) -> Values:
     return in_either_order(read, lambda *_: True, None)
 
 
-def _punctuated(column: Column) -> Iterator[pl.Series]:
-    """The cells, with the usual marks in times that would pass for dates or numbers."""
+def _alike_parts(column: Column) -> Iterator[tuple[IntArray, pl.Series]]:
+    """The places and the cells of each part that has one type or, as text, one shape."""
+    repair = _punctuation(column)
+    for places, cells in column.parts():
+        if cells.dtype == pl.String:
+            yield from by_shape(places, cells.str.replace(*repair) if repair else cells)
+        else:
+            yield places, cells
+
+
+def _punctuation(column: Column) -> tuple[str, str] | None:
+    """A pattern and its replacement, for times that would pass for other dates or for numbers."""
+    if _has_years_first(column):
+        return _SHORT_DATE, "20${0}"
     sample = "\n".join(column.sample())
     dotted = re.findall(_DOTTED_CLOCK, sample, re.MULTILINE)
     fields = [(int(minutes), int(seconds)) for _, minutes, seconds in dotted]
     is_varied = len({seconds for _, seconds in fields}) >= 8  # too much so for a year
-    is_clock = is_varied and max(minutes for minutes, _ in fields) > 12
-    has_long_stamps = re.search(_LONG_STAMP, sample, re.MULTILINE)
-    has_years_first = _has_years_first(column)
-    for cells in column.blocks():
-        if has_years_first:
-            yield cells.str.replace(_SHORT_DATE, "20${0}")
-        elif is_clock:
-            yield cells.str.replace(_DOTTED_CLOCK, "${1}:${2}:${3}")
-        elif has_long_stamps:
-            yield cells.str.replace(_LONG_STAMP, "${1}T${2}.${3}")
-        else:
-            yield cells
+    if is_varied and max(minutes for minutes, _ in fields) > 12:
+        return _DOTTED_CLOCK, "${1}:${2}:${3}"
+    if re.search(_LONG_STAMP, sample, re.MULTILINE):
+        return _LONG_STAMP, "${1}T${2}.${3}"
+    return None
 
 
 def _has_years_first(column: Column) -> bool:

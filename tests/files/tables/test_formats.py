@@ -147,6 +147,19 @@ def test_a_stray_quote_swallows_no_row(read):
     assert numbers(table, "time") == [1, 2, 3, 4]
 
 
+def test_a_row_that_begins_like_packed_data_is_text(read):
+    table = read(b"x^2,time\nx^3,1\nx^4,2\n")
+    assert (table.names, table.column("1").cell(1)) == (["x^2", "time"], "x^4")
+    assert numbers(table, "time") == [1, 2]
+
+
+@pytest.mark.parametrize("frame", [pl.DataFrame, pd.DataFrame])
+def test_a_cell_of_several_lines_is_in_one_row_of_a_frame(read, frame):
+    table = read(frame({"note": ["a\nb\r\nc", "d"], "time": ["\uff11", "soon"]}))
+    with pytest.raises(InputError, match="row 2, column 'time': 'soon'"):
+        numbers(table, "time")
+
+
 def test_the_libraries_wait_until_they_are_needed(tmp_path):
     (tmp_path / "log.csv").write_text("arrival,é\n1\n2\n", "utf-8")
     script = (
