@@ -118,7 +118,8 @@ def _beside(
     if event.kind == CLOCK and lead.kind in (CLOCK, DATED):
         _check_24_hours(event, lead)
         event = _on_day_of(event, lead)
-        if no_start is not None:  # no service begins and ends on the stroke of midnight
+        # No service begins and ends on the stroke of midnight, unless its customer came then too.
+        if no_start is not None and (lead.whole[zeros & no_start] % DAY).any():
             event.rest[zeros & no_start] = np.nan
             zeros &= ~no_start
         return event, zeros & ~_is_midnight(event, lead, zeros)

@@ -130,6 +130,12 @@ def test_starts_and_ends_pass_midnight(read):
     assert log.services.tolist() == [120, 180, 60]
 
 
+def test_an_instant_service_may_fall_on_midnight(read):
+    rows = ("23:59:50,23:59:50,23:59:55", "0:00:00,0:00:00,0:00:00", "0:00:07,0:00:07,0:00:09")
+    assert read("arrival,start,end", *rows).services.tolist() == [5, 0, 2]
+    assert read("arrival,start,end", *rows, "0:00:30,0:00:00,0:00:00").services.tolist() == [5, 2]
+
+
 def test_ties_go_by_start(read):
     log = read("arrival,start,end", "1,4,9", "1,1,4", "2,9,10")
     assert (log.starts.tolist(), log.services.tolist()) == ([0, 3, 8], [3, 5, 1])
