@@ -25,11 +25,11 @@ class Walk:
     @classmethod
     def of_differences(cls, parts: Sequence[tuple[float, FloatArray, FloatArray]]) -> "Walk":
         """X = up - down, with the two laws of each part taken with its weight."""
-        supports = [(np.flatnonzero(up), np.flatnonzero(down)) for _, up, down in parts]
+        supports = [(up.nonzero()[0], down.nonzero()[0]) for _, up, down in parts]
         g = max(0, *(int(down[-1] - up[0]) for up, down in supports))
         h = max(0, *(int(up[-1] - down[0]) for up, down in supports))
-        offsets = (np.concatenate([up, down]) - down[0] for up, down in supports)
-        period = max(math.gcd(*map(_common_divisor, offsets)), 1)
+        divisors = (_common_divisor(each, down[0]) for up, down in supports for each in (up, down))
+        period = max(math.gcd(*divisors), 1)
         probs = np.zeros(g + h + 1)
         for (weight, up, down), (ups, downs) in zip(parts, supports, strict=True):
             up, down = up[ups[0] : ups[-1] + 1], down[downs[0] : downs[-1] + 1]
@@ -60,30 +60,32 @@ class Walk:
 
         The equation is then a sum of positive terms, which does not cancel in heavy traffic.
         """
-        up = np.flatnonzero(self.rises) + 1.0
-        if up.size == 0:
+        count = np.count_nonzero(self.rises)
+        if count == 0:
             return 0.0
-        rises, down = self.rises[: up.size], np.arange(self.g, dtype=float)
-        logs = np.log(rises)  # a rare rise times a huge exponential is safe only as a sum of logs
-        low, high = 0.0, float(np.min(-logs / up))
-        rate = min(self.drift / float(rises @ up + self.falls @ down), high)
+        rises, steps = self.rises[:count], np.arange(1.0 - self.g, count + 1)
+        weights = np.concatenate([-self.falls[::-1], rises])
+        slope_at_zero = float(weights @ steps)
+        # Below `high` no term passes 1, and no exponential overflows, as no rise is subnormal.
+        low, high = 0.0, -float((np.log(rises) / steps[self.g :]).max())
+        rate = min(self.drift / slope_at_zero, high)
         # Newton's method on log(total / drift), with bisection when it leaves the bracket.
         for _ in range(200):
-            grown = -np.exp(logs + rate * up) * np.expm1(-rate * up)
-            shrunk = self.falls * np.expm1(-rate * down)
-            total = float(grown.sum() - shrunk.sum())
-            slope = float((grown + rises) @ up + (shrunk + self.falls) @ down)
+            terms = weights * np.expm1(rate * steps)
+            total, slope = float(terms.sum()), float(terms @ steps) + slope_at_zero
             low, high = (rate, high) if total < self.drift else (low, rate)
-            step = float(np.log(total / self.drift)) * total / slope
-            if abs(step) < 1e-9 * rate:
+            step = math.log(total / self.drift) * total / slope
+            if abs(step) < 2e-8 * rate:  # what it leaves is about its square
                 return rate - step
             rate = rate - step if low < rate - step < high else (low + high) / 2
         return rate
 
 
-def _common_divisor(numbers: IntArray) -> int:
-    # The first few nearly always settle it.
-    return 1 if math.gcd(*numbers[:4].tolist()) == 1 else int(np.gcd.reduce(numbers))
+def _common_divisor(numbers: IntArray, origin: int) -> int:
+    """Of their distances from `origin`. Two neighbours nearly always settle it."""
+    if numbers.size > 1 and numbers[1] - numbers[0] == 1:
+        return 1
+    return int(np.gcd.reduce(numbers - origin))
 
 
 def _mean_difference(first: FloatArray, second: FloatArray) -> float:
@@ -93,9 +95,9 @@ def _mean_difference(first: FloatArray, second: FloatArray) -> float:
 
 
 def _split_mean(masses: FloatArray) -> tuple[int, float]:
-    index, total = np.arange(masses.size, dtype=float), masses.sum()
-    whole = round(float(masses @ index / total))
-    return whole, float((masses * (index - whole)).sum() / total)
+    index, total = np.arange(masses.size, dtype=float), float(masses.sum())
+    whole = round(float(masses @ index) / total)
+    return whole, float((masses * (index - whole)).sum()) / total
 
 
 def _tail_rate(up: FloatArray, down: FloatArray, offset: int) -> float:

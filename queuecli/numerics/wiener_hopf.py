@@ -4,6 +4,7 @@ A is the law of strict ascending ladder heights, B that of weak descending ones.
 returns B, from which `ladders` derives the rest by sums of positive terms.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,8 @@ def by_fft(walk: Walk, longest: int = LONGEST_TRANSFORM) -> Descent:
             del cepstrum
             fourier.take_exponential(values)
             factor = fourier.coefficients(values, size)
-            tail = np.append(factor[0], factor[: -walk.g : -1]) * np.exp(tilt * np.arange(walk.g))
+            depths = np.arange(walk.g)
+            tail = factor[-depths] * np.exp(tilt * depths)
             # A short transform has fewer points over which its rounding averages out.
             rounding = 400 * EPSILON * max(4 * width / size, 1.0) ** 2
             error = 10 * middle**2 * width / size + rounding
@@ -101,8 +103,8 @@ def _cepstrum(terms: FloatArray, centre: int, size: int) -> tuple[FloatArray, fl
     wrapped[size - centre :] = terms[:centre]
     values = fourier.spectrum(wrapped, size)
     del wrapped
-    noise = 32 * EPSILON * np.sqrt(terms @ terms * fourier.take_logarithm(values) / size)
-    return fourier.coefficients(values, size), float(noise)
+    noise = 32 * EPSILON * math.sqrt(terms @ terms * fourier.take_logarithm(values) / size)
+    return fourier.coefficients(values, size), noise
 
 
 def by_newton(walk: Walk) -> Descent:

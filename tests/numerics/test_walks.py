@@ -1,3 +1,4 @@
+import mpmath
 import numpy as np
 import pytest
 from references import near
@@ -43,3 +44,22 @@ def test_the_short_transform_of_laws_with_thin_ends_against_newton(seed):
     # The two methods may share a constant differently between the factors.
     difference = short.tail / short.tail.sum() - dense.tail / dense.tail.sum()
     assert np.abs(difference).sum() <= short.error + dense.error < 1e-11
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_decay_rate_against_forty_digits(seed):
+    random = np.random.default_rng(seed)
+    laws = [
+        random.dirichlet(np.ones(size)) * np.exp(-np.arange(size) * random.choice([0, 0.1, 3]))
+        for size in random.integers(3, 60, 2)
+    ]
+    laws = [law / law.sum() for law in laws]
+    walk = Walk.of_differences([(1.0, *sorted(laws, key=lambda law: law @ np.arange(law.size)))])
+    with mpmath.workdps(40):
+        steps = list(enumerate(walk.probs.tolist(), -walk.g))
+        root = mpmath.findroot(
+            lambda rate: sum(prob * mpmath.expm1(rate * step) for step, prob in steps) / rate,
+            (walk.decay / 2, walk.decay * 1.01),
+            solver="anderson",
+        )
+    assert walk.decay == near(float(root), 1e-12)
