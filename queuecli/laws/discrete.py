@@ -35,13 +35,13 @@ class Discrete(Law):
     def constant(cls, value: float) -> Self:
         return cls(np.array([value]), np.ones(1))
 
-    @property
+    @cached_property
     def atoms(self) -> Nodes:
         return Nodes(self.values, self.probs)
 
     @property
     def edges(self) -> FloatArray:
-        return self.values[self.values > 0]
+        return self.values[self.values.searchsorted(0, "right") :]
 
     @property
     def bounds(self) -> tuple[float, float]:

@@ -39,6 +39,8 @@ def terms_of(text: str) -> list[str]:
     >>> terms_of("1e+3 + data(file=a+b.csv)")
     ['1e+3', 'data(file=a+b.csv)']
     """
+    if "+" not in text:
+        return [text.strip()]
     pluses = [match.start() for match in _PLUS.finditer(_outline(text))]
     ends = zip([-1, *pluses], [*pluses, len(text)], strict=True)
     return [text[before + 1 : after].strip() for before, after in ends]

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import Any, cast, get_args
 
 import numpy as np
@@ -27,6 +27,8 @@ from queuecli.notation.units import Units, has_unit
 
 _CALL = re.compile(r"([A-Za-z_]\w*)\s*(?:\((.*)\))?", re.DOTALL)
 _TIME_ALONE = re.compile(r"-?[\d.][^(),=]*")
+# Such a law is the same wherever it stands: it has no unit, and reads no file.
+_BARE_NUMBERS = re.compile(r"(?!data)[a-z]+\((?:[a-z_]+ *=[\d.,/\[\] ]+)*\)")
 _OTHER_NAMES = {
     "exponential": "exp",
     "constant": "det",
@@ -90,6 +92,7 @@ def _spell(name: str, build: Builder, *more: str) -> str:
     return f"{name}({', '.join(needed)}{optional})"
 
 
+@cache
 def _usage(name: str) -> str:
     return " or ".join(_spell(name, build) for build in LAWS[name].builders)
 
@@ -114,6 +117,21 @@ def _law_or_stream(
     text: str, reading: Reading, depth: int, is_arrivals: bool
 ) -> Law | MarkovArrivals:
     limits.NESTING.check(depth)
+    if reading.units.name or not _BARE_NUMBERS.fullmatch(text):
+        return _parsed(text, reading, depth, is_arrivals)
+    law, its_reading = _remembered(text, is_arrivals)
+    reading.units.note_bare_of(its_reading.units)
+    reading.notes += its_reading.notes
+    return law
+
+
+@lru_cache(maxsize=4)  # a law can be large
+def _remembered(text: str, is_arrivals: bool) -> tuple[Law | MarkovArrivals, Reading]:
+    """A loop in Python mostly changes one thing, and the laws keep what they have worked out."""
+    return _parsed(text, reading := Reading(), 0, is_arrivals), reading
+
+
+def _parsed(text: str, reading: Reading, depth: int, is_arrivals: bool) -> Law | MarkovArrivals:
     terms = terms_of(text)
     if len(terms) > 1:
         limits.TERMS.check(len(terms))

@@ -149,6 +149,11 @@ class Units:
             self._remedy = remedy
         self._note(bare=what)
 
+    def note_bare_of(self, other: "Units") -> None:
+        """As if the bare times that `other` has read had been read here."""
+        if other._bare:
+            self.note_bare(other._bare, other._remedy)
+
     def _note(self, bare: str | None = None, with_unit: str | None = None) -> None:
         self._bare, self._with_unit = self._bare or bare, self._with_unit or with_unit
         if self.stated:

@@ -125,3 +125,13 @@ def test_the_name_of_a_file_is_neither_a_sum_nor_a_time(tmp_path, name):
 def test_a_file_tells_its_unit(tmp_path, text):
     (tmp_path / "times.csv").write_text(text)
     assert LawReader(Units("min")).law(f"data(file={tmp_path / 'times.csv'})").mean == near(2)
+
+
+def test_a_law_that_is_remembered_still_has_no_unit_and_keeps_its_note():
+    for _ in range(2):
+        reader = LawReader()
+        reader.arrivals("poisson(mean=3)")
+        assert "Poisson count" in reader.notes[0]
+        with pytest.raises(InputError, match=r"poisson\(\.\.\.\) has no unit, but '2min' has one"):
+            reader.law("exp(mean=2min)")
+    assert LawReader().law("exp(mean=7)") is LawReader().law("exp(mean=7)")
