@@ -67,8 +67,8 @@ def read_spec(path: str | Path, overrides: Mapping[Any, Any] | None = None) -> E
 
 
 def experiment_from(written: dict[str, Any], name: str) -> Experiment:
-    check_version(as_mapping(written, "a spec"))
-    question_name = _question_name(written)
+    check_version(given := as_mapping(written, "a spec"))
+    question_name = _question_name(written, given)
     request, question = REQUESTS[question_name], question_named(question_name)
     spec = _spelled_out(written, request)
     laws = LawReader(_units(spec))
@@ -77,9 +77,12 @@ def experiment_from(written: dict[str, Any], name: str) -> Experiment:
     subject = question.subject(spec, written_sweep.keys())
     cases = sweeps.read_cases(spec["cases"]) if "cases" in spec else [{}]
     loads = _loads(written_sweep.pop("load", None), cases[0])
-    applied = _self_applied(request.naming, subject, written_sweep, cases[0])
-    _check_names(written_sweep, cases[0], names_in([subject.written, options]), applied, request)
-    laws.note(*_mere_labels(request.naming, cases[0], names_in(subject.written) | set(applied)))
+    applied: tuple[str, ...] = ()
+    if written_sweep or cases[0]:
+        applied = _self_applied(request.naming, subject, written_sweep, cases[0])
+        used = names_in(subject.written)
+        _check_names(written_sweep, cases[0], used | names_in(options), applied, request)
+        laws.note(*_mere_labels(request.naming, cases[0], used | set(applied)))
     sweep: Sweep = {}
     for key, values in written_sweep.items():
         with located(place_of(values)):
@@ -109,12 +112,12 @@ def experiment_from(written: dict[str, Any], name: str) -> Experiment:
     return experiment
 
 
-def _question_name(written: dict[str, Any]) -> str:
+def _question_name(written: dict[str, Any], given: dict[str, Any]) -> str:
     if "question" not in written:
         # A misspelt 'question' is better told as such than as a missing key.
         of_any = (key for request in REQUESTS.values() for key in request.all_options())
         as_mapping(written, "a spec", dict.fromkeys([*_SPEC_KEYS, *of_any]))
-    name = as_text(required(as_mapping(written, "a spec"), "question", "a spec"), "question")
+    name = as_text(required(given, "question", "a spec"), "question")
     if name.lower() not in REQUESTS:
         with located(place_of(name)):
             raise unknown("question", name, REQUESTS)

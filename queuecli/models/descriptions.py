@@ -50,7 +50,7 @@ def queue_from(body: object, laws: LawReader) -> Queue:
     model = _checked(body)
     with located(place_of(model)):
         if not model.keys() & {"types", "chain", "beta"}:
-            return simplest(station_from(model, laws))
+            return simplest(_station(model, laws))
         _check_single_server(model)
         if "beta" in model:
             return _moving_average(model, laws)
@@ -62,6 +62,10 @@ def station_from(body: object, laws: LawReader) -> Station:
     model = _checked(body)
     for key in model.keys() & {"types", "chain", "beta"}:
         raise fault(model[key], f"'{key}' is for a single server with unlimited room.")
+    return _station(model, laws)
+
+
+def _station(model: dict[str, Any], laws: LawReader) -> Station:
     with located(place_of(model)):
         arrival, service = arrivals_of(model, laws), service_of(model, laws)
         facts: dict[str, Any] = {"service": service, **room_of(model, laws)}
@@ -128,7 +132,9 @@ def _check_single_server(model: dict[str, Any]) -> None:
 
 
 def _count(model: dict[str, Any], key: str, limit: limits.Limit, default: float) -> float:
-    written = model.get(key, default)
+    if key not in model:
+        return default
+    written = model[key]
     with located(place_of(written)):
         if isinstance(written, Open):
             way = "Give --servers, or ask staff" if key == "servers" else f"Give --{key}"

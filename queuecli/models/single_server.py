@@ -62,12 +62,12 @@ class SingleServer:
     def mean_service(self) -> float:
         return math.fsum(t.prob * t.service.mean for t in self.types)
 
-    @property
+    @cached_property
     def gap_variance(self) -> float:
         parts = ((t.prob, t.arrival) for t in self.types)
         return sum(p * (law.variance + (law.mean - self.mean_gap) ** 2) for p, law in parts)
 
-    @property
+    @cached_property
     def service_variance(self) -> float:
         parts = ((t.prob, t.service) for t in self.types)
         return sum(p * (law.variance + (law.mean - self.mean_service) ** 2) for p, law in parts)

@@ -77,7 +77,7 @@ class QueueQuestion(Question[Served, Asked]):
                 for name, value in point.values.items()
                 if name not in (*STRETCH_KEYS, *STATION_KEYS)
             }
-            label = replace(point, loads=(), values=telling).label
+            label = replace(point, loads=(), values=telling).label if telling else ""
             lines.append(f"{label}: {line}" if label else line)
         return list(dict.fromkeys(lines))
 

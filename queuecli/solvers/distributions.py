@@ -34,8 +34,14 @@ class Moments(NamedTuple):
     @classmethod
     def from_pair(cls, compute: Callable[[], tuple[Estimate, Estimate]]) -> "Moments":
         """From a function that gives both, and is called once, when either is first needed."""
-        both = cache(compute)
-        return cls(lambda: both()[0], lambda: both()[1])
+        both: list[Estimate] = []
+
+        def moment(place: int) -> Estimate:
+            if not both:
+                both.extend(compute())
+            return both[place]
+
+        return cls(partial(moment, 0), partial(moment, 1))
 
     def plus(self, mean: float, variance: float) -> "Moments":
         """The moments of this time with an independent one added."""

@@ -44,7 +44,7 @@ def little_columns(mean_wait: float, mean_service: float, mean_gap: float) -> Ro
 
 def _infinite_moment(queue: SingleServer) -> int | None:
     """The lowest infinite moment of the wait, which has one fewer finite than the service."""
-    if isinstance(queue, Forward) and traits.never_waits(queue):
+    if all(each.service.bounds[1] < math.inf for each in queue.types):
         return None
     return next((k for k in (1, 2) if queue.service_moment(k + 1) == math.inf), None)
 

@@ -28,7 +28,7 @@ from queuecli.solvers.lattices.steady_state import (
 
 def lattice_masses(law: Law, unit: float) -> FloatArray:
     values, probs = law.nodes()
-    return np.bincount(np.rint(values / unit).astype(np.int64), probs).astype(float)
+    return np.bincount(np.rint(values / unit).astype(np.int64), probs).astype(float, copy=False)
 
 
 class Level:
@@ -93,6 +93,9 @@ class LatticeDistribution(Distribution):
 
     def tail(self, x: FloatArray) -> Estimates:
         return self.tail_at(floor_index(x, self.unit))
+
+    def positive(self) -> Estimate:
+        return self.tail_at(np.zeros(1, np.int64)).at(0)
 
     def quantile(self, level: float) -> Estimate:
         def reached(index: int) -> bool:

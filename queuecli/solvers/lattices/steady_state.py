@@ -138,7 +138,8 @@ class ForwardSolution:
         if index.any():
             return self.wait.at(index)
         # P(W > 0) is the chance of any ascent at all, and needs no sequence.
-        return Estimates.within(np.full(index.size, self.ladders.ascent_tail[0]), 4 * self.error)
+        chance = np.full(index.size, self.ladders.ascent_tail[0])
+        return Estimates(chance, 4 * self.error * np.abs(chance))
 
     def _lookup(self, tail: FloatArray) -> Tail:
         def at(index: IntArray) -> Estimates:
