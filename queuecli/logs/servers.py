@@ -13,6 +13,8 @@ _RARE = 0.02  # overlaps for each customer who waited for one server fewer
 _BRIEF = 0.1  # of the time for which all servers would stay busy, if there were so many
 _REAL_WAIT = 0.1  # of a mean service; less may be the walk to the desk
 _FEWEST_WAITERS = 5  # to tell the servers of one hour
+_PASSING = 0.25  # of the services in an hour may begin during a change of shift
+_AGREEING = 0.8  # of those who waited must find the usual staff of their hour at work
 _PARTS = 8  # of a log without a clock
 
 
@@ -20,7 +22,7 @@ _PARTS = 8  # of a log without a clock
 class Servers:
     count: int  # the most that work at once
     utilisation: float  # the share of the open time for which one of `count` servers is busy
-    strays: int  # services that began with `count` busy, and were put down to slips of the pen
+    strays: int  # services that began with `count` busy, by a slip or at a change of shift
     by_period: dict[str, int]  # such as {"9:00": 2, "13:00": 3}; empty unless the number changes
     busy: IntArray  # for each customer, the servers at work once it has begun
     waited: BoolArray  # for each customer, whether it did, so that those were all the servers
@@ -57,13 +59,17 @@ def servers_shown(log: Log) -> Servers | None:
         if not is_slip and not (is_rare and held >= 3 * overlaps):
             break
         count = level - 1
+    periods, names = _periods(log)
+    count = _without_changes_of_shift(count, np.minimum(busy, count), waited, periods)
     utilisation = float(log.services.sum()) / (count * float(ends.max()))
     strays, busy = int(at_level[count + 1 :].sum()), np.minimum(busy, count)
-    return Servers(count, utilisation, strays, _by_period(log, busy, waited), busy, waited)
+    return Servers(
+        count, utilisation, strays, _by_period(periods, names, busy, waited), busy, waited
+    )
 
 
-def _by_period(log: Log, busy: IntArray, waited: BoolArray) -> dict[str, int]:
-    """When someone who waited begins, every server is busy. So each of them counts the staff."""
+def _periods(log: Log) -> tuple[IntArray, list[str]]:
+    """The hour of the day, or the part of the log, in which each service began, and their names."""
     assert log.starts is not None
     everyone = log.everyone
     if everyone.clock is not None:
@@ -71,16 +77,46 @@ def _by_period(log: Log, busy: IntArray, waited: BoolArray) -> dict[str, int]:
         periods, names = (began // HOUR).astype(int) % 24, [f"{hour}:00" for hour in range(24)]
     else:
         openings = log.arrivals[log.group_starts]
-        since_opening = log.starts - openings[group_numbers(log.group_starts, len(busy))]
+        since_opening = log.starts - openings[group_numbers(log.group_starts, len(log.starts))]
         length = float(since_opening.max()) / _PARTS or 1.0
         periods = np.minimum(since_opening // length, _PARTS - 1).astype(int)
         names = [f"{part * length:.3g}" for part in range(_PARTS)]
-    usual, most = {}, []
-    for period, name in enumerate(names):
-        counts = busy[waited & (periods == period)]
-        if len(counts) >= _FEWEST_WAITERS:
-            usual[name] = max(int(np.quantile(counts, 0.5, method="higher")), 1)
-            most.append(np.quantile(counts, 0.9, method="higher"))
-    if not usual or max(min(most), 1) >= max(usual.values()):
+    return periods, names
+
+
+def _staff(periods: IntArray, busy: IntArray, waited: BoolArray, share: float) -> dict[int, int]:
+    """When someone who waited begins, every server is busy. So each of them counts the staff.
+
+    For each period with enough of them, the count that this share of them does not exceed.
+    """
+    counts = {period: busy[waited & (periods == period)] for period in range(periods.max() + 1)}
+    return {
+        period: max(int(np.quantile(each, share, method="higher")), 1)
+        for period, each in counts.items()
+        if len(each) >= _FEWEST_WAITERS
+    }
+
+
+def _without_changes_of_shift(
+    count: int, busy: IntArray, waited: BoolArray, periods: IntArray
+) -> int:
+    """For a moment the new shift works beside the old, which is finishing its last customers."""
+    usual = _staff(periods, busy, waited, 0.5)
+    if not usual or (most := max(usual.values())) >= count:
+        return count
+    agreeing = sum(np.sum(busy[waited & (periods == at)] == staff) for at, staff in usual.items())
+    is_passing = all(
+        period in usual and np.mean(busy[periods == period] > most) <= _PASSING
+        for period in np.unique(periods[busy > most])
+    )
+    # Customers who wait to be called, with servers free, agree on no number.
+    return most if is_passing and agreeing >= _AGREEING * np.count_nonzero(waited) else count
+
+
+def _by_period(
+    periods: IntArray, names: list[str], busy: IntArray, waited: BoolArray
+) -> dict[str, int]:
+    usual, most = (_staff(periods, busy, waited, share) for share in (0.5, 0.9))
+    if not usual or min(most.values()) >= max(usual.values()):
         return {}
-    return {next(names): count for count, names in groupby(usual, key=usual.__getitem__)}
+    return {names[next(alike)]: count for count, alike in groupby(usual, key=usual.__getitem__)}

@@ -67,5 +67,34 @@ def test_a_change_over_the_day_is_told():
     assert "2 from 9:00, 4 from 12:00" in doubts(log, 4)[-1]
 
 
+def with_shifts(seed, shifts):
+    """Each server of a shift, of three hours from 9:00, finishes the customer that it has begun."""
+    random, rows, now = np.random.default_rng(seed), [], 9 * 3600
+    desks = [
+        [now + n * 10_800, now + (n + 1) * 10_800] for n, c in enumerate(shifts) for _ in range(c)
+    ]
+    while (shift := int((now - 9 * 3600 + 900) // 10_800)) < len(shifts):
+        now += random.exponential(120 / shifts[shift] / 0.9)
+        desk = min((d for d in desks if max(d[0], now) < d[1]), key=lambda d: d[0], default=None)
+        if desk:
+            start = max(desk[0], now)
+            desk[0] = start + random.gamma(4, 30)
+            rows.append((now, start, desk[0]))
+    stamps = np.datetime64("2026-03-13") + (np.array(rows) * 1000).astype("timedelta64[ms]")
+    return read_log(pl.DataFrame(stamps, ["arrival", "start", "end"], orient="row"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("shifts", [(3, 2, 3), (2, 2, 2), (2, 5, 3)], ids=str)
+def test_a_change_of_shift_adds_no_servers(seed, shifts):
+    assert servers_shown(with_shifts(seed, shifts)).count == max(shifts)
+
+
+def test_customers_who_wait_to_be_called_take_no_servers_away():
+    rows = simulate(3, 10, load=0.6, customers=3000)
+    rows[:, 1:] += 20
+    assert servers_shown(log_of(rows)).count == 10
+
+
 def test_a_log_without_starts_shows_no_servers(read):
     assert servers_shown(read("arrival,service", "1,5", "2,5")) is None

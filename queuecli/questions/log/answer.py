@@ -124,7 +124,7 @@ def _in_words(recorded: Recorded) -> list[str]:
     if shown:
         line = f"The log shows {counted(shown.count, 'server')}"
         if shown.strays:
-            line += f", and {counted(shown.strays, 'overlap')} taken for a slip in the record"
+            line += f", and {counted(shown.strays, 'overlap')} taken for a slip or a new shift"
         lines.append(f"{line}.")
     elif log.has_arrivals and recorded.service:
         lines.append("The log does not show its servers: one is assumed unless --servers is given.")
