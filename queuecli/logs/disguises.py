@@ -1,4 +1,4 @@
-"""Times that are not what they seem: stamps and clock times written as plain numbers."""
+"""Times that are not what they seem: stamps and clock times as plain numbers, and afternoons."""
 
 import re
 
@@ -10,6 +10,7 @@ from queuecli.files.tables.compact import SERIALS, compact_clock, compact_stamps
 from queuecli.files.tables.patterns import DAY, HOUR
 from queuecli.files.tables.table import BadRows
 from queuecli.files.tables.values import CLOCK, PLAIN, Values
+from queuecli.logs.afternoons import with_afternoons
 from queuecli.logs.timeline import EVENTS
 
 _SHORTENED = re.compile(r"\d[.,]\d{1,5}E\+1\d")
@@ -36,6 +37,15 @@ def unmask_times(
     if (decimals := _serial_decimals(values["arrival"], unit)) is not None:
         values |= {role: serials_as_stamps(values[role], decimals) for role in plain}
         notes.append(f"Read {arrival.column} as a spreadsheet's dates, counted in days.")
+    values |= with_afternoons({role: values[role] for role in events}, notes)
+
+
+def is_compact_clock(values: Values) -> bool:
+    """Whether plain numbers are times of day such as 90501."""
+    if values.kind != PLAIN or values.unit:
+        return False
+    numbers = np.unique(values.since()[~values.missing])
+    return _are_hours_minutes_seconds(numbers[numbers != 0])
 
 
 def _unmask_clocks(

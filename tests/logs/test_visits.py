@@ -124,19 +124,9 @@ def test_a_bad_row_among_gaps_does_not_move_the_arrivals_after_it(read):
     assert (log.left_out, log.arrivals[-1]) == (1, 21)
 
 
-@pytest.mark.parametrize(
-    ("lines", "message"),
-    [
-        (["arrival,end", "when,till", *(f"{n}0,{n}5" for n in range(1, 30))], "is the header"),
-        (
-            ["arrival,end", *(f"12:{n}:00,12:{n}:30" for n in range(10, 40)), "12:59:00,1:00:00"],
-            "PM",
-        ),
-    ],
-)
-def test_a_bad_row_that_casts_doubt_on_the_others_is_refused(read, lines, message):
-    with pytest.raises(InputError, match=message):
-        read(*lines)
+def test_a_bad_row_that_casts_doubt_on_the_others_is_refused(read):
+    with pytest.raises(InputError, match="is the header"):
+        read("arrival,end", "when,till", *(f"{n}0,{n}5" for n in range(1, 30)))
 
 
 def test_starts_and_ends_alone_give_services_and_servers(save, read):
