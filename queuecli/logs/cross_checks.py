@@ -1,5 +1,6 @@
 """Whether the numbers in a column bear out the role that its name suggests."""
 
+import shlex
 from collections.abc import Collection
 from functools import partial
 
@@ -16,6 +17,7 @@ from queuecli.logs.ordering import values_in
 _TIMED = {"arrival", "start", "end", "service", "wait", "stay", "lost wait"}
 _TOP_ROWS = 1000  # neighbours, so that their services can be seen to overlap
 _MOSTLY = 0.9
+_MOST_EVENTS = 12  # kinds of them
 _SLACK = 0.02  # of a mean service, by which rounded times may overlap
 _FITTING = "as the services then fit together"
 _PILED_UP = 0.05  # of the services; a few more at once may be chance
@@ -84,6 +86,21 @@ def note_further_work(table: Table, roles: dict[str, Column], notes: list[str]) 
         if work := [c for c in unused if may_be_lengths(c, "further work")]:
             doubt = f"The services lack the time in {listed(work)}"
             notes.append(Caution(f"{doubt}. If it keeps a server busy, give a column of the sums."))
+
+
+def note_rows_of_events(table: Table, roles: dict[str, Column], notes: list[str]) -> None:
+    """With a row for each arrival, start and end, there would be three times the arrivals."""
+    if "arrival" not in roles or roles.keys() & {"start", "end"}:
+        return
+    for column in table.columns():
+        labels = set(column.sample())
+        if len(labels) > _MOST_EVENTS or column in roles.values():
+            continue
+        events = {found[0]: label for label in sorted(labels) if (found := role_of(label))}
+        if "arrival" in events and events.keys() & {"start", "end"}:
+            condition = shlex.quote(f"{column.name or column.index + 1}={events['arrival']}")
+            doubt = f"Every row was counted as an arrival, though {column} names other events too"
+            notes.append(Caution(f"{doubt}. For the arrivals alone, give --where {condition}."))
 
 
 def in_seconds(values: Values) -> FloatArray:

@@ -11,6 +11,7 @@ from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.patterns import DAY, HOUR, is_number, is_value
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import DATED, Values, read_values
+from queuecli.logs.names import names_longer_period
 
 HALF_DAY = DAY // 2
 
@@ -19,6 +20,24 @@ def read_labels(column: Column, notes: list[str]) -> IntArray:
     """A number for each row, the same for the same label, in order of first appearance."""
     codes, _ = _with_unchosen(column).labels()
     return codes[_filled_down(codes >= 0, column, notes)]
+
+
+def read_days(column: Column, notes: list[str]) -> IntArray:
+    """The same for labels such as Mon or 13, which come again in another week, month or year."""
+    days = read_labels(column, notes)
+    for other in column.table.columns():
+        is_period = other.index != column.index and names_longer_period(other.name)
+        if is_period and _with_unchosen(other).cell(0):
+            periods = read_labels(replace(other, rows=column.rows), [])
+            # A customer's year of birth changes from row to row.
+            if 0 < np.count_nonzero(np.diff(periods)) < len(periods) / 10:
+                days = joint_labels(periods, days)
+                notes.append(f"The days in {column} were told apart by {other} too.")
+    return days
+
+
+def joint_labels(some: IntArray, others: IntArray) -> IntArray:
+    return some.astype(np.int64) * (int(others.max()) + 1) + others
 
 
 def read_dates(column: Column, order: DateOrder, bad: BadRows, notes: list[str]) -> Values | None:

@@ -52,7 +52,7 @@ _VAGUE_NAMES = {
     "service": "durations?|dauer|duree|durata|duracion|duracao|runtime|callduration",
     "outcome": "(?:call)?(?:outcome|status|result|disposition)|"
     f"(?:is|was)?(?:{_GIVING_UP}|answered|served)(?:yn)?",
-    "date": f"{_ARRIVAL}?day|jour",
+    "date": f"(?:{_ARRIVAL}|call|visit)?day|jour",
 }
 _TALK = (
     "(?:avg|total)?talk(?:ing)?(?:time|duration)?|billsec|timewith[a-z]+|"
@@ -128,6 +128,11 @@ def hints_at_day(name: str) -> bool:
         )
         is not None
     )
+
+
+def names_longer_period(name: str) -> bool:
+    pattern = "(?:week|wk|woche|kw|semaine|semana|month|monat|mois|mes|year|jahr|annee|ano)"
+    return re.fullmatch(f"{pattern}(?:no|nr|number)?", "".join(words_of(name))) is not None
 
 
 def names_no_event(name: str) -> bool:

@@ -7,10 +7,11 @@ import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import Caution, InputError
-from queuecli.files.tables.compact import compact_dates, compact_stamps
+from queuecli.files.tables.compact import compact_clock, compact_dates, compact_stamps
 from queuecli.files.tables.patterns import DAY, HOUR, is_date, match_time
 from queuecli.files.tables.table import BadRows, Column, Table
 from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, Values, read_leniently
+from queuecli.logs.disguises import is_compact_clock
 from queuecli.logs.names import FAINT, hints_at_day, hints_at_start, role_of
 
 _EVENTS = ("arrival", "start", "end")
@@ -165,6 +166,8 @@ def values_in(column: Column, rows: IntArray) -> Values | None:
     """Those in some rows, for guessing with; None if they cannot be read."""
     with suppress(InputError):
         values = read_leniently(Column(column.table, column.index, rows))
+        if is_compact_clock(values) and not _are_dates(values):
+            return compact_clock(values)
         return compact_stamps(values, BadRows()) or values
     return None
 

@@ -18,7 +18,13 @@ from queuecli.files.tables.values import (
     read_leniently,
     read_values,
 )
-from queuecli.logs.cross_checks import are_waits, cross_check, may_be_lengths, note_further_work
+from queuecli.logs.cross_checks import (
+    are_waits,
+    cross_check,
+    may_be_lengths,
+    note_further_work,
+    note_rows_of_events,
+)
 from queuecli.logs.handovers import roles_by_handovers
 from queuecli.logs.names import FAINT, VAGUE, fate_of, role_of
 from queuecli.logs.ordering import guesses, only_event, roles_by_order, unnamed_dates
@@ -84,6 +90,7 @@ def assign_roles(table: Table, options: LogOptions, notes: list[str]) -> Roles:
     _check_enough(table, roles)
     roles |= unnamed_dates(table, roles, notes)
     note_further_work(table, roles, notes)
+    note_rows_of_events(table, roles, notes)
     if table.grid.sheets:
         roles.setdefault("group", table.columns()[-1])
     table.check_commas(roles.values())

@@ -11,7 +11,15 @@ from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
 from queuecli.files.tables.rounding import extra_decimals, largest, without_noise
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import CLOCK, DATED, Values
-from queuecli.logs.days import HALF_DAY, midnights_passed, read_dates, read_labels, with_dates
+from queuecli.logs.days import (
+    HALF_DAY,
+    joint_labels,
+    midnights_passed,
+    read_dates,
+    read_days,
+    read_labels,
+    with_dates,
+)
 
 EVENTS = ("arrival", "start", "end", "exit")
 LENGTHS = ("gap", "service", "wait")
@@ -154,8 +162,8 @@ def _place_in_days(
         if dated:
             values["arrival"] = dated
             return labels
-        days = read_labels(columns["date"], notes)  # Monday or day 2: the times may begin again
-        labels = days if labels is None else labels.astype(np.int64) * (days.max() + 1) + days
+        days = read_days(columns["date"], notes)  # Monday or day 2: the times may begin again
+        labels = days if labels is None else joint_labels(labels, days)
     if by_clock and (clock := values["arrival"]).whole.max() <= DAY:
         one_day_each = "date" in columns or bool(clock.column.table.grid.sheets)
         passed = midnights_passed(clock, labels, one_day_each=one_day_each)

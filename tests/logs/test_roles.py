@@ -117,3 +117,37 @@ def test_the_advice_of_fit_is_a_fit(cli, refusal, save):
 def test_a_log_with_no_services_shows_the_columns_that_were_not_used(refusal, save):
     save("arrival,Dauerte", "1,2", "4,1", "9,3")
     assert "Not used: column 2 'Dauerte'" in refusal("log log.csv")
+
+
+@pytest.mark.parametrize(
+    ("header", "days"),
+    [("week,day", ["1,Mon", "1,Tue", "2,Mon"]), ("year,month,day", ["26,3,9", "26,4,9", "27,4,9"])],
+)
+def test_a_day_comes_again_in_another_week_or_month(read, header, days):
+    rows = (f"{day},{hour}:00:00" for day in days for hour in range(8, 18))
+    log = read(f"{header},arrival", *rows)
+    assert (log.group_starts.tolist(), log.gaps.tolist()) == ([0, 10, 20], [3600] * 27)
+
+
+def test_a_customers_year_divides_no_day(read):
+    rows = (f"Mon,{hour % 3},{hour}:00:00" for hour in range(8, 18))
+    assert read("day,year,arrival", *rows).gaps.tolist() == [3600] * 9
+
+
+def test_dates_and_clock_times_in_digits_need_no_telling_names(read):
+    seconds = [9 * 3600 + 97 * n for n in range(30)]
+    clocks = [
+        ",".join(f"{t // 3600:02}{t // 60 % 60:02}{t % 60:02}" for t in (s, s + 5, s + 50))
+        for s in seconds
+    ]
+    log = read("DT,T1,T2,T3", *(f"{day},{row}" for day in (20260313, 20260314) for row in clocks))
+    assert (log.gaps.tolist(), log.services.tolist()) == ([97] * 58, [45] * 60)
+
+
+def test_a_row_for_each_event_is_told_with_a_condition_that_works(read):
+    events = ("arrive", "start", "depart")
+    rows = [f"9:0{n}:{10 + at},{n},{event}" for n in range(6) for at, event in enumerate(events)]
+    told = read("time,id,event", *rows).notes[1]
+    log = read("time,id,event", *rows, where=shlex.split(told.removesuffix("."))[-1:])
+    assert log.gaps.tolist() == [60] * 5
+    assert not any("other events" in note for note in log.notes)
