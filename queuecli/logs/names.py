@@ -157,6 +157,12 @@ def is_joining(name: str) -> bool:
     return re.fullmatch(f"(?:{_JOINING}){_AFTER}", "".join(words_of(name))) is not None
 
 
+def says_left(cell: str) -> bool:
+    """Whoever keeps a log by hand writes "left" where the start of service would be."""
+    word = "".join(filter(str.isalnum, cell.lower()))
+    return word in ("left", "leftqueue", "leftline", "gone") or bool(_GAVE_UP.fullmatch(word))
+
+
 def fate_of(name: str, label: str) -> Fate:
     """What a label means in a column of outcomes. One that is not known means nothing amiss."""
     name = "".join(words_of(name))

@@ -11,7 +11,7 @@ from queuecli.files.tables.patterns import HOUR
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 from queuecli.files.tables.values import DATED, Values, check_durations, ends_in_total, read_values
 from queuecli.logs.disguises import unmask_times
-from queuecli.logs.names import is_joining
+from queuecli.logs.names import is_joining, says_left
 from queuecli.logs.timeline import EVENTS, HABIT, Timeline, TooFewCustomersError, lay_out
 from queuecli.logs.units import unit_factors
 
@@ -34,7 +34,8 @@ def read_rows(
             if is_aside and "outcome" not in columns and _all_started(values["start"]):
                 continue
             faults, short_unit = BadRows() if is_aside else bad, HOUR if role in EVENTS else unit
-            values[role] = read_values(columns[role], notes, order, short_unit, faults)
+            is_none = None if role == lead else says_left
+            values[role] = read_values(columns[role], notes, order, short_unit, faults, is_none)
             if role in ("service", "wait"):
                 _blank_minus_ones(values[role], notes)
             if role not in EVENTS:

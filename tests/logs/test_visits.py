@@ -129,6 +129,13 @@ def test_a_bad_row_that_casts_doubt_on_the_others_is_refused(read):
         read("arrival,end", "when,till", *(f"{n}0,{n}5" for n in range(1, 30)))
 
 
+@pytest.mark.parametrize("word", ["left", "Hung up", "ABANDONED"])
+def test_a_word_may_stand_for_the_start_of_one_who_left(read, word):
+    log = read("arrival,start,end", "1,1,5", f"2,{word},", "4,5,7", f"6,{word},{word}", "9,9,10")
+    assert (log.gaps.tolist(), log.services.tolist(), log.left_out) == ([1, 2, 2, 3], [4, 2, 1], 0)
+    assert log.everyone.fates.tolist().count(Fate.ABANDONED) == 2
+
+
 def test_starts_and_ends_alone_give_services_and_servers(save, read):
     lines = ("start,end", "0,10", "5,20", "10,20")
     log = read_logs(save(*lines))[""]

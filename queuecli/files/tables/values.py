@@ -1,7 +1,7 @@
 """A column of text as numbers, clock times or dated stamps."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -64,10 +64,12 @@ def read_values(
     order: DateOrder,
     short_unit: float | None = HOUR,
     bad: BadRows = REFUSE,
+    is_none: Callable[[str], bool] | None = None,
 ) -> Values:
     """The values of a column, which must be of one kind. A cell that is not goes to `bad`.
 
     `short_unit` is the first field of 1:30, in seconds, unless the column's name gives it.
+    `is_none` tells which other words than the usual ones stand for no value.
     """
     size, unit = len(column.rows), unit_of(column.name)
     whole, offsets = np.zeros(size, np.int64), np.zeros(size, np.int32)
@@ -89,7 +91,7 @@ def read_values(
             kinds[places] = _KINDS.index(DATED if "year" in match.re.groupindex else CLOCK)
             is_spelled |= "spelled" in match.re.groupindex
             _fill_in(values, places, stamps, zones)
-        elif cells[0].lower() not in MISSING:
+        elif cells[0].lower() not in MISSING and not (is_none and is_none(cells[0])):
             advice = f" {UNSAVED_ADVICE}" if cells[0] == UNSAVED else ""
             bad.add(column, places, f"is not a number or a time.{advice}")
     if number_cells:
