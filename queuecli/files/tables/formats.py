@@ -1,22 +1,18 @@
-"""Formats that say themselves what their columns are, as the same grid as any other table."""
+"""Text formats that say themselves what their columns are, as the same grid as any other table."""
 
 import json
 import re
 from collections.abc import Iterable
-from io import BytesIO
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import polars as pl
 
-from queuecli.errors import Caution, InputError, counted, shorten
-from queuecli.files.tables.blocks import FrameBlock, lines_of
-from queuecli.files.tables.cell_types import tidied
+from queuecli.errors import Caution, InputError, counted
+from queuecli.files.tables.blocks import lines_of
+from queuecli.files.tables.frames import from_frame, reason_of
 from queuecli.files.tables.grid import Grid
-from queuecli.limits import LOG_BYTES
 
-_BLOCK_ROWS = 2**17
-_BYTES_IN_A_CELL = 8
 # The Standard Workload Format of the Parallel Workloads Archive.
 _WORKLOAD_NAMES = (
     "job,submit time (s),wait time (s),run time (s),processors,cpu time,memory,"
@@ -105,7 +101,7 @@ def _extended(block: str, unit: str) -> str:
 def _from_json(text: str) -> Known:
     try:
         if text.lstrip().startswith("["):
-            return from_frame(pl.read_json(text.encode(), infer_schema_length=None))
+            return Known(*from_frame(pl.read_json(text.encode(), infer_schema_length=None)))
         lines = _lines(text).str.strip_chars()
         is_object = lines.str.starts_with("{") & lines.str.ends_with("}")
         # As text, since one field may hold numbers, words and false.
@@ -118,68 +114,8 @@ def _from_json(text: str) -> Known:
             raise ValueError(f"line {others[0]} is none")
     except (pl.exceptions.PolarsError, ValueError, RecursionError) as error:
         problem = "this is not one JSON object a line, or a list of them"
-        raise InputError(f"{problem} ({_reason(error)}).") from None
+        raise InputError(f"{problem} ({reason_of(error)}).") from None
     if others.is_empty():
-        return from_frame(frame)
+        return Known(*from_frame(frame))
     note = f"Left out {counted(len(others), 'line')} with no JSON object, from line {others[0]}."
-    return from_frame(frame)._replace(notes=(Caution(note),))
-
-
-def is_parquet(data: bytes) -> bool:
-    return data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:1000])
-
-
-def from_parquet(data: bytes) -> Known:
-    try:
-        scan = pl.scan_parquet(BytesIO(data))
-        cells = scan.select(pl.len()).collect().item() * len(scan.collect_schema())
-        LOG_BYTES.check(cells * _BYTES_IN_A_CELL)
-        flat = scan.select(_flat_columns(scan.collect_schema()))
-        # Long texts may pack very small, so they are measured before they are held.
-        lengths = flat.select(pl.col(pl.String).str.len_bytes().cast(pl.Int64).sum())
-        LOG_BYTES.check(sum(map(sum, lengths.collect(engine="streaming").rows())))
-        return from_frame(flat.collect())
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise InputError(f"this is not a readable Parquet file ({_reason(error)}).") from None
-
-
-def from_frame(frame: Any) -> Known:
-    """A pandas or Polars frame or series. Messages count its rows from 1."""
-    frame = frame.collect() if isinstance(frame, pl.LazyFrame) else frame
-    frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
-    if isinstance(frame, pl.DataFrame):
-        return Known(frame.columns, _grid_of(frame))
-    if not hasattr(frame, "to_csv"):
-        raise InputError(f"give a file, or a pandas or Polars frame, not {type(frame).__name__}.")
-    if any(frame.index.names) or frame.index.dtype.kind in "mM":
-        frame = frame.reset_index(allow_duplicates=True)
-    names = [name if isinstance(name, str) else "" for name in frame.columns]
-    # By way of text, since pandas cannot hand over its other types without pyarrow.
-    text = frame.to_csv(header=list(map(str, range(len(names)))), index=False).encode()
-    return Known(names, _grid_of(pl.read_csv(text, infer_schema=False, raise_if_empty=False)))
-
-
-def _flat_columns(schema: pl.Schema) -> list[pl.Expr]:
-    """The columns as plain cells; lists and bytes are left empty."""
-
-    def flat(place: int, kind: pl.DataType) -> pl.Expr:
-        column = pl.nth(place)
-        if kind.is_nested() or kind in (pl.Binary, pl.Object):
-            return pl.repeat(None, pl.len(), dtype=pl.String)
-        if kind == pl.Duration:
-            return (column.dt.total_microseconds() / 1e6).round(6).cast(pl.String) + " s"
-        if isinstance(kind, pl.Datetime) and kind.time_zone:
-            return column.dt.to_string("%Y-%m-%dT%H:%M:%S%.f%z")
-        return column.cast(pl.String) if kind in (pl.Categorical, pl.Enum) else column
-
-    return [flat(place, kind).alias(name) for place, (name, kind) in enumerate(schema.items())]
-
-
-def _grid_of(frame: pl.DataFrame) -> Grid:
-    frame = frame.select(_flat_columns(frame.schema)).with_columns(tidied(pl.col(pl.String)))
-    LOG_BYTES.check(int(frame.estimated_size()))
-    return Grid((FrameBlock(part, ",") for part in frame.iter_slices(_BLOCK_ROWS)), ",")
-
-
-def _reason(error: BaseException) -> str:
-    return shorten(" ".join(str(error).split()))
+    return Known(*from_frame(frame), (Caution(note),))

@@ -6,8 +6,10 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from queuecli.errors import InputError, shorten, unknown
-from queuecli.files.tables import formats
+from queuecli.files.tables import formats, frames
 from queuecli.files.tables.delimiters import split_cells
 from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.headers import names_a_time, simplified
@@ -15,7 +17,7 @@ from queuecli.files.tables.margins import find_records, spilled_rows
 from queuecli.files.tables.patterns import LOOKALIKES
 from queuecli.files.tables.sheets import choose_sheets
 from queuecli.files.tables.table import Table, Wording
-from queuecli.files.tables.workbook import is_workbook, read_sheets
+from queuecli.files.tables.workbook import Sheet, is_workbook, read_sheets
 from queuecli.files.text import name_of, read_bytes, text_blocks, unpacked
 from queuecli.limits import LOG_BYTES
 
@@ -70,14 +72,17 @@ def read_table(
 
     data = unpacked(read_bytes(os.fspath(source), LOG_BYTES), LOG_BYTES) if is_path(source) else b""
     if is_workbook(data):
-        return choose_sheets(read_sheets(data, sheet), build, expected, join_sheets)
+        sheets = read_sheets(data, sheet)
+        if separator:
+            sheets = {title: _cut(found, decimal, separator) for title, found in sheets.items()}
+        return choose_sheets(sheets, build, expected, join_sheets)
     if sheet is not None:
         raise InputError(f"this is not a workbook, so {wording.sheet} does not apply.")
     notes: list[str] = []
     if not is_path(source):
-        known = formats.from_frame(source)
-    elif formats.is_parquet(data):
-        known = formats.from_parquet(data)
+        known = formats.Known(*frames.from_frame(source))
+    elif frames.is_parquet(data):
+        known = formats.Known(*frames.from_parquet(data))
     else:
         blocks: Iterator[str] = map(_plain, text_blocks(data, encoding, notes))
         top = next(blocks, "")
@@ -87,6 +92,14 @@ def read_table(
             return replace(build(grid, notes), may_be_one_column=may_be_one_column)
         known = found
     return build(known.grid, [*notes, *known.notes], known.names)
+
+
+def _cut(sheet: Sheet, decimal: str | None, separator: str) -> Sheet:
+    """Text that is pasted into a sheet lands in its first column, a line to a cell."""
+    if any(block.widest > 1 for block in sheet.grid.blocks):
+        return sheet
+    text = sheet.grid.column(0, np.arange(len(sheet.grid))).str.join("\n").item()
+    return sheet._replace(grid=split_cells(text, [text], decimal, separator)[0])
 
 
 def _plain(text: str) -> str:

@@ -79,8 +79,8 @@ def _joined(tables: dict[str, Table]) -> Table:
             places = [sources.get(place, block.widest) for place in range(len(names))]
             columns = [block.cells(place, np.arange(block.height)) for place in places]
             titles = pl.repeat(title, block.height, eager=True)
-            blocks.append(FrameBlock([*columns, titles], model.grid.delimiter))
-    grid = Grid(blocks, model.grid.delimiter)
+            blocks.append(FrameBlock([*columns, titles], "\t"))
+    grid = Grid(blocks, "\t")
     firsts = list(accumulate((len(table.grid) for table in tables.values()), initial=0))
     grid.sheets = dict(zip(firsts, tables, strict=False))
     rows = np.concatenate([tables[title].rows + first for first, title in grid.sheets.items()])

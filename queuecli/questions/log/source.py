@@ -29,7 +29,7 @@ def source_of(file: Any) -> "Source":
 
     if is_path(file):
         return path_from(file, beside=file)
-    if not hasattr(file, "columns") and not hasattr(file, "collect"):
+    if not hasattr(file, "collect") and not hasattr(file, "columns"):
         raise InputError(f"a log is a file or a data frame, not '{shorten(file)}'.")
     return file
 

@@ -14,7 +14,7 @@ import pytest
 
 from queuecli.errors import InputError
 from queuecli.files import opened
-from queuecli.files.tables import formats, opening
+from queuecli.files.tables import frames, opening
 from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.opening import read_table
 from queuecli.files.tables.values import read_values
@@ -94,7 +94,7 @@ def test_the_file_is_noted_as_opened(read, tmp_path):
     ids=["gzip", "many rows", "long texts"],
 )
 def test_the_limit_holds_for_what_is_unpacked(read, monkeypatch, content):
-    for module in (opening, formats):
+    for module in (opening, frames):
         monkeypatch.setattr(module, "LOG_BYTES", Limit("bytes", 5000))
     assert len(content) < 5000
     with pytest.raises(InputError, match="limit of 5,000"):
