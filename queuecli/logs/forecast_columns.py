@@ -8,7 +8,7 @@ import numpy as np
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.headers import unit_of, words_of
-from queuecli.files.tables.patterns import UNIT_SECONDS
+from queuecli.files.tables.patterns import UNIT_SECONDS, match_time
 from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import read_values
 
@@ -95,6 +95,8 @@ def assign_roles(table: Table, named: Mapping[str, str]) -> dict[str, Column]:
             found[role] = rivals[0]
     if "start" not in found and "date" in found and found["date"].holds_values():
         found["start"] = found.pop("date")
+    if "start" not in found and (unread := _unread_clock(table, found)) and _are_stamps(unread):
+        found["start"] = unread
     if "arrivals" not in found:
         raise InputError(
             "no column is named like arrivals, calls, count or volume. The file has "
@@ -133,6 +135,12 @@ def _has_edited_rota(table: Table, servers: Column) -> bool:
     known = (working > 0) & np.isfinite(people)
     people, working = people[known], working[known]
     return bool(known.any() and ((people - 1) / working).max() >= (people / working).min())
+
+
+def _are_stamps(column: Column) -> bool:
+    """Unlike 0:30, a cell with a date is no length of time."""
+    time = match_time(column.cell(0))
+    return time is not None and "year" in time.re.groupindex and len(set(column.sample())) > 1
 
 
 def _unread_clock(table: Table, found: Mapping[str, Column]) -> Column | None:

@@ -3,7 +3,10 @@ from datetime import time
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
+
+import queuecli
 
 # Half hours with services of three minutes, and the mean queue in each.
 COUNTS = [(60, 8), (150, 16), (210, 20), (120, 16), (40, 8)]
@@ -147,3 +150,10 @@ def test_a_bad_row_is_named(refusal, second, options, message):
 def test_what_is_unclear_is_asked(refusal, text, advice):
     Path("day.csv").write_text(text)
     assert advice in refusal("day day.csv")
+
+
+@pytest.mark.parametrize("index", [pd.date_range, pd.period_range])
+def test_the_starts_may_be_an_index_with_no_name(index):
+    starts = index("2026-03-13 08:00", periods=5, freq="30min")
+    frame = pd.DataFrame(COUNTS, starts, ["calls", "agents"])
+    assert queuecli.day(frame, mean_service="3min").column("mean_queue")[:-1] == QUEUES
