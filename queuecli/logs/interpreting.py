@@ -11,6 +11,7 @@ import numpy as np
 from queuecli.errors import Caution, InputError, counted, located, shorten
 from queuecli.files.tables.conditions import parse_condition, rows_by_label, rows_where
 from queuecli.files.tables.date_order import DateOrder, DateOrderError, in_either_order
+from queuecli.files.tables.headers import simplified
 from queuecli.files.tables.margins import describe_rows
 from queuecli.files.tables.opening import Source, is_path, name_of_source, read_table
 from queuecli.files.tables.patterns import is_value, seconds_in
@@ -25,6 +26,7 @@ from queuecli.logs.timeline import TooFewCustomersError
 
 MOST_BAD = 0.1  # the share of rows that may be left out unasked
 _TOP_ROWS = 5  # a row of words among these may be the real header
+_MOST_LOOKED_AT = 100  # of the bad rows
 
 
 def interpret(source: Source, options: LogOptions, command: str) -> dict[str, Log]:
@@ -132,6 +134,8 @@ def _check_share(bad: BadRows, table: Table, options: LogOptions) -> None:
     count = len(bad.rows())
     if count and (options.strict or count >= len(table.rows)):
         raise bad.first()
+    for row in bad.rows()[:_MOST_LOOKED_AT]:
+        _check_not_a_new_header(table, row)
     for row in np.intersect1d(bad.rows(), table.all_rows[:_TOP_ROWS]):
         if not options.skip_bad and not any(map(is_value, table.grid.row(row))):
             raise InputError(
@@ -142,6 +146,17 @@ def _check_share(bad: BadRows, table: Table, options: LogOptions) -> None:
         raise InputError(
             f"{bad.first()} That makes {counted(count, 'row')} of {len(table.rows):,} that cannot "
             f"be true, which is over {MOST_BAD:.0%}. --skip-bad leaves them out."
+        )
+
+
+def _check_not_a_new_header(table: Table, row: int) -> None:
+    """Where two exports were joined, the rows of the second would be read under the wrong names."""
+    names, cells = (list(map(simplified, each)) for each in (table.names, table.grid.row(row)))
+    found = {place: cell for place, cell in enumerate(cells) if cell and cell in names}
+    if len(found) > 1 and any(names[at : at + 1] != [cell] for at, cell in found.items()):
+        raise InputError(
+            f"row {table.grid.line(row)} is the header again, with its columns in another order. "
+            "Give every part of the file one order."
         )
 
 

@@ -170,3 +170,9 @@ def test_chosen_rows_keep_the_gaps_and_dates_of_those_between(read):
 def test_several_nodes_of_a_simulator_are_not_one_queue(read):
     with pytest.raises(InputError, match="--where 'node=1', or each in turn with --by node"):
         read(CIW, "1,1,1,5,5,service", "2,5,5,6,6,service")
+
+
+def test_the_header_again_in_another_order_is_refused(read):
+    early, late = [f"{n}0,1,5" for n in range(1, 20)], [f"{n}0,5,1" for n in range(20, 40)]
+    with pytest.raises(InputError, match="row 21 is the header again"):
+        read("arrival,wait,service", *early, "arrival,service,wait", *late, skip_bad=True)
