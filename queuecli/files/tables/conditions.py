@@ -14,6 +14,7 @@ from queuecli.files.tables.compact import compact_dates, compact_stamps
 from queuecli.files.tables.date_order import DateOrder, in_either_order
 from queuecli.files.tables.grid import Grid
 from queuecli.files.tables.patterns import DAY, is_date, is_value
+from queuecli.files.tables.rounding import EXACT_DIGITS
 from queuecli.files.tables.table import BadRows, Column, Table
 from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, read_values
 from queuecli.limits import LABELS
@@ -30,6 +31,7 @@ _SIGNS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+_OF_LABELS = ("=", "==", "!=")
 
 
 def parse_condition(condition: str) -> tuple[str, str, str]:
@@ -79,14 +81,15 @@ def _meets(column: Column, sign: str, wanted: str, date_order: str | None) -> Bo
     """Numbers and times are compared as such, and other text without its letter case."""
     texts = pl.concat(column.blocks()).str.to_lowercase()
     same: BoolArray = (texts == wanted.lower()).to_numpy()
-    if is_value(wanted) and column.holds_values():
+    is_long_label = wanted.isdigit() and len(wanted) > EXACT_DIGITS and sign in _OF_LABELS
+    if is_value(wanted) and column.holds_values() and not is_long_label:
         met: BoolArray = in_either_order(
             lambda order: _SIGNS[sign](*_as_numbers(column, wanted, order)),
             np.array_equal,
             date_order,
         )
         return met[last_filled((texts != "").to_numpy())] if _holds_dates(column) else met
-    if sign not in ("=", "==", "!="):
+    if sign not in _OF_LABELS:
         raise InputError(f"{sign} needs numbers or times, in {column} and in '{shorten(wanted)}'.")
     return ~same if sign == "!=" else same
 
@@ -107,7 +110,8 @@ def _as_numbers(column: Column, wanted: str, order: DateOrder) -> tuple[FloatArr
         return numbers % DAY, number
     if cells.kind == DATED and is_date(wanted):
         return numbers // DAY, number // DAY
-    if value.kind == MEASURED and cells.kind != DATED and cells.unit:
+    is_length = value.kind == MEASURED or (value.kind, cells.kind) == (CLOCK, MEASURED)
+    if is_length and cells.kind != DATED and cells.unit:
         return numbers * cells.unit, number
     if value.kind != cells.kind and number != 0:
         raise InputError(f"'{shorten(wanted)}' is {value.kind}, but {column} has {cells.kind}.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from queuecli.arrays import FloatArray
 
-_EXACT_DIGITS = 15  # that a double always holds
+EXACT_DIGITS = 15  # that a double always holds
 _TELLING = 10  # numbers; so many do not all end in 0 by chance
 
 
@@ -31,7 +31,7 @@ def without_noise(values: FloatArray, decimals: int, scale: float) -> FloatArray
     """Round to the file's decimals what was computed from numbers as large as `scale`."""
     if not 1e-9 < scale < 1e15:
         return values
-    reliable = _EXACT_DIGITS - math.ceil(math.log10(scale))
+    reliable = EXACT_DIGITS - math.ceil(math.log10(scale))
     if decimals <= min(reliable, 22):
         return np.round(values, decimals)
     # The file has every digit of a double, so it may itself hold 0.30000000000000004.

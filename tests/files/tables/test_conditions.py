@@ -1,3 +1,6 @@
+from datetime import timedelta
+
+import polars as pl
 import pytest
 
 from queuecli.errors import InputError
@@ -59,3 +62,13 @@ def test_a_condition_that_cannot_be_met_is_explained(table, condition, message):
 def test_a_date_written_once_labels_the_rows_below(table):
     found = {label: rows.tolist() for label, rows in rows_by_label(table.column("date")).items()}
     assert found == {"13.03.2026": [True, True, False], "14.03.2026": [False, False, True]}
+
+
+def test_long_numbers_that_name_something_are_told_apart():
+    table = read_table(pl.DataFrame({"id": [2**60 + 1, 2**60 + 2]}))
+    assert rows_where(table, [f"id={2**60 + 2}"]).rows.tolist() == [1]
+
+
+def test_a_length_with_a_unit_compares_with_one_by_the_clock():
+    table = read_table(pl.DataFrame({"talk": [timedelta(seconds=50), timedelta(seconds=70)]}))
+    assert rows_where(table, ["talk>0:01:00"]).rows.tolist() == [1]
