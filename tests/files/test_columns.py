@@ -47,3 +47,13 @@ def test_empty_cells_are_counted(read):
 def test_a_refusal_names_the_parameter(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_total_of_rounded_cells_is_told(read):
+    times, notes = read("x\n" + "0.33\n" * 9 + "3.00\n")
+    assert len(times) == 10 and "nearly equals the total" in notes[0]
+
+
+def test_a_year_at_the_top_may_be_the_header(read):
+    assert "If it is the header" in read("2026\n11\n14\n9\n12\n")[1][0]
+    assert read("2026\n1100\n1400\n900\n1200\n")[1] == ()

@@ -60,8 +60,18 @@ def read_durations(
                 f"The values in {chosen} only rise. They are used as lengths of time; "
                 "if they are arrival times, use `queuecli log`."
             )
+        if not table.names and _begins_with_a_year(durations):
+            first = chosen.where(np.flatnonzero(kept)[:1])
+            notes.append(
+                Caution(f"Kept {first} as a value. If it is the header, put a word in it.")
+            )
         times = without_noise(durations, values.decimals, largest(durations))
         return Durations(times, tuple(notes), values.unit, values.kind != PLAIN)
+
+
+def _begins_with_a_year(values: FloatArray) -> bool:
+    """A column that is headed 2026 looks as if it had no header."""
+    return len(values) > 3 and values[0] in range(1900, 2100) and values[0] > 3 * values[1:].max()
 
 
 def _only_column(table: Table) -> Column:

@@ -7,13 +7,12 @@ import numpy as np
 import polars as pl
 
 from queuecli.arrays import IntArray
-from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
+from queuecli.files.tables.patterns import DAY, HOUR, MINUTE, SERIAL_OF_1970
 from queuecli.files.tables.table import BadRows
 from queuecli.files.tables.values import CLOCK, DATED, PLAIN, Values
 
 SERIALS = (36_526, 54_789)  # a spreadsheet's count of days, in the years 2000 to 2049
 
-_SERIAL_OF_1970 = 25_569
 _MOSTLY = 0.9  # of the cells must fit a layout; the others are mistakes
 _TRIED = 1000  # cells, before all are read in a layout
 # Each layout, with its number of digits.
@@ -47,7 +46,7 @@ def compact_clock(values: Values, *, has_seconds: bool = True) -> Values:
 def serials_as_stamps(values: Values, decimals: int) -> Values:
     """A spreadsheet's count of days as stamps, rounded to `decimals` of a second."""
     serials = np.clip(values.since(), 0, 1e6)
-    seconds = np.round(np.where(serials == 0, 0, serials - _SERIAL_OF_1970) * DAY, decimals)
+    seconds = np.round(np.where(serials == 0, 0, serials - SERIAL_OF_1970) * DAY, decimals)
     whole = np.nan_to_num(seconds).astype(np.int64)
     return replace(values, kind=DATED, whole=whole, rest=seconds - whole, unit=1, decimals=3)
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from queuecli.arrays import IntArray
-from queuecli.files.tables.blocks import Block, text_blocks_of, width_of
+from queuecli.files.tables.blocks import Block, FrameBlock, text_blocks_of, width_of
 from queuecli.files.tables.cell_types import as_text
 from queuecli.files.tables.patterns import PADDING
 from queuecli.files.tables.quotes import BLANKS, GLUE, LINE_BREAK
@@ -33,6 +33,11 @@ class Grid:
 
     def __len__(self) -> int:
         return self._firsts[-1]
+
+    @property
+    def has_types(self) -> bool:
+        """Whether a number can be saved as one, and not as text."""
+        return any(isinstance(block, FrameBlock) for block in self.blocks)
 
     def _numbered(self, rows_of_blocks: Iterable[IntArray]) -> IntArray:
         parts = (rows + first for rows, first in zip(rows_of_blocks, self._firsts, strict=False))

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
+from queuecli.errors import Caution
 from queuecli.files.tables.patterns import NUMBER, UNIT_SECONDS
 from queuecli.files.tables.rounding import extra_decimals
 from queuecli.files.tables.table import BadRows, Column
@@ -56,10 +57,22 @@ def read_numbers(column: Column, cells: pl.Series, notes: list[str], bad: BadRow
         rest[has_unit] = ((whole + rest) * seconds)[has_unit]
         whole[has_unit] = 0
         decimals += extra_decimals(float(np.nanmin(seconds)))
+    elif len(doubtful := _doubtful_in_a_sheet(column, cells)):
+        number, wording = whole[doubtful[0]] + rest[doubtful[0]], column.table.wording
+        other = wording.comma if mark == "point" else wording.point
+        read = f"In {column}, the text '{cells[doubtful[0]]}' was read as {number:.15g}"
+        notes.append(Caution(f"{read}. If that is wrong, give {other}."))
     elif len(odd := (fits & cells.str.contains("," if mark == "point" else "[,.]")).arg_true()):
         number = whole[odd[0]] + rest[odd[0]]
         notes.append(f"In {column}, '{cells[odd[0]]}' was read as {number:.15g}.")
     return Numbers(whole, rest, decimals, has_unit)
+
+
+def _doubtful_in_a_sheet(column: Column, cells: pl.Series) -> pl.Series:
+    """Cells such as 1,125. The numbers beside them have no mark that could show what they mean."""
+    if column.table.decimal or not column.table.grid.has_types or any(_votes(cells).values()):
+        return cells.clear()
+    return cells.str.contains("[.,]").arg_true()
 
 
 def _is_plain(column: Column, cells: pl.Series) -> bool:

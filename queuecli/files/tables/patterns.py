@@ -6,6 +6,7 @@ from functools import lru_cache
 from queuecli.errors import unknown
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
+SERIAL_OF_1970 = 25_569  # in a spreadsheet's count of days
 
 UNIT_SECONDS: dict[str, float] = {
     spelling: seconds

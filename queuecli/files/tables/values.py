@@ -14,7 +14,7 @@ from queuecli.files.tables import patterns
 from queuecli.files.tables.date_order import DateOrder, in_either_order
 from queuecli.files.tables.headers import unit_of
 from queuecli.files.tables.numbers import Numbers, read_numbers, saved_numbers
-from queuecli.files.tables.patterns import HOUR, MISSING, UNSAVED, match_time
+from queuecli.files.tables.patterns import DAY, HOUR, MISSING, SERIAL_OF_1970, UNSAVED, match_time
 from queuecli.files.tables.stamps import Stamps, by_shape, read_stamps, saved_stamps
 from queuecli.files.tables.table import REFUSE, BadRows, Column
 
@@ -26,6 +26,7 @@ _DOTTED_CLOCK = r"^([0-2]?[0-9])\.([0-5][0-9])\.([0-5][0-9])$"
 _SHORT_DATE = r"^([0-9]{2})[-/.][01]?[0-9][-/.]([0-9]{1,2})(?:[ T]|$)"
 _LONG_STAMP = r"^((?:19|20)[0-9]{6})([0-9]{6})([0-9]{6,9})$"  # too many digits for an integer
 _SURE_TOTAL = 8  # rows; among fewer, the last may equal the sum of the others by chance
+_ROUNDED_TOTAL = 0.01  # the share by which rounded cells may miss their total
 
 
 @dataclass
@@ -102,6 +103,7 @@ def read_values(
         measured = (kinds == _KINDS.index(MEASURED)) & ~values.missing
         whole[measured], values.rest[measured] = np.divmod(values.rest[measured], 1)
         kinds[measured] = _KINDS.index(CLOCK)
+    _date_the_serials(values, kinds)
     _keep_the_usual_kind(values, kinds, bad)
     return values
 
@@ -170,6 +172,19 @@ def _has_years_first(column: Column) -> bool:
     return min(firsts) > 12 and len(firsts) < len(lasts) and max(lasts) <= 31
 
 
+def _date_the_serials(values: Values, kinds: IntArray) -> None:
+    """A spreadsheet's date that has lost its format, as 46094.375, falls among the others."""
+    is_dated = kinds == _KINDS.index(DATED)
+    if is_dated.all() or not (dates := values.whole[is_dated & (values.whole > 0)]).size:
+        return
+    places = np.flatnonzero((kinds == _KINDS.index(PLAIN)) & (values.whole == 0))
+    seconds = np.round((values.rest[places] - SERIAL_OF_1970) * DAY, 3)
+    fits = (seconds > dates.min() - DAY) & (seconds < dates.max() + DAY)
+    if fits.any() and not values.zone:
+        values.whole[places[fits]], values.rest[places[fits]] = np.divmod(seconds[fits], 1)
+        kinds[places[fits]] = _KINDS.index(DATED)
+
+
 def _keep_the_usual_kind(values: Values, kinds: IntArray, bad: BadRows) -> None:
     filled = ~values.missing
     nonzero = filled & ((values.whole != 0) | (values.rest != 0))  # 0 fits among any kind
@@ -197,14 +212,17 @@ def ends_in_total(values: Values, notes: list[str], *, stands_apart: bool = Fals
     """Whether the last row is a sum with no label. One that may be so by chance is only noted."""
     numbers = values.since()
     above = np.count_nonzero(numbers[:-1] > 0)
-    if above < 2 or not abs(np.nansum(numbers[:-1]) - numbers[-1]) <= 1e-9 * numbers[-1]:
+    miss = abs(np.nansum(numbers[:-1]) - numbers[-1])
+    if above < 2 or not miss <= _ROUNDED_TOTAL * numbers[-1]:
         return False
     row = f"row {values.column.table.grid.line(values.column.rows[-1])}"
-    if stands_apart or above >= _SURE_TOTAL:
+    is_exact = miss <= 1e-9 * numbers[-1]
+    if is_exact and (stands_apart or above >= _SURE_TOTAL):
         notes.append(Caution(f"Left out {row}: it is the total of {values.column}."))
         return True
     if above > 3:
+        equals = "equals" if is_exact else "nearly equals"
         notes.append(
-            Caution(f"Kept {row}, though it equals the total of {values.column} above it.")
+            Caution(f"Kept {row}, though it {equals} the total of {values.column} above it.")
         )
     return False
