@@ -52,6 +52,10 @@ class Caution(str):
     """A note on how the input was read that could change the answer, so is shown as a warning."""
 
 
+class Guess(Caution):
+    """A caution about a whole column. If it is wrong then so is all else, so it is shown first."""
+
+
 class Remark(str):
     """Something that a user should know of a result, and that is no cause for doubt."""
 

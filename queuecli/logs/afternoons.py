@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from queuecli.arrays import BoolArray, IntArray
-from queuecli.errors import Caution
+from queuecli.errors import Guess
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE, match_time
 from queuecli.files.tables.values import CLOCK, DATED, Values
 from queuecli.logs.days import HALF_DAY
@@ -34,14 +34,14 @@ def with_afternoons(events: dict[str, Values], notes: list[str]) -> dict[str, Va
         moved = {role: _moved(values, opening) for role, values in events.items()}
         if pauses[night] >= _SHORTEST_NIGHT and _jumps(_steps(moved)) < _jumps(steps):
             notes.append(
-                Caution(
+                Guess(
                     f"Read {column} by a 12-hour clock: the times from 1:00 to before "
                     f"{opening // HOUR}:{opening % HOUR // MINUTE:02} are after noon."
                 )
             )
             return moved
     notes.append(
-        Caution(f"No hour in {column} is 0 or above 12. If its clock has 12 hours, add AM and PM.")
+        Guess(f"No hour in {column} is 0 or above 12. If its clock has 12 hours, add AM and PM.")
     )
     return events
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from queuecli.arrays import FloatArray, IntArray
-from queuecli.errors import Caution
+from queuecli.errors import Caution, Guess
 from queuecli.files.tables.patterns import HOUR
 from queuecli.files.tables.table import Column, Table, listed
 from queuecli.files.tables.values import DATED, PLAIN, Values
@@ -100,7 +100,7 @@ def note_rows_of_events(table: Table, roles: dict[str, Column], notes: list[str]
         if "arrival" in events and events.keys() & {"start", "end"}:
             condition = shlex.quote(f"{column.name or column.index + 1}={events['arrival']}")
             doubt = f"Every row was counted as an arrival, though {column} names other events too"
-            notes.append(Caution(f"{doubt}. For the arrivals alone, give --where {condition}."))
+            notes.append(Guess(f"{doubt}. For the arrivals alone, give --where {condition}."))
 
 
 def in_seconds(values: Values) -> FloatArray:

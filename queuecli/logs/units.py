@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from queuecli.errors import Caution, InputError
+from queuecli.errors import Guess, InputError
 from queuecli.files.tables.patterns import DAY, HOUR, MINUTE
 from queuecli.files.tables.values import CLOCK, DATED, PLAIN, Values
 from queuecli.logs.timeline import EVENTS
@@ -51,7 +51,7 @@ def unit_factors(
             notes.append(f"Turned {column} from {_NAMES[unit]} into seconds.")
     if bare := [str(values[role].column) for role, unit in units.items() if unit is None]:
         notes.append(
-            Caution(
+            Guess(
                 f"No unit is stated for {' or '.join(bare)}, so the numbers were read as "
                 f"{_NAMES[common]}. If that is wrong, give --time-unit."
             )

@@ -319,3 +319,9 @@ def test_a_log_without_services_is_told_a_command_that_works(refusal, rows):
     Path("door.csv").write_text("arrival\n9:00:00\n9:00:07\n9:00:30\n9:00:31\n9:01:02\n")
     command = refusal("log door.csv").split("With that law: queuecli ")[1]
     assert column(rows(command), "load") == near([2 / 15.5] * 2)
+
+
+def test_a_guessed_unit_comes_before_the_overload_that_it_may_have_caused():
+    stamps = np.datetime64("2026-03-13T09:00:01") + np.arange(50) * np.timedelta64(7, "s")
+    warnings = queuecli.log(pd.DataFrame({"arrival": stamps, "service": 900})).warnings
+    assert "No unit is stated" in warnings[0] and "overloaded" in warnings[1]

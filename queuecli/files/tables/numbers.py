@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from queuecli.arrays import BoolArray, FloatArray, IntArray
-from queuecli.errors import Caution
+from queuecli.errors import Guess
 from queuecli.files.tables.patterns import NUMBER, UNIT_SECONDS
 from queuecli.files.tables.rounding import extra_decimals
 from queuecli.files.tables.table import BadRows, Column
@@ -61,7 +61,7 @@ def read_numbers(column: Column, cells: pl.Series, notes: list[str], bad: BadRow
         number, wording = whole[doubtful[0]] + rest[doubtful[0]], column.table.wording
         other = wording.comma if mark == "point" else wording.point
         read = f"In {column}, the text '{cells[doubtful[0]]}' was read as {number:.15g}"
-        notes.append(Caution(f"{read}. If that is wrong, give {other}."))
+        notes.append(Guess(f"{read}. If that is wrong, give {other}."))
     elif len(odd := (fits & cells.str.contains("," if mark == "point" else "[,.]")).arg_true()):
         number = whole[odd[0]] + rest[odd[0]]
         notes.append(f"In {column}, '{cells[odd[0]]}' was read as {number:.15g}.")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from math import isclose
 
-from queuecli.errors import Caution, InputError, QueueError
+from queuecli.errors import Caution, Guess, InputError, QueueError
 from queuecli.logs import findings
 from queuecli.models.station import RenewalStation
 from queuecli.questions.log import comparing, rows, samples, sampling
@@ -63,6 +63,7 @@ class Study:
         # With times that are too coarse, the replay is no better a guide than the prediction.
         coarse = findings.coarse_stamps(recorded.log, stations[0].mean_service)
         warnings = [*self.failures, coarse or self.disagreement, *doubts, self.misfit, *cautions]
+        warnings.sort(key=lambda note: not isinstance(note, Guess))
         all_rows = [*observed, *self.replayed, *self.predicted]
         for row in all_rows:  # as it was asked for, without the rounding of the stretch
             row["load"] = next((each for each in loads if isclose(each, row["load"])), row["load"])
