@@ -75,13 +75,14 @@ def _flat_columns(schema: pl.Schema) -> list[pl.Expr]:
 
 def _from_pandas(column: Any) -> pl.Series:
     """Polars' own conversion needs pyarrow, and refuses a column of mixed types."""
-    if column.dtype.kind == "M" and column.dt.tz is None:
-        unit = "ns" if "ns" in str(column.dtype) else "us"
-        return pl.Series(column.to_numpy(f"datetime64[{unit}]"))
-    if column.dtype.kind == "f":
-        kind = np.float32 if column.dtype.itemsize < 8 else np.float64
-        numbers = pl.Series(column.to_numpy(kind, na_value=np.nan), nan_to_null=True)
-        return numbers.cast(pl.String).cast(pl.Float64) if kind is np.float32 else numbers
+    kind = column.dtype
+    if isinstance(kind, np.dtype) and kind.kind == "M":  # with a zone, the type is pandas' own
+        return pl.Series(column.to_numpy(kind if "ns" in kind.name else "datetime64[us]"))
+    if kind == np.float64:
+        return pl.Series(column.to_numpy(), nan_to_null=True)
+    if kind.kind == "f":  # through its digits, so that 0.1 stays 0.1
+        digits = pl.Series(list(map(str, column.astype(str))))
+        return digits.cast(pl.Float64, strict=False).fill_nan(None)
     cells = column.astype(object).where(column.notna(), "").tolist()
     return column_of([float(c) if isinstance(c, float | Decimal) else str(c) for c in cells])
 

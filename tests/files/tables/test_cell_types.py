@@ -81,6 +81,7 @@ def test_a_saved_number_has_no_decimal_mark_to_mistake(sheet, decimal):
         pd.DataFrame({"gap": [Decimal("1.125"), 2.5]}),
         pd.DataFrame({"gap": [1.125, 2.5]}),
         pd.DataFrame({"gap": [1.125, 2.5]}, dtype="Float32"),
+        pd.DataFrame({"gap": [1.125, 2.5]}, dtype="Sparse[float]"),
         pl.DataFrame({"gap": [1.125, 2.5]}, {"gap": pl.Float32}),
         pl.DataFrame({"gap": [Decimal("1.125"), Decimal("2.500")]}),
         pl.DataFrame({"gap": [timedelta(seconds=1.125), timedelta(seconds=2.5)]}),
