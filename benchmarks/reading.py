@@ -73,15 +73,20 @@ def workbook():
     with_words = frame.with_row_index("id").with_columns(
         desk=pl.format("Desk {}", pl.col("id") % 3), outcome=pl.lit("served")
     )
+    numbers = frame.select(
+        arrival=(pl.col.arrival - pl.col.arrival.first()).dt.total_milliseconds() / 1000,
+        service=(pl.col.end - pl.col.start).dt.total_milliseconds() / 1000,
+    )
+    books = {"3 stamps": frame, "3 stamps, a number and 2 words": with_words, "2 numbers": numbers}
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "queuecli"])
         subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
-        for name, cells in (("of 3 stamps", frame), ("with a number and 2 words too", with_words)):
+        for name, cells in books.items():
             write_workbook(path := Path(folder, "log.xlsx"), cells)
-            turns = [[_read_in(*each, path) for each in _readers(folder)] for _ in range(2)]
+            turns = [[_read_in(*each, path) for each in _readers(folder)] for _ in range(4)]
             (ours, mean), (theirs, their_mean) = map(min, zip(*turns, strict=True))
             np.testing.assert_allclose(mean, their_mean, 1e-6)
-            yield f"a workbook, 10^5 rows {name}", "queuecli 1.0.0", ours, theirs, 5
+            yield f"a workbook, 10^5 rows of {name}", "queuecli 1.0.0", ours, theirs, 5
 
 
 def write_workbook(path, frame):
