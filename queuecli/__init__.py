@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from queuecli.errors import ConvergenceError, InputError, QueueError, UnstableError
+from queuecli.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from queuecli.api import (
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
         waiting,
     )
 
-__version__ = "1.1.0"
 __all__ = [
     "Autocorr",
     "Busy",

@@ -11,6 +11,7 @@ from queuecli.questions.catalogue import REQUESTS
 PACKAGE = Path(queuecli.__file__).parent
 # A part may import only from the parts before it.
 ORDER = [
+    "version",
     "errors",
     "limits",
     "arrays",
@@ -58,7 +59,7 @@ def imports_of(part):
         if isinstance(node, ast.ImportFrom)
         for alias in node.names
     ]
-    return [name[1:] for name in names if name[0] == "queuecli" and name[1] != "__version__"]
+    return [name[1:] for name in names if name[0] == "queuecli"]
 
 
 def test_every_part_has_its_place():

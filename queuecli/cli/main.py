@@ -7,11 +7,11 @@ from typing import Any, NoReturn
 
 import click
 
-from queuecli import __version__
 from queuecli.cli.messages import complain, discard_output
 from queuecli.errors import InputError, QueueError, unknown
 from queuecli.files.opened import recording
 from queuecli.questions.catalogue import BY_PURPOSE, NAMES
+from queuecli.version import __version__
 
 _OF_SPECS = {
     "reproduce": "The five publications, checked against the print.",

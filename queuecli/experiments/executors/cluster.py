@@ -17,9 +17,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
-from queuecli import __version__
 from queuecli.errors import InputError, QueueError, shorten
 from queuecli.experiments.executors.base import TASKS_PER_WORKER, Executor, Task, WorkerLost
+from queuecli.version import __version__
 
 ANSWER_SECONDS = 10.0  # for the scheduler to answer
 WORKER_SECONDS = 10.0  # for a first worker to come, or a dead one to be restarted
