@@ -13,6 +13,7 @@ from queuecli.logs.days import HALF_DAY
 _HALVES = ("half", "half_before")  # the fields of a time that hold its AM or PM
 _LONGEST_LUNCH = 2 * HOUR
 _SHORTEST_NIGHT = HOUR  # on the dial, as from 7 in the evening to 8 in the morning
+_SPARSELY = 100
 _NIGHTS_TRIED = 3  # the longest pause may be lunch
 
 
@@ -60,9 +61,10 @@ def _times_of_day(values: Values) -> IntArray:
 def _may_be_twelve_hours(values: Values) -> bool:
     if values.kind not in (CLOCK, DATED):
         return False
-    times = _times_of_day(values)
-    if ((times < HOUR) | (times >= 13 * HOUR)).any():
-        return False
+    some = values.only(np.arange(0, len(values.whole), _SPARSELY))
+    for times in map(_times_of_day, (some, values)):  # a few mostly settle it
+        if ((times < HOUR) | (times >= 13 * HOUR)).any():
+            return False
     matches = filter(None, map(match_time, values.column.sample()[:5]))
     return not any(match.groupdict().get(half) for match in matches for half in _HALVES)
 

@@ -152,7 +152,7 @@ def _check_share(bad: BadRows, table: Table, options: LogOptions) -> None:
 def _check_not_a_new_header(table: Table, row: int) -> None:
     """Where two exports were joined, the rows of the second would be read under the wrong names."""
     names, cells = (list(map(simplified, each)) for each in (table.names, table.grid.row(row)))
-    found = {place: cell for place, cell in enumerate(cells) if cell and cell in names}
+    found = {at: cell for at, cell in enumerate(cells) if cell in names and cell[:1].isalpha()}
     if len(found) > 1 and any(names[at : at + 1] != [cell] for at, cell in found.items()):
         raise InputError(
             f"row {table.grid.line(row)} is the header again, with its columns in another order. "
