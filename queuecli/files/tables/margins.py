@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
 import polars as pl
@@ -202,9 +203,10 @@ def spilled_rows(grid: Grid, names: list[str], rows: IntArray) -> IntArray:
 
 def _check_short_rows(grid: Grid, rows: IntArray) -> None:
     """Blanks cannot mark an empty cell, so only the last cells of a row may be missing."""
-    widths = grid.widths(rows)
-    for place in np.flatnonzero(np.diff(widths))[:10_000]:
-        lines = (grid.raw(row).expandtabs().rstrip() for row in rows[place : place + 2])
+    changes = np.flatnonzero(np.diff(grid.widths(rows)))[:10_000]
+    before, after = (chain.from_iterable(grid.lines(rows[changes + step])) for step in (0, 1))
+    for place, *texts in zip(changes, before, after, strict=True):
+        lines = (text.expandtabs().rstrip() for text in texts)
         pair = [(line, [cell.span() for cell in re.finditer(r"\S+", line)]) for line in lines]
         shorter = 1 if len(pair[1][1]) < len(pair[0][1]) else 0
         (short, cells), (full, above) = pair[shorter], pair[1 - shorter]
