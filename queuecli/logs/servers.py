@@ -14,6 +14,7 @@ _BRIEF = 0.1  # of the time for which all servers would stay busy, if there were
 _REAL_WAIT = 0.1  # of a mean service; less may be the walk to the desk
 _FEWEST_WAITERS = 5  # to tell the servers of one hour
 _PASSING = 0.25  # of the services in an hour may begin during a change of shift
+_PASSING_IN_ALL = 0.05
 _AGREEING = 0.8  # of those who waited must find the usual staff of their hour at work
 _PARTS = 8  # of a log without a clock
 
@@ -103,6 +104,8 @@ def _without_changes_of_shift(
     """For a moment the new shift works beside the old, which is finishing its last customers."""
     usual = _staff(periods, busy, waited, 0.5)
     if not usual or (most := max(usual.values())) >= count:
+        return count
+    if np.mean(busy > most) > _PASSING_IN_ALL:  # as when one day of the week has more staff
         return count
     agreeing = sum(np.sum(busy[waited & (periods == at)] == staff) for at, staff in usual.items())
     is_passing = all(

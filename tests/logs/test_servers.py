@@ -90,6 +90,12 @@ def test_a_change_of_shift_adds_no_servers(seed, shifts):
     assert servers_shown(with_shifts(seed, shifts)).count == max(shifts)
 
 
+def test_the_one_day_with_more_staff_is_no_change_of_shift():
+    days = [simulate(day, 4 if day == 6 else 3) + day * 86_400 + 9 * 3600 for day in range(7)]
+    stamps = np.datetime64("2026-03-09") + (np.vstack(days) * 1000).astype("timedelta64[ms]")
+    assert servers_shown(log_of(stamps)).count == 4
+
+
 def test_customers_who_wait_to_be_called_take_no_servers_away():
     rows = simulate(3, 10, load=0.6, customers=3000)
     rows[:, 1:] += 20
