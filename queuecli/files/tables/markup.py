@@ -59,7 +59,8 @@ def read_markup(archive: ZipFile) -> dict[str, Markup]:
 
 
 def _xlsx_sheet(xml: bytes) -> Markup:
-    last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"), 0)
+    last_number = max(xml.rfind(b"</v>"), 0)
+    last_value = max(xml.rfind(b"</is>", last_number), last_number)
     last_row = re.match(rb'<row r="(\d+)', xml[max(xml.rfind(b"<row ", 0, last_value), 0) :][:30])
     width = max(map(_column_number, set(_FAR_VALUE.findall(xml))), default=1)
     first_cell = xml.find(b"<row ")

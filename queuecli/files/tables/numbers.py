@@ -104,7 +104,7 @@ def _whole_and_rest(
 def _decimals(text: pl.Series) -> int:
     """The most decimals that a cell has: 2 for 1.25, and 3 for 2.5e-2."""
     exponents: pl.Series | int = 0
-    if any(text.str.contains(letter, literal=True).any() for letter in "eE"):
+    if text.str.contains("[eE]").any():
         exponents = text.str.extract("[eE](.*)").cast(pl.Int64).fill_null(0)
         text = text.str.replace("[eE].*", "")
     lengths, points = text.str.len_bytes(), text.str.find(".", literal=True)
