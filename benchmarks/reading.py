@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from benchmarks.timing import in_turn
 from queuecli.logs.reading import read_log
 
 FIRST_RELEASE = "1e3f950"
@@ -37,15 +38,6 @@ def write_stamps(path, rows, unit="ms"):
     visits(rows).write_csv(path, datetime_format=LAYOUTS[unit])
 
 
-def best_of(work):
-    best = np.inf
-    for _ in range(3):
-        began = time.perf_counter()
-        result = work()
-        best = min(best, time.perf_counter() - began)
-    return best, result
-
-
 def stamps():
     for unit, layout in LAYOUTS.items():
         yield from stamps_in(unit, layout)
@@ -56,10 +48,12 @@ def stamps_in(unit, layout):
     parsing = pl.all().str.to_datetime(layout)
     with tempfile.TemporaryDirectory() as folder:
         write_stamps(path := Path(folder, "log.csv"), 10**6, unit)
-        ours, log = best_of(lambda: read_log(path))
-        told, frame = best_of(lambda: pl.read_csv(path, schema=schema))
-        guessing, _ = best_of(lambda: pl.read_csv(path, try_parse_dates=True))
-        as_text, _ = best_of(lambda: pl.read_csv(path, infer_schema=False).select(parsing))
+        (ours, log), (told, frame), (guessing, _), (as_text, _) = in_turn(
+            lambda: read_log(path),
+            lambda: pl.read_csv(path, schema=schema),
+            lambda: pl.read_csv(path, try_parse_dates=True),
+            lambda: pl.read_csv(path, infer_schema=False).select(parsing),
+        )
     waits = (frame["start"] - frame["arrival"]).dt.total_milliseconds().to_numpy() / 1000
     np.testing.assert_allclose(log.starts - log.arrivals, waits, atol=1e-6)
     name = f"10^6 rows of 3 stamps, in {unit}"

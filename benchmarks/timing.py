@@ -15,9 +15,9 @@ def timed(work, seconds=2.0):
     return best, result
 
 
-def in_turn(ours, theirs, rounds=8):
-    """As `timed` for each, in short turns, so that a busy spell of the machine meets both."""
-    turns = [(timed(ours, 0.4), timed(theirs, 0.4)) for _ in range(rounds)]
+def in_turn(*works, rounds=8):
+    """As `timed` for each, in short turns, so that a busy spell of the machine meets all."""
+    turns = [[timed(work, 0.4) for work in works] for _ in range(rounds)]
     return [min(each, key=lambda run: run[0]) for each in zip(*turns, strict=True)]
 
 
