@@ -18,6 +18,8 @@ from queuecli.solvers.closed_forms.simple_waits import gim1_root, root_error
 def minus_log_root(k: float, loads: FloatArray) -> FloatArray:
     """-log(theta) of (4-5) or (4-7). Newton's method falls to it monotonically from above."""
     y = 1 / loads if k == np.inf else k * np.log1p(1 / (k * loads))
+    # Since 1 - exp(-y) <= 2 y / (2 + y), this is above it too, and far closer in heavy traffic.
+    y = np.minimum(y, 2 * (1 - loads) / loads)
     for _ in range(200):
         rest = -np.expm1(-y) / loads
         if k == np.inf:
