@@ -1,10 +1,11 @@
 """A question's rows for one queue, and the choice of the method that supplies them."""
 
 import math
+import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
+from itertools import chain, islice, repeat
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ class Reply:
     errors: dict[str, float] = field(default_factory=dict)  # of the columns of a single row
     approximation: str | None = None  # what the user must be told, if the method is not exact
     slow_method: str | None = None  # one that would apply, where this is a simulation
+    is_finished: bool = False  # its rows came whole from arrays with no NaN, so need no check
 
     def take(self, column: str, estimate: Estimate | Estimates, floor: float = 0.0) -> Any:
         """The values, noting whether their errors keep the promise. Values below `floor` are
@@ -62,12 +64,14 @@ class Reply:
 
     def finished(self) -> "Reply":
         """With plain Python numbers in its rows, and none of them NaN."""
-        for row in self.rows:
-            for name, cell in row.items():
-                if isinstance(cell, np.generic):
-                    row[name] = cell = cell.item()
-                if isinstance(cell, float) and math.isnan(cell):
-                    raise ConvergenceError(f"the method {self.method} broke down for this queue.")
+        if self.is_finished:
+            return self
+        cells = list(chain.from_iterable(map(dict.values, self.rows)))
+        if any(map(operator.ne, cells, cells)):  # only NaN differs from itself
+            raise ConvergenceError(f"the method {self.method} broke down for this queue.")
+        if any(issubclass(kind, np.generic) for kind in set(map(type, cells))):
+            for row in self.rows:
+                row |= {name: x.item() for name, x in row.items() if isinstance(x, np.generic)}
         return self
 
     @property
@@ -83,7 +87,7 @@ class Reply:
 
 def _rows_of(columns: dict[str, Column]) -> list[Row]:
     lists = [each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()]
-    return [dict(zip(columns, cells, strict=True)) for cells in zip(*lists, strict=True)]
+    return list(map(dict, map(zip, repeat(columns), zip(*lists, strict=True))))
 
 
 def best_reply(

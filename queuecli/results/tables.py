@@ -60,7 +60,8 @@ class Table:
 
 def ordered_columns(rows: Sequence[Row], keys: Sequence[str]) -> tuple[str, ...]:
     """All the columns that the rows have: the keys first, and the method and its error last."""
-    shapes = dict.fromkeys(map(tuple, rows))
-    present = dict.fromkeys(name for shape in shapes for name in shape)
+    present: Row = {}
+    for row in rows:
+        present |= row
     middle = [name for name in present if name not in LAST_COLUMNS]
     return tuple(name for name in dict.fromkeys([*keys, *middle, *LAST_COLUMNS]) if name in present)

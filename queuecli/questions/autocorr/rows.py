@@ -57,7 +57,8 @@ def takes_many_loads(queue: Queue, method: str | None) -> TypeGuard[Renewal]:
 
 def over_loads(queue: Renewal, lags: tuple[int, ...], loads: Numbers) -> Reply:
     (values, errors), variances = erlang_over_loads(queue, np.array(lags), np.array(loads))
-    return Reply("autocorr", method="spitzer").fill(
+    is_sound = all(np.isfinite(each).all() for each in (values, errors, variances))
+    return Reply("autocorr", method="spitzer", is_finished=is_sound).fill(
         load=np.repeat(loads, len(lags)),
         lag=lags * len(loads),
         autocorr=values.ravel(),
