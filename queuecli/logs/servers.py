@@ -61,12 +61,11 @@ def servers_shown(log: Log) -> Servers | None:
             break
         count = level - 1
     periods, names = _periods(log)
-    count = _without_changes_of_shift(count, np.minimum(busy, count), waited, periods)
+    found = _found_by_waiters(periods, busy, waited)
+    count = _without_changes_of_shift(count, found, busy, waited, periods)
     utilisation = float(log.services.sum()) / (count * float(ends.max()))
-    strays, busy = int(at_level[count + 1 :].sum()), np.minimum(busy, count)
-    return Servers(
-        count, utilisation, strays, _by_period(periods, names, busy, waited), busy, waited
-    )
+    strays, by_period = int(at_level[count + 1 :].sum()), _by_period(found, names, count)
+    return Servers(count, utilisation, strays, by_period, np.minimum(busy, count), waited)
 
 
 def _periods(log: Log) -> tuple[IntArray, list[str]]:
@@ -85,29 +84,33 @@ def _periods(log: Log) -> tuple[IntArray, list[str]]:
     return periods, names
 
 
-def _staff(periods: IntArray, busy: IntArray, waited: BoolArray, share: float) -> dict[int, int]:
+def _found_by_waiters(periods: IntArray, busy: IntArray, waited: BoolArray) -> dict[int, IntArray]:
     """When someone who waited begins, every server is busy. So each of them counts the staff.
 
-    For each period with enough of them, the count that this share of them does not exceed.
+    These are their counts, for each period that has enough of them.
     """
     counts = {period: busy[waited & (periods == period)] for period in range(periods.max() + 1)}
+    return {period: each for period, each in counts.items() if len(each) >= _FEWEST_WAITERS}
+
+
+def _staff(found: dict[int, IntArray], share: float, count: int) -> dict[int, int]:
+    """For each period, the number up to `count` that this share of its waiters does not exceed."""
     return {
-        period: max(int(np.quantile(each, share, method="higher")), 1)
-        for period, each in counts.items()
-        if len(each) >= _FEWEST_WAITERS
+        period: int(np.clip(np.quantile(each, share, method="higher"), 1, count))
+        for period, each in found.items()
     }
 
 
 def _without_changes_of_shift(
-    count: int, busy: IntArray, waited: BoolArray, periods: IntArray
+    count: int, found: dict[int, IntArray], busy: IntArray, waited: BoolArray, periods: IntArray
 ) -> int:
     """For a moment the new shift works beside the old, which is finishing its last customers."""
-    usual = _staff(periods, busy, waited, 0.5)
+    usual = _staff(found, 0.5, count)
     if not usual or (most := max(usual.values())) >= count:
         return count
     if np.mean(busy > most) > _PASSING_IN_ALL:  # as when one day of the week has more staff
         return count
-    agreeing = sum(np.sum(busy[waited & (periods == at)] == staff) for at, staff in usual.items())
+    agreeing = sum(np.sum(found[period] == staff) for period, staff in usual.items())
     is_passing = all(
         period in usual and np.mean(busy[periods == period] > most) <= _PASSING
         for period in np.unique(periods[busy > most])
@@ -116,10 +119,8 @@ def _without_changes_of_shift(
     return most if is_passing and agreeing >= _AGREEING * np.count_nonzero(waited) else count
 
 
-def _by_period(
-    periods: IntArray, names: list[str], busy: IntArray, waited: BoolArray
-) -> dict[str, int]:
-    usual, most = (_staff(periods, busy, waited, share) for share in (0.5, 0.9))
+def _by_period(found: dict[int, IntArray], names: list[str], count: int) -> dict[str, int]:
+    usual, most = (_staff(found, share, count) for share in (0.5, 0.9))
     if not usual or min(most.values()) >= max(usual.values()):
         return {}
-    return {names[next(alike)]: count for count, alike in groupby(usual, key=usual.__getitem__)}
+    return {names[next(alike)]: staff for staff, alike in groupby(usual, key=usual.__getitem__)}
