@@ -1,11 +1,10 @@
 """A question's rows for one queue, and the choice of the method that supplies them."""
 
 import math
-import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain, islice, repeat
+from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
@@ -66,12 +65,12 @@ class Reply:
         """With plain Python numbers in its rows, and none of them NaN."""
         if self.is_finished:
             return self
-        cells = list(chain.from_iterable(map(dict.values, self.rows)))
-        if any(map(operator.ne, cells, cells)):  # only NaN differs from itself
-            raise ConvergenceError(f"the method {self.method} broke down for this queue.")
-        if any(issubclass(kind, np.generic) for kind in set(map(type, cells))):
-            for row in self.rows:
-                row |= {name: x.item() for name, x in row.items() if isinstance(x, np.generic)}
+        for row in self.rows:
+            for name, cell in row.items():
+                if isinstance(cell, np.generic):
+                    row[name] = cell = cell.item()
+                if isinstance(cell, float) and math.isnan(cell):
+                    raise ConvergenceError(f"the method {self.method} broke down for this queue.")
         return self
 
     @property
