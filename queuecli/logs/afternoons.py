@@ -72,12 +72,13 @@ def _may_be_twelve_hours(values: Values) -> bool:
 def _steps(events: dict[str, Values]) -> IntArray:
     """How far the clock moves from each arrival to the next, and to the later events of its row."""
     arrivals = events["arrival"]
-    gaps = np.diff(arrivals.whole[_is_written(arrivals)])
+    has_arrived = _is_written(arrivals)
+    gaps = np.diff(arrivals.whole[has_arrived])
     is_newest_first = np.sign(gaps).sum() < 0 and len(gaps) > 2
     steps = [-gaps if is_newest_first else gaps]
-    for values in events.values():
-        lags = values.whole % DAY - arrivals.whole % DAY
-        steps.append(lags[_is_written(values) & _is_written(arrivals)])
+    for later in (values for values in events.values() if values is not arrivals):
+        lags = later.whole % DAY - arrivals.whole % DAY
+        steps.append(lags[_is_written(later) & has_arrived])
     return np.concatenate(steps)
 
 

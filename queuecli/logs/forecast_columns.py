@@ -8,7 +8,7 @@ import numpy as np
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.date_order import DateOrder
 from queuecli.files.tables.headers import unit_of, words_of
-from queuecli.files.tables.patterns import UNIT_SECONDS, match_time
+from queuecli.files.tables.patterns import UNIT_SECONDS, has_date
 from queuecli.files.tables.table import BadRows, Column, Table, listed
 from queuecli.files.tables.values import read_values
 
@@ -139,8 +139,7 @@ def _has_edited_rota(table: Table, servers: Column) -> bool:
 
 def _are_stamps(column: Column) -> bool:
     """Unlike 0:30, a cell with a date is no length of time."""
-    time = match_time(column.cell(0))
-    return time is not None and "year" in time.re.groupindex and len(set(column.sample())) > 1
+    return has_date(column.cell(0)) and len(set(column.sample())) > 1
 
 
 def _unread_clock(table: Table, found: Mapping[str, Column]) -> Column | None:

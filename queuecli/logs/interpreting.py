@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from queuecli.arrays import IntArray
 from queuecli.errors import Caution, InputError, counted, located, shorten
 from queuecli.files.tables.conditions import parse_condition, rows_by_label, rows_where
 from queuecli.files.tables.date_order import DateOrder, DateOrderError, in_either_order
@@ -134,8 +135,7 @@ def _check_share(bad: BadRows, table: Table, options: LogOptions) -> None:
     count = len(bad.rows())
     if count and (options.strict or count >= len(table.rows)):
         raise bad.first()
-    for row in bad.rows()[:_MOST_LOOKED_AT]:
-        _check_not_a_new_header(table, row)
+    _check_no_new_header(table, bad.rows()[:_MOST_LOOKED_AT])
     for row in np.intersect1d(bad.rows(), table.all_rows[:_TOP_ROWS]):
         if not options.skip_bad and not any(map(is_value, table.grid.row(row))):
             raise InputError(
@@ -149,15 +149,17 @@ def _check_share(bad: BadRows, table: Table, options: LogOptions) -> None:
         )
 
 
-def _check_not_a_new_header(table: Table, row: int) -> None:
+def _check_no_new_header(table: Table, rows: IntArray) -> None:
     """Where two exports were joined, the rows of the second would be read under the wrong names."""
-    names, cells = (list(map(simplified, each)) for each in (table.names, table.grid.row(row)))
-    found = {at: cell for at, cell in enumerate(cells) if cell in names and cell[:1].isalpha()}
-    if len(found) > 1 and any(names[at : at + 1] != [cell] for at, cell in found.items()):
-        raise InputError(
-            f"row {table.grid.line(row)} is the header again, with its columns in another order. "
-            "Give every part of the file one order."
-        )
+    names = list(map(simplified, table.names))
+    for row, cells in zip(rows, table.grid.rows(rows), strict=True):
+        words = enumerate(map(simplified, cells))
+        found = {at: word for at, word in words if word in names and word[:1].isalpha()}
+        if len(found) > 1 and any(names[at : at + 1] != [word] for at, word in found.items()):
+            raise InputError(
+                f"row {table.grid.line(row)} is the header again, with its columns in another "
+                "order. Give every part of the file one order."
+            )
 
 
 def _working_flags(

@@ -2,7 +2,7 @@
 
 import re
 
-from queuecli.files.tables.headers import JOINED_UNIT, unit_of, words_of
+from queuecli.files.tables.headers import JOINED_UNIT, simplified, unit_of, words_of
 from queuecli.files.tables.patterns import UNIT_SECONDS
 from queuecli.logs.records import Fate
 
@@ -159,7 +159,7 @@ def is_joining(name: str) -> bool:
 
 def says_left(cell: str) -> bool:
     """Whoever keeps a log by hand writes "left" where the start of service would be."""
-    word = "".join(filter(str.isalnum, cell.lower()))
+    word = simplified(cell)
     return word in ("left", "leftqueue", "leftline", "gone") or bool(_GAVE_UP.fullmatch(word))
 
 

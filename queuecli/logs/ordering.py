@@ -8,7 +8,7 @@ import numpy as np
 from queuecli.arrays import FloatArray, IntArray
 from queuecli.errors import Caution, InputError
 from queuecli.files.tables.compact import compact_clock, compact_dates, compact_stamps
-from queuecli.files.tables.patterns import DAY, HOUR, is_date, match_time
+from queuecli.files.tables.patterns import DAY, HOUR, has_date, is_date
 from queuecli.files.tables.table import BadRows, Column, Table
 from queuecli.files.tables.values import CLOCK, DATED, MEASURED, PLAIN, Values, read_leniently
 from queuecli.logs.disguises import is_compact_clock
@@ -50,7 +50,7 @@ def unnamed_dates(table: Table, known: dict[str, Column], notes: list[str]) -> d
     lead = known.get("arrival") or known.get("start") or known.get("end")
     if lead is None or known.keys() & {"date", "start date", "group"}:
         return {}
-    if (time := match_time(lead.cell(0))) and "year" in time.re.groupindex:
+    if has_date(lead.cell(0)):
         return {}  # known without cutting a block of rows
     clock = values_in(lead, table.rows[:_NEIGHBOURS])
     if not clock or clock.kind != CLOCK or len(days := _day_columns(_samples(table, known))) != 1:

@@ -120,6 +120,12 @@ def match_time(text: str) -> re.Match[str] | None:
     return next(filter(None, (pattern.fullmatch(text) for pattern in _TIMES)), None)
 
 
+def has_date(text: str) -> bool:
+    """Whether a cell holds a date, with or without a time of day."""
+    match = match_time(text)
+    return match is not None and "year" in match.re.groupindex
+
+
 def is_date(text: str) -> bool:
     """Whether a cell holds a date and no time of day."""
     match = match_time(text)
