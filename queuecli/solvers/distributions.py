@@ -34,7 +34,7 @@ class Moments(NamedTuple):
     @classmethod
     def from_pair(cls, compute: Callable[[], tuple[Estimate, Estimate]]) -> "Moments":
         """From a function that gives both, and is called once, when either is first needed."""
-        both: list[Estimate] = []
+        both: list[Estimate] = []  # quicker to set up than functools.cache
 
         def moment(place: int) -> Estimate:
             if not both:
